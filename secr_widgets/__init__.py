@@ -9,37 +9,41 @@ from secr_widgets.design.power import change_interval, power
 from secr_widgets.design.replicates import replicate, simulate_spacings
 from secr_widgets.design.routes import shortest_route
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors, grid
-from secr_widgets.engine.discretize import discretize
-from secr_widgets.engine.esa import detection_probability, effective_sampling_area, expected_cues
-from secr_widgets.engine.home_range import time_by_distance, time_within
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.mask import Mask, make_mask
-from secr_widgets.engine.movement import simulate_track
-from secr_widgets.engine.population import Population, simulate_population
-from secr_widgets.engine.readout import Readout
-from secr_widgets.engine.session import Session
-from secr_widgets.engine.shapes import polygons, transects
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.strip import mmdm, strip_area, strip_density
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import DataWarning, InputError
-from secr_widgets.engine.variation import Variation
-from secr_widgets.inference.centres import centre_posterior
-from secr_widgets.inference.comparison import aic_table
+from secr_widgets.engine.common.validation import DataWarning, InputError
+from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.discretize import discretize
+from secr_widgets.engine.data.mask import Mask, make_mask
+from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.shapes import polygons, transects
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.esa import (
+    detection_probability,
+    effective_sampling_area,
+    expected_cues,
+)
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.strip import mmdm, strip_area, strip_density
+from secr_widgets.engine.simulation.home_range import time_by_distance, time_within
+from secr_widgets.engine.simulation.live import LiveSurvey
+from secr_widgets.engine.simulation.movement import simulate_track
+from secr_widgets.engine.simulation.population import Population, simulate_population
+from secr_widgets.engine.simulation.readout import Readout
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.engine.simulation.variation import Variation
+from secr_widgets.inference.bayes.posterior import Posterior
+from secr_widgets.inference.bayes.priors import Priors
+from secr_widgets.inference.bayes.sampler import sample_posterior
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.likelihood import log_likelihood
-from secr_widgets.inference.posterior import Posterior
-from secr_widgets.inference.priors import Priors
-from secr_widgets.inference.result import Fit
-from secr_widgets.inference.sampler import sample_posterior
+from secr_widgets.inference.likelihood.total import log_likelihood
+from secr_widgets.inference.results.centres import centre_posterior
+from secr_widgets.inference.results.comparison import aic_table
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.io import datasets
-from secr_widgets.io.detectors import read_detectors
-from secr_widgets.io.exports import write_table
-from secr_widgets.io.masks import read_mask
-from secr_widgets.io.regions import read_region
-from secr_widgets.io.surveys import read_survey
+from secr_widgets.io.maps.masks import read_mask
+from secr_widgets.io.maps.regions import read_region
+from secr_widgets.io.surveys.detectors import read_detectors
+from secr_widgets.io.surveys.reading import read_survey
+from secr_widgets.io.tables.exports import write_table
 from secr_widgets.widgets import explorers
 from secr_widgets.widgets.designer.widget import Designer
 from secr_widgets.widgets.prediction import predict

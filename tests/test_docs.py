@@ -18,7 +18,7 @@ import pytest
 import shapefile
 
 import secr_widgets as sw
-from secr_widgets.design.season import Season
+from secr_widgets.design.season.rules import Season
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

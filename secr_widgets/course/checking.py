@@ -11,7 +11,7 @@ import numpy as np
 
 from secr_widgets.course.exercise import Exercise
 from secr_widgets.course.exercises import all_exercises
-from secr_widgets.engine.validation import choice
+from secr_widgets.engine.common.validation import choice
 
 Status = Literal["right", "not yet attempted", "wrong"]
 

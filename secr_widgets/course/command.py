@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from secr_widgets.course.lessons import FIRST_LESSON, CopyReport, copy_lessons
-from secr_widgets.engine.validation import InputError
+from secr_widgets.engine.common.validation import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from secr_widgets.engine.validation import InputError
+from secr_widgets.engine.common.validation import InputError
 
 FIRST_LESSON = "00_start_here.ipynb"
 

@@ -1,1 +1,4 @@
-"""Before the survey: layouts, expected counts, precision, power, spacing, cost and replicates."""
+"""Before the survey: layouts, expected counts, precision, power, spacing, cost and replicates.
+
+Read `design.py` first. `season` holds the rules of the field season, which uses them all.
+"""

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from secr_widgets.engine.arrays import FloatArray, IntArray
+from secr_widgets.engine.common.arrays import FloatArray, IntArray
 
 
 def uniform_points(region: BaseGeometry, n: int, rng: np.random.Generator) -> FloatArray:

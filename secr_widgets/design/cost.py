@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.routes import shortest_route
-from secr_widgets.engine.arrays import FloatArray
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.display import facts_html
-from secr_widgets.engine.validation import choice, flag, number, points
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.display import facts_html
+from secr_widgets.engine.common.validation import choice, flag, number, points
+from secr_widgets.engine.data.detectors import Detectors
 
 ROUTES = ("sequential", "spacings", "shortest")
 UNIT_COSTS = ("travel_km", "array", "detector", "visit", "detection")

@@ -14,17 +14,11 @@ from secr_widgets.design.doubts import design_doubts, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
 from secr_widgets.design.spacing import OptimalSpacing, best_spacing, spacing_table
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.design.traffic import TrafficLight, judge
-from secr_widgets.engine.arrays import FloatArray, Seed
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.display import Plottable, cautions_html, counted, facts_html, figure
-from secr_widgets.engine.limits import MAX_ANIMALS, MAX_OCCASIONS, MAX_PAIRS, within_limit
-from secr_widgets.engine.mask import Mask, cell_size, make_mask
-from secr_widgets.engine.population import IN_HECTARES, Population, simulate_population
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import (
+from secr_widgets.design.traffic_light import TrafficLight, judge
+from secr_widgets.engine.common.arrays import FloatArray, Seed
+from secr_widgets.engine.common.display import Plottable, cautions_html, counted, facts_html, figure
+from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_OCCASIONS, MAX_PAIRS, within_limit
+from secr_widgets.engine.common.validation import (
     InputError,
     choice,
     generator,
@@ -32,7 +26,13 @@ from secr_widgets.engine.validation import (
     integer,
     positive,
 )
-from secr_widgets.engine.variation import ALIKE, Variation
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.population import IN_HECTARES, Population, simulate_population
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.engine.simulation.variation import ALIKE, Variation
 
 FROM_BUFFER: Any = None
 

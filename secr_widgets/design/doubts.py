@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.variation import ALIKE
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.simulation.variation import ALIKE
 
 if TYPE_CHECKING:
     from secr_widgets.design.design import Design

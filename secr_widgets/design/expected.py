@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from secr_widgets.engine.arrays import FloatArray, blocks
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.display import facts_html, figure
-from secr_widgets.engine.esa import hazards
-from secr_widgets.inference.histories import distinct_rows
+from secr_widgets.engine.common.arrays import FloatArray, blocks
+from secr_widgets.engine.common.display import facts_html, figure
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.detection.esa import hazards
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.inference.likelihood.histories import distinct_rows
 
 
 @dataclass(frozen=True)

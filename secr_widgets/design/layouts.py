@@ -10,11 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.design.balanced import grts, uniform_points
 from secr_widgets.design.routes import shortest_route
-from secr_widgets.engine.arrays import BoolArray, FloatArray, IntArray, Seed
-from secr_widgets.engine.detectors import Detectors, grid
-from secr_widgets.engine.limits import MAX_DETECTORS, within_limit
-from secr_widgets.engine.regions import RegionLike, as_region, inside
-from secr_widgets.engine.validation import (
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, Seed
+from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
+from secr_widgets.engine.common.validation import (
     DataWarning,
     InputError,
     choice,
@@ -26,6 +24,8 @@ from secr_widgets.engine.validation import (
     points,
     positive,
 )
+from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.regions import RegionLike, as_region, inside
 
 EDGES = ("clip", "whole", "overlap")
 _MAX_POSITIONS = 5_000_000

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.arrays import FloatArray
-from secr_widgets.engine.validation import InputError, choice, flag, number, positive
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.validation import InputError, choice, flag, number, positive
 
 TESTS = ("two-sided", "decrease", "increase")
 

@@ -16,10 +16,9 @@ from numpy.typing import ArrayLike
 
 from secr_widgets.design.design import Design
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.engine.arrays import Seed
-from secr_widgets.engine.mask import Mask, make_mask
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import (
+from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.progress import progress_bar
+from secr_widgets.engine.common.validation import (
     DataWarning,
     InputError,
     choice,
@@ -28,11 +27,12 @@ from secr_widgets.engine.validation import (
     integer,
     reject_unknown,
 )
-from secr_widgets.engine.variation import ALIKE
-from secr_widgets.inference.checks import NotEstimable, require_estimable
+from secr_widgets.engine.data.mask import Mask, make_mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.simulation.variation import ALIKE
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.precision import se_at_truth
-from secr_widgets.inference.progress import progress_bar
+from secr_widgets.inference.model.estimable import NotEstimable, require_estimable
+from secr_widgets.inference.results.precision import se_at_truth
 
 METHODS = ("fit", "hessian", "counts")
 COLUMNS = ("n", "r", "m", "D", "se", "lcl", "ucl", "true_D", "failed", "problem")

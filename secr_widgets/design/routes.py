@@ -5,9 +5,9 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
-from secr_widgets.engine.arrays import FloatArray, IntArray
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.validation import flag, instance
+from secr_widgets.engine.common.arrays import FloatArray, IntArray
+from secr_widgets.engine.common.validation import flag, instance
+from secr_widgets.engine.data.detectors import Detectors
 
 _Places = NDArray[np.complex128]
 """Points as x + iy, so that a distance is `abs(a - b)`. NaN is no distance from anywhere."""

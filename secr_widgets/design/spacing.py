@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.cost import Costs
-from secr_widgets.engine.display import Plottable, cautions_html, facts_html, figure
+from secr_widgets.engine.common.display import Plottable, cautions_html, facts_html, figure
 
 if TYPE_CHECKING:
     from secr_widgets.design.design import Design

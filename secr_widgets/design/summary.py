@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.arrays import FloatArray
-from secr_widgets.engine.validation import InputError
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.validation import InputError
 
 
 def summarise_replicates(replicates: pd.DataFrame) -> pd.DataFrame:

@@ -3,18 +3,18 @@
 import warnings
 from collections.abc import Callable, Mapping
 
-from secr_widgets.engine.cues import require_hazard
-from secr_widgets.engine.detection import PARAMETERS, Detection
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.mask import Mask, cell_size, make_mask
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import DataWarning, InputError, choice, flag, instance
-from secr_widgets.inference.checks import require_estimable, require_reachable
-from secr_widgets.inference.model import Formulas, Model
-from secr_widgets.inference.progress import progress_bar
-from secr_widgets.inference.result import Fit
-from secr_widgets.inference.search import maximise
-from secr_widgets.inference.starts import first_guess
+from secr_widgets.engine.common.progress import progress_bar
+from secr_widgets.engine.common.validation import DataWarning, InputError, choice, flag, instance
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.cues import require_hazard
+from secr_widgets.engine.detection.functions import PARAMETERS, Detection
+from secr_widgets.inference.model.coefficients import Formulas, Model
+from secr_widgets.inference.model.estimable import require_estimable, require_reachable
+from secr_widgets.inference.optimiser.maximise import maximise
+from secr_widgets.inference.optimiser.starts import first_guess
+from secr_widgets.inference.results.fit import Fit
 
 BUFFER_ROUNDS = 4
 

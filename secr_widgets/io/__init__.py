@@ -1,3 +1,7 @@
-"""Files in and out."""
+"""Files in and out. Read `surveys/reading.py` first.
 
-from secr_widgets.io import writing  # noqa: F401  (gives data their `write` method)
+`tables` turns any file into named columns. `maps` and `surveys` give those their meaning.
+`datasets.py` fetches published surveys.
+"""
+
+from secr_widgets.io.surveys import writing  # noqa: F401  (gives data their `write` method)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from secr_widgets.engine.arrays import Seed
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors, grid
-from secr_widgets.engine.shapes import polygons
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import choice
-from secr_widgets.io.surveys import read_survey
+from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.validation import choice
+from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.shapes import polygons
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.io.surveys.reading import read_survey
 
 __all__ = ["Unavailable", "load", "load_or_simulate"]
 

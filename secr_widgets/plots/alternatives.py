@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from secr_widgets.engine.display import figure as rounded
+from secr_widgets.engine.common.display import figure as rounded
 
 MOST_LINES, MOST_LABELS = 4, 12
 DPI = 180

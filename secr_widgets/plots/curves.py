@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.display import plot_of
+from secr_widgets.engine.common.display import plot_of
+from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH, axes, title
 
 

@@ -11,9 +11,9 @@ from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.power import change_interval, power
 from secr_widgets.design.spacing import OptimalSpacing
-from secr_widgets.engine.arrays import Seed
-from secr_widgets.engine.display import counted, plot_of
-from secr_widgets.engine.validation import InputError, choice
+from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.display import counted, plot_of
+from secr_widgets.engine.common.validation import InputError, choice
 from secr_widgets.plots.maps import map_axes, mark_detectors, shade
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, SURFACE, TRUTH, axes, title
 

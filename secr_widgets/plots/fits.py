@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.detection import ALMOST_CERTAIN
-from secr_widgets.engine.display import plot_of
-from secr_widgets.inference.result import Fit
+from secr_widgets.engine.common.display import plot_of
+from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.curves import detection_curve
 from secr_widgets.plots.maps import map_axes, mark_detectors, shade
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, animal_colour, axes, literal, title

@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.arrays import M2_PER_HA
-from secr_widgets.engine.detection import Detection, shape
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.engine.home_range import time_by_distance
-from secr_widgets.engine.validation import number, points, positive
+from secr_widgets.engine.common.arrays import M2_PER_HA
+from secr_widgets.engine.common.validation import number, points, positive
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection, shape
+from secr_widgets.engine.simulation.home_range import time_by_distance
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, TRUTH, axes
 
 

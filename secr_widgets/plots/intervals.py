@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from secr_widgets.engine.validation import InputError, positive
+from secr_widgets.engine.common.validation import InputError, positive
 from secr_widgets.plots.style import MUTED, TRUTH, axes, literal, title
 
 NAMED_FAILURES = 30

@@ -11,15 +11,15 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.arrays import Bounds
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.display import counted, plot_of
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.engine.mask import Mask
-from secr_widgets.engine.regions import outlines
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import choice
+from secr_widgets.engine.common.arrays import Bounds
+from secr_widgets.engine.common.display import counted, plot_of
+from secr_widgets.engine.common.validation import choice
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.regions import outlines
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import DETECTOR, MUTED, SURFACE, animal_colour, axes, literal, title
 
 METRES_IN = {"m": 1, "km": 1000}

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from secr_widgets.engine.session import Session, animal_name
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import InputError
+from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.session import Session, animal_name
+from secr_widgets.engine.data.survey import Survey
 from secr_widgets.plots.style import MUTED, animal_colour, axes, ink_on, literal, title
 
 MAX_ROWS, MAX_COLUMNS = 40, 20

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.display import plot_of
-from secr_widgets.engine.validation import choice
-from secr_widgets.inference.posterior import Posterior
+from secr_widgets.engine.common.display import plot_of
+from secr_widgets.engine.common.validation import choice
+from secr_widgets.inference.bayes.posterior import Posterior
 from secr_widgets.plots.style import MODEL, TRUTH, axes, title
 
 

@@ -5,11 +5,11 @@ import shapely
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.arrays import HA_PER_KM2
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.strip import strip_density, strip_outline
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import points, positive
+from secr_widgets.engine.common.arrays import HA_PER_KM2
+from secr_widgets.engine.common.validation import points, positive
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.strip import strip_density, strip_outline
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, TRUTH, axes
 
 

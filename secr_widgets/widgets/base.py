@@ -12,8 +12,8 @@ from typing import Any
 import anywidget
 import ipywidgets
 
-from secr_widgets.design.traffic import TrafficLight
-from secr_widgets.engine.validation import InputError, choice
+from secr_widgets.design.traffic_light import TrafficLight
+from secr_widgets.engine.common.validation import InputError, choice
 
 STATIC = Path(__file__).parent / "static"
 

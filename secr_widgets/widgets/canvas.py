@@ -15,8 +15,8 @@ import traitlets
 from matplotlib import colormaps
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.arrays import Bounds, FloatArray
-from secr_widgets.engine.mask import Mask
+from secr_widgets.engine.common.arrays import Bounds, FloatArray
+from secr_widgets.engine.data.mask import Mask
 from secr_widgets.plots.style import SURFACE
 from secr_widgets.widgets.base import STATIC
 

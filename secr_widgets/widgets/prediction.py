@@ -5,7 +5,7 @@ from html import escape
 
 import ipywidgets
 
-from secr_widgets.engine.validation import InputError
+from secr_widgets.engine.common.validation import InputError
 from secr_widgets.widgets.base import App, row
 
 

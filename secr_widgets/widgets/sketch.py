@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.shapes import polygons, transects
-from secr_widgets.engine.validation import InputError, choice, points
+from secr_widgets.engine.common.validation import InputError, choice, points
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.shapes import polygons, transects
 
 SIDE = 400
 """Of the map, in metres."""

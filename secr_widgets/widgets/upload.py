@@ -6,11 +6,11 @@ from typing import Any
 
 import ipywidgets
 
-from secr_widgets.engine.detectors import DETECTOR_TYPES
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import DataWarning, InputError, choice
-from secr_widgets.io.rfiles import is_r_file
-from secr_widgets.io.surveys import read_survey
+from secr_widgets.engine.common.validation import DataWarning, InputError, choice
+from secr_widgets.engine.data.detectors import DETECTOR_TYPES
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.io.surveys.reading import read_survey
+from secr_widgets.io.tables.rfiles import is_r_file
 from secr_widgets.widgets.base import App, labelled, note, row, uploaded
 from secr_widgets.widgets.panel import Panel
 

@@ -2,9 +2,9 @@
 
 import sys
 
-from secr_widgets.design.island import compact_layout
 from secr_widgets.design.replicates import as_table
-from secr_widgets.design.season import MODELS, Season
+from secr_widgets.design.season.island import compact_layout
+from secr_widgets.design.season.rules import MODELS, Season
 
 SEEDS, RERUNS = (int(word) for word in sys.argv[1:3]) if len(sys.argv) > 2 else (30, 20)
 

@@ -7,8 +7,8 @@ import pytest
 
 import secr_widgets as sw
 from secr_widgets.course.exercises import all_exercises
-from secr_widgets.inference.chain import Chain
-from secr_widgets.inference.sampler import start_chains
+from secr_widgets.inference.bayes.chain import Chain
+from secr_widgets.inference.bayes.sampler import start_chains
 
 CAMERAS = sw.grid(4, 4, 40, "proximity")
 TRUTH = sw.Detection("HN", g0=0.5, sigma=20)

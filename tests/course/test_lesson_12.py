@@ -5,8 +5,8 @@ import pytest
 
 import secr_widgets as sw
 from secr_widgets.course.exercises import all_exercises
-from secr_widgets.design.island import compact_layout
-from secr_widgets.design.season import BUDGET, Season
+from secr_widgets.design.season.island import compact_layout
+from secr_widgets.design.season.rules import BUDGET, Season
 
 
 def rse(spacing, sigma):

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import secr_widgets as sw
-from secr_widgets.design.island import KINDS, compact_layout
 from secr_widgets.design.replicates import as_table
-from secr_widgets.design.season import BUDGET, MODELS, Report, Season
+from secr_widgets.design.season.island import KINDS, compact_layout
+from secr_widgets.design.season.rules import BUDGET, MODELS, Report, Season
 
 
 def planned(seed):

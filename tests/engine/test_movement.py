@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import secr_widgets as sw
-from secr_widgets.engine.movement import at_rest, move
+from secr_widgets.engine.simulation.movement import at_rest, move
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from secr_widgets.engine.sampling import draw_detections
+from secr_widgets.engine.simulation.sampling import draw_detections
 
 HAZARD = np.array([0.2, 0.9, 0.0])
 EFFORT = np.array([[1, 0, 3.0], [1, 2, 0], [1, 1, 1]])

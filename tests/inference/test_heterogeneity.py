@@ -6,8 +6,8 @@ import pytest
 from scipy.special import expit, logit
 
 import secr_widgets as sw
-from secr_widgets.inference.likelihood import Likelihood
-from secr_widgets.inference.model import Model
+from secr_widgets.inference.likelihood.total import Likelihood
+from secr_widgets.inference.model.coefficients import Model
 
 TRUTH = sw.Detection("HN", g0=0.35, sigma=28)
 GRID = sw.grid(5, 5, 30, "proximity")

@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 import secr_widgets as sw
-from secr_widgets.engine.detection import PARAMETERS
-from secr_widgets.inference.likelihood import Likelihood
-from secr_widgets.inference.links import to_links
-from secr_widgets.inference.model import Model
-from secr_widgets.inference.slopes import log_shape
+from secr_widgets.engine.detection.functions import PARAMETERS
+from secr_widgets.inference.likelihood.jets import log_shape
+from secr_widgets.inference.likelihood.total import Likelihood
+from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.links import to_links
 
 VALUES = {"g0": 0.4, "lambda0": 0.5, "sigma": 22, "z": 2.5, "w": 12}
 

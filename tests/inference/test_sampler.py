@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.special import betaln, gammaln, logsumexp
 
 import secr_widgets as sw
-from secr_widgets.inference.chain import Chain
+from secr_widgets.inference.bayes.chain import Chain
 
 TRUTH = sw.Detection("HN", g0=0.4, sigma=20)
 

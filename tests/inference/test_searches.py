@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 import secr_widgets as sw
-from secr_widgets.inference.likelihood import Likelihood
-from secr_widgets.inference.links import to_links
-from secr_widgets.inference.model import Model
+from secr_widgets.inference.likelihood.total import Likelihood
+from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.links import to_links
 
 TRUTH = sw.Detection("HHN", lambda0=0.8, sigma=25)
 HOLED = shapely.Polygon(

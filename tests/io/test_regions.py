@@ -18,7 +18,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import secr_widgets as sw
-from secr_widgets.io import rfiles
+from secr_widgets.io.tables import rfiles
 
 
 def ring(west, south, width):

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import secr_widgets as sw
-from secr_widgets.engine.shapes import polygons, transects
+from secr_widgets.engine.data.shapes import polygons, transects
 
 SQUARE = "a 0 0\na 100 0\na 100 100\na 0 100\n"
 HOLED = SQUARE + "a 0 0\na 40 40\na 60 40\na 60 60\na 40 60\n"

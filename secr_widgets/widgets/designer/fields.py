@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from secr_widgets.engine.validation import choice, flag, integer, number
+from secr_widgets.engine.common.validation import choice, flag, integer, number
 
 Values = Mapping[str, Any]
 

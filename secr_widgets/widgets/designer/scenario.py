@@ -12,13 +12,8 @@ from secr_widgets.design.design import Design
 from secr_widgets.design.layouts import lacework_layout, line, random_layout, systematic_layout
 from secr_widgets.design.power import power
 from secr_widgets.design.replicates import MAX_REPLICATES, replicate
-from secr_widgets.design.traffic import TrafficLight
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors, grid
-from secr_widgets.engine.mask import Mask, cell_size, make_mask
-from secr_widgets.engine.population import Population
-from secr_widgets.engine.regions import as_region
-from secr_widgets.engine.validation import (
+from secr_widgets.design.traffic_light import TrafficLight
+from secr_widgets.engine.common.validation import (
     InputError,
     instance,
     integer,
@@ -26,6 +21,11 @@ from secr_widgets.engine.validation import (
     positive,
     reject_unknown,
 )
+from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
+from secr_widgets.engine.data.regions import as_region
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.population import Population
 from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION, element
 from secr_widgets.widgets.designer.recipe import Call, Name, Recipe
 

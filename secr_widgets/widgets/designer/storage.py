@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 
 from secr_widgets.design.replicates import COLUMNS, as_table
-from secr_widgets.engine.limits import MAX_FILE_BYTES, within_limit
-from secr_widgets.engine.regions import as_region
-from secr_widgets.engine.validation import InputError
+from secr_widgets.engine.common.limits import MAX_FILE_BYTES, within_limit
+from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.regions import as_region
 from secr_widgets.widgets.designer.fields import FIELDS
 from secr_widgets.widgets.designer.scenario import DEFAULTS, Scenario
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.display import figure
+from secr_widgets.engine.common.display import figure
 from secr_widgets.widgets.base import facts
 
 MEASURES = {

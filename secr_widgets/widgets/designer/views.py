@@ -15,9 +15,9 @@ from secr_widgets import plots
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.spacing import OptimalSpacing
-from secr_widgets.engine.arrays import bounds_of
-from secr_widgets.engine.mask import Mask
-from secr_widgets.engine.regions import outlines
+from secr_widgets.engine.common.arrays import bounds_of
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.regions import outlines
 from secr_widgets.plots.designs import LEVELS, draw_spacing
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH
 from secr_widgets.widgets.canvas import Canvas, Layer, corners, markers, paths

@@ -11,12 +11,12 @@ import numpy as np
 from secr_widgets.design.power import change_interval
 from secr_widgets.design.replicates import simulate_spacings
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.engine.validation import DataWarning, InputError
-from secr_widgets.io.detectors import read_detectors
-from secr_widgets.io.exports import write_table
-from secr_widgets.io.masks import read_mask
-from secr_widgets.io.regions import read_region
+from secr_widgets.engine.common.validation import DataWarning, InputError
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.io.maps.masks import read_mask
+from secr_widgets.io.maps.regions import read_region
+from secr_widgets.io.surveys.detectors import read_detectors
+from secr_widgets.io.tables.exports import write_table
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.base import facts, light_html, note, row, selection, uploaded
 from secr_widgets.widgets.canvas import Gesture

@@ -9,10 +9,10 @@ import pandas as pd
 from secr_widgets.design.design import Design
 from secr_widgets.design.replicates import Job
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.engine.limits import MAX_FILE_BYTES
-from secr_widgets.engine.validation import InputError
-from secr_widgets.io.atomic import as_path, write_files
-from secr_widgets.io.sources import FilePath
+from secr_widgets.engine.common.limits import MAX_FILE_BYTES
+from secr_widgets.engine.common.validation import InputError
+from secr_widgets.io.tables.atomic import as_path, write_files
+from secr_widgets.io.tables.sources import FilePath
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.base import App
 from secr_widgets.widgets.designer.scenario import DEFAULTS, Scenario, plain

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from secr_widgets.design.design import Design
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.validation import integer
+from secr_widgets.engine.common.validation import integer
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.designs import draw_spacing
 from secr_widgets.widgets.base import facts, note, row, slider
 from secr_widgets.widgets.explorer import Explorer

@@ -5,13 +5,13 @@ import math
 import ipywidgets
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import InputError, instance, number
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import InputError, instance, number
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.plots.maps import map_axes, mark_detectors, shade
 from secr_widgets.plots.style import title

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.arrays import BoolArray, FloatArray
-from secr_widgets.engine.detection import Detection
-from secr_widgets.inference.chain import Chain
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.inference.bayes.chain import Chain
 
 WARMUP = 100
 """Steps that are made, and thrown away, before the first that is shown."""

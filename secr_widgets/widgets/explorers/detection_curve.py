@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import ipywidgets
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.display import counted
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.engine.validation import integer, number
+from secr_widgets.engine.common.display import counted
+from secr_widgets.engine.common.validation import integer, number
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.home_range import capture_chance
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED
 from secr_widgets.widgets.base import facts, slider

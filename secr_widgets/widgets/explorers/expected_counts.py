@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.design.design import Design
 from secr_widgets.design.replicates import replicate
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.validation import choice, integer
+from secr_widgets.engine.common.validation import choice, integer
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import MODEL, MUTED, axes, title
 from secr_widgets.widgets.base import facts, labelled, row, slider
 from secr_widgets.widgets.explorer import Explorer

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.inference.posterior import presses_on_ceiling
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.inference.bayes.posterior import presses_on_ceiling
 from secr_widgets.plots.posteriors import size_histogram
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH, axes, title
 from secr_widgets.widgets.canvas import Canvas, markers

@@ -9,14 +9,14 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.limits import MAX_ANIMALS
-from secr_widgets.engine.mask import Mask, make_mask
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import InputError, integer
-from secr_widgets.inference.sampler import start_chains
+from secr_widgets.engine.common.limits import MAX_ANIMALS
+from secr_widgets.engine.common.validation import InputError, integer
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import Mask, make_mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.inference.bayes.sampler import start_chains
 from secr_widgets.widgets.base import column, facts, labelled, note, row, selection, slider
 from secr_widgets.widgets.canvas import Canvas, Frames
 from secr_widgets.widgets.explorer import Explorer

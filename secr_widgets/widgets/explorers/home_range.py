@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import ipywidgets
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.home_range import time_within
-from secr_widgets.engine.movement import simulate_track
-from secr_widgets.engine.validation import integer, number
+from secr_widgets.engine.common.validation import integer, number
+from secr_widgets.engine.simulation.home_range import time_within
+from secr_widgets.engine.simulation.movement import simulate_track
 from secr_widgets.plots.home_range import time_profile, track_map
 from secr_widgets.widgets.base import facts, labelled, row, slider
 from secr_widgets.widgets.explorer import Explorer

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.esa import effective_sampling_area
-from secr_widgets.engine.mask import make_mask
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.validation import flag, integer, number
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import flag, integer, number
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.detection.esa import effective_sampling_area
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.likelihood import log_likelihood
+from secr_widgets.inference.likelihood.total import log_likelihood
 from secr_widgets.plots.maps import survey_map
 from secr_widgets.plots.trials import likelihood_climb
 from secr_widgets.widgets.base import facts, labelled, row, slider

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from secr_widgets.design.power import change_interval, power
-from secr_widgets.engine.validation import integer
+from secr_widgets.engine.common.validation import integer
 from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH, axes, title
 from secr_widgets.widgets.base import facts, row, slider
 from secr_widgets.widgets.explorer import Explorer

@@ -7,15 +7,15 @@ import ipywidgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.mask import Mask, cell_centres
-from secr_widgets.engine.population import simulate_population
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import choice, integer, number
+from secr_widgets.engine.common.validation import choice, integer, number
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask, cell_centres
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.population import simulate_population
+from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.result import Fit
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.widgets.base import column, facts, labelled, note, row, selection, slider
 from secr_widgets.widgets.canvas import Canvas, Gesture
 from secr_widgets.widgets.explorer import Explorer

@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from secr_widgets.engine.arrays import M2_PER_HA, FloatArray
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.esa import expected_cues
-from secr_widgets.engine.mask import Mask, cell_centres
-from secr_widgets.engine.session import Session
-from secr_widgets.inference.result import Fit
+from secr_widgets.engine.common.arrays import M2_PER_HA, FloatArray
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.data.mask import Mask, cell_centres
+from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.detection.esa import expected_cues
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.style import DETECTOR, MUTED, TRUTH, animal_colour
 from secr_widgets.widgets.canvas import Canvas, Layer, markers, paths
 from secr_widgets.widgets.sketch import SIDE, Sketch

@@ -6,13 +6,13 @@ import ipywidgets
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.simulate import simulate_survey
-from secr_widgets.engine.validation import InputError, integer
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import InputError, integer
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.result import Fit
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.maps import survey_map
 from secr_widgets.plots.style import MUTED, title
 from secr_widgets.plots.trials import density_trials

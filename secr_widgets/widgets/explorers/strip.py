@@ -6,10 +6,10 @@ import ipywidgets
 import numpy as np
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.arrays import HA_PER_KM2
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.strip import strip_area, strip_density
-from secr_widgets.engine.validation import flag, integer, number
+from secr_widgets.engine.common.arrays import HA_PER_KM2
+from secr_widgets.engine.common.validation import flag, integer, number
+from secr_widgets.engine.detection.strip import strip_area, strip_density
+from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.plots.strip import strip_curve, strip_map
 from secr_widgets.widgets.base import facts, labelled, row, slider
 from secr_widgets.widgets.explorer import Explorer

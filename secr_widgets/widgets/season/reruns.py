@@ -7,7 +7,7 @@ import ipywidgets
 import pandas as pd
 from matplotlib.axes import Axes
 
-from secr_widgets.design.season import Report
+from secr_widgets.design.season.rules import Report
 from secr_widgets.plots.intervals import replicate_intervals
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.panel import Pacer, Panel

@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from secr_widgets.design.island import SIDE, shoreline
-from secr_widgets.design.season import Season
-from secr_widgets.engine.display import counted
-from secr_widgets.engine.regions import outlines
-from secr_widgets.engine.session import Session
+from secr_widgets.design.season.island import SIDE, shoreline
+from secr_widgets.design.season.rules import Season
+from secr_widgets.engine.common.display import counted
+from secr_widgets.engine.data.regions import outlines
+from secr_widgets.engine.data.session import Session
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, TRUTH, animal_colour
 from secr_widgets.widgets.canvas import Canvas, Layer, markers, paths
 

@@ -4,13 +4,13 @@ from html import escape
 
 import pandas as pd
 
-from secr_widgets.design.island import Truth
-from secr_widgets.design.season import BUDGET, COSTS, Report, Season
+from secr_widgets.design.season.island import Truth
+from secr_widgets.design.season.rules import BUDGET, COSTS, Report, Season
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.survey import Survey
-from secr_widgets.inference.comparison import aic_table
-from secr_widgets.inference.result import Fit
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.inference.results.comparison import aic_table
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.widgets.base import facts, light_html, note
 
 STAGES = ("Plan", "Analyse", "Report", "Reveal")

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.design.island import SIDE
-from secr_widgets.design.season import Season
-from secr_widgets.engine.arrays import FloatArray, distances
-from secr_widgets.engine.detectors import grid
-from secr_widgets.engine.mask import cell_centres
+from secr_widgets.design.season.island import SIDE
+from secr_widgets.design.season.rules import Season
+from secr_widgets.engine.common.arrays import FloatArray, distances
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import cell_centres
 
 NEAREST = 10
 """A new trap is not added within this many metres of another."""

@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.design import Design
-from secr_widgets.design.island import SIDE, Truth
-from secr_widgets.design.season import MODELS, MOST_OCCASIONS, Season
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.mask import Mask
-from secr_widgets.engine.survey import Survey
-from secr_widgets.engine.validation import InputError, choice, integer
-from secr_widgets.inference.result import Fit
+from secr_widgets.design.season.island import SIDE, Truth
+from secr_widgets.design.season.rules import MODELS, MOST_OCCASIONS, Season
+from secr_widgets.engine.common.validation import InputError, choice, integer
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.inference.results.fit import Fit
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.base import App, column, labelled, row, slider
 from secr_widgets.widgets.canvas import Gesture

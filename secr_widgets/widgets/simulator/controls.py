@@ -6,9 +6,9 @@ from typing import Any
 
 import ipywidgets
 
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.settings import MAX_POPULATION, MAX_SEED, PRESETS, VARIATIONS
-from secr_widgets.engine.variation import ALIKE
+from secr_widgets.engine.simulation.live import LiveSurvey
+from secr_widgets.engine.simulation.settings import MAX_POPULATION, MAX_SEED, PRESETS, VARIATIONS
+from secr_widgets.engine.simulation.variation import ALIKE
 from secr_widgets.widgets.base import labelled, slider
 from secr_widgets.widgets.simulator.options import OPTIONS, Options
 from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION

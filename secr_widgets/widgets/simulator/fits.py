@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from secr_widgets.engine.arrays import HA_PER_KM2
-from secr_widgets.engine.detection import Detection
-from secr_widgets.engine.display import figure
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.validation import InputError
-from secr_widgets.inference.doubts import data_doubts
+from secr_widgets.engine.common.arrays import HA_PER_KM2
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.inference.fitting import fit
+from secr_widgets.inference.results.doubts import data_doubts
 
 COLUMNS = ["fit_km2", "fit_lcl_km2", "fit_ucl_km2"]
 NO_ESTIMATE = (np.nan,) * 3

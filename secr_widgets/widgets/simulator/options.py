@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from secr_widgets.engine.validation import choice, flag
+from secr_widgets.engine.common.validation import choice, flag
 from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION
 
 

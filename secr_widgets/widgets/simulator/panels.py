@@ -6,7 +6,7 @@ import ipywidgets
 import pandas as pd
 
 from secr_widgets import plots
-from secr_widgets.engine.live import LiveSurvey
+from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.widgets.base import row
 from secr_widgets.widgets.panel import Pacer, Panel
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from secr_widgets.engine.arrays import FloatArray
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.movement import at_rest, move
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.simulation.live import LiveSurvey
+from secr_widgets.engine.simulation.movement import at_rest, move
 
 FRAMES_PER_OCCASION = {"slow": 120, "normal": 60, "fast": 15}
 FRAMES_PER_SECOND = 60

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from secr_widgets.engine.esa import detection_probability
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.session import animal_name
-from secr_widgets.engine.variation import ALIKE
+from secr_widgets.engine.data.session import animal_name
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.simulation.live import LiveSurvey
+from secr_widgets.engine.simulation.variation import ALIKE
 from secr_widgets.plots.style import DETECTOR, TRUTH, animal_colour
 from secr_widgets.widgets.canvas import Canvas, Layer, corners, markers, paths
 from secr_widgets.widgets.simulator.options import Options

@@ -9,11 +9,11 @@ from typing import Any
 import ipywidgets
 import pandas as pd
 
-from secr_widgets.engine.arrays import Seed
-from secr_widgets.engine.detectors import Detectors
-from secr_widgets.engine.live import LiveSurvey
-from secr_widgets.engine.settings import CHECKS, PRESETS
-from secr_widgets.engine.validation import reject_unknown, suggestion
+from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.validation import reject_unknown, suggestion
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.simulation.live import LiveSurvey
+from secr_widgets.engine.simulation.settings import CHECKS, PRESETS
 from secr_widgets.widgets.base import App, column, facts, note, row, selection
 from secr_widgets.widgets.canvas import Canvas, Frames, Gesture
 from secr_widgets.widgets.simulator import controls as ui

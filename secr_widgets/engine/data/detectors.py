@@ -1,0 +1,247 @@
+"""Detectors: where they stand, what kind they are, and when they were working."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import scipy
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from secr_widgets.engine.common.arrays import (
+    M2_PER_HA,
+    Bounds,
+    FloatArray,
+    IntArray,
+    bounds_of,
+    distances,
+    frozen,
+)
+from secr_widgets.engine.common.display import Plottable, counted, facts_html
+from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
+from secr_widgets.engine.common.validation import (
+    InputError,
+    choice,
+    flag,
+    integer,
+    points,
+    positive,
+)
+from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.data.edges import Edges
+
+POINT_TYPES = ("multi", "single", "proximity", "count")
+DETECTOR_TYPES = (*POINT_TYPES, "polygon", "polygonX", "transect", "transectX")
+EXCLUSIVE_TYPES = ("multi", "single", "polygonX", "transectX")
+"""Types at which an animal is detected at most once an occasion."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Detectors(Plottable, Writable):
+    """An array of detectors of one type.
+
+    `xy` is (detectors, 2), in metres. `ids` default to "1", "2", ... `usage` is (detectors,
+    occasions): 0 when off, 1 when on, or any amount of effort. `covariates` has a row a detector.
+    Searched areas and routes come from `polygons` and `transects`; they have `shapes`, and `xy` is
+    the middle of each.
+
+    >>> Detectors([(0, 0), (30, 0)], detector="proximity")
+    <Detectors: 2 proximity detectors>
+    """
+
+    xy: FloatArray
+    detector: str = "multi"
+    ids: tuple[str, ...] = ()
+    usage: FloatArray | None = None
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    shapes: tuple[BaseGeometry, ...] = ()
+
+    def __post_init__(self) -> None:
+        xy = points("Detector positions", self.xy)
+        within_limit("detectors", len(xy), MAX_DETECTORS)
+        ids = tuple(map(str, self.ids if len(self.ids) else range(1, len(xy) + 1)))
+        if len(ids) != len(xy):
+            raise InputError(f"There are {len(ids)} ids for {len(xy)} detectors: give one each.")
+        if repeated := [name for name, times in Counter(ids).items() if times > 1]:
+            raise InputError(f"Detector ID {repeated[0]!r} is used twice: give each its own.")
+        if len(self.covariates.columns) and len(self.covariates) != len(xy):
+            raise InputError(f"covariates needs a row for each of the {len(xy)} detectors.")
+        object.__setattr__(self, "xy", xy)
+        object.__setattr__(self, "ids", ids)
+        object.__setattr__(self, "detector", choice("detector", self.detector, DETECTOR_TYPES))
+        kind = shapely.Polygon if self.planar else shapely.LineString
+        suited = all(isinstance(shape, kind) for shape in self.shapes)
+        if len(self.shapes) != len(xy) * self.searched or not suited:
+            raise InputError(
+                f"The type {self.detector!r} does not suit these detectors. Make searched shapes "
+                "with sw.polygons or sw.transects, and turn them into points with sw.discretize."
+            )
+        if self.usage is not None:
+            usage = frozen(self.usage)
+            if usage.ndim != 2 or len(usage) != len(xy):
+                raise InputError(
+                    f"usage needs a row for each of the {len(xy)} detectors and a column for each "
+                    f"occasion; got shape {usage.shape}."
+                )
+            if not (np.isfinite(usage) & (usage >= 0)).all():
+                raise InputError("usage must be 0 (off) or a positive effort, with no gaps.")
+            object.__setattr__(self, "usage", usage)
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    @property
+    def exclusive(self) -> bool:
+        """Whether an animal can be detected only once an occasion."""
+        return self.detector in EXCLUSIVE_TYPES
+
+    @property
+    def searched(self) -> bool:
+        """Whether these are searched areas or transects, and not points."""
+        return self.detector not in POINT_TYPES
+
+    @property
+    def planar(self) -> bool:
+        """Whether these are searched areas."""
+        return self.detector.startswith("polygon")
+
+    @property
+    def vertices(self) -> FloatArray:
+        """Every corner of the shapes; or the detectors themselves, if they are points."""
+        return shapely.get_coordinates(self.shapes) if self.searched else self.xy
+
+    @cached_property
+    def edges(self) -> Edges:
+        """The straight pieces of searched shapes."""
+        return Edges.of(self.shapes, self.planar)
+
+    @property
+    def spacing(self) -> float:
+        """Median distance to the nearest other detector, in metres; NaN for a lone detector."""
+        sites = np.unique(self.xy, axis=0)
+        if len(sites) < 2:
+            return np.nan
+        return float(np.median(np.asarray(scipy.spatial.KDTree(sites).query(sites, k=2)[0])[:, 1]))
+
+    @property
+    def span(self) -> float:
+        """Greatest distance between two detectors, in metres."""
+        rim = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(self.vertices)))
+        return float(distances(rim, rim).max(initial=0))
+
+    @property
+    def bounds(self) -> Bounds:
+        """West, south, east and north limits, in metres."""
+        if not len(self):
+            raise InputError("There are no detectors: place at least one.")
+        return bounds_of(self.vertices)
+
+    def distance_to(self, xy: FloatArray) -> FloatArray:
+        """Distance from each point to the nearest detector, in metres."""
+        if self.searched:
+            tree, places = shapely.STRtree(self.shapes), shapely.points(xy)
+            return tree.query_nearest(places, return_distance=True, all_matches=False)[1]
+        return np.asarray(scipy.spatial.KDTree(self.xy).query(xy)[0], dtype=np.float64)
+
+    def effort(self, occasions: int) -> FloatArray:
+        """Effort as (detectors, occasions): the usage, or all ones where there is none."""
+        if self.usage is None:
+            return np.ones((len(self), occasions))
+        if self.usage.shape[1] != occasions:
+            raise InputError(
+                f"The detectors have usage for {counted(self.usage.shape[1], 'occasion')}, not "
+                f"{occasions}: change occasions, or the usage, so that they agree."
+            )
+        return self.usage
+
+    def subset(self, indices: IntArray) -> "Detectors":
+        """The detectors at those indices, in that order."""
+        covariates = self.covariates
+        if len(covariates.columns):
+            covariates = covariates.iloc[indices].reset_index(drop=True)
+        return replace(
+            self,
+            xy=self.xy[indices],
+            ids=tuple(self.ids[index] for index in indices),
+            usage=None if self.usage is None else self.usage[indices],
+            covariates=covariates,
+            shapes=tuple(self.shapes[index] for index in indices) if self.searched else (),
+        )
+
+    def moved(self, index: int, x: float, y: float) -> "Detectors":
+        """A copy with the detector at that index moved to `x` and `y`."""
+        self.require_points("Moving a detector")
+        xy = self.xy.copy()
+        xy[integer("index", index, 0, len(self) - 1)] = x, y
+        return replace(self, xy=xy)
+
+    def require_points(self, purpose: str) -> None:
+        """Raise if these are searched shapes."""
+        if self.searched:
+            raise InputError(f"{purpose} needs point detectors: make some with sw.discretize.")
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a detector, or a vertex of a shape: ID, x, y, usage by occasion and covariates."""
+        table = pd.DataFrame({"detector": self.ids, "x": self.xy[:, 0], "y": self.xy[:, 1]})
+        usage = pd.DataFrame(self.usage).rename(columns=lambda s: f"usage{s + 1}")
+        table = pd.concat([table, usage, self.covariates.reset_index(drop=True)], axis=1)
+        if not self.searched:
+            return table
+        xy, owner = shapely.get_coordinates(self.shapes, return_index=True)
+        return table.iloc[owner].assign(x=xy[:, 0], y=xy[:, 1]).reset_index(drop=True)
+
+    def __repr__(self) -> str:
+        return f"<Detectors: {counted(len(self), f'{self.detector} detector')}>"
+
+    def _repr_html_(self) -> str:
+        facts = []
+        if self.planar:
+            facts.append(("Area", f"{shapely.area(self.shapes).sum() / M2_PER_HA:,.2f} ha"))
+        elif self.searched:
+            facts.append(("Length", f"{shapely.length(self.shapes).sum():,.0f} m"))
+        elif len(self) > 1:
+            facts += [("Spacing", f"{self.spacing:,.1f} m"), ("Span", f"{self.span:,.1f} m")]
+        if self.usage is not None:
+            facts.append(("Usage", counted(self.usage.shape[1], "occasion")))
+        if len(self.covariates.columns):
+            facts.append(("Covariates", ", ".join(map(str, self.covariates.columns))))
+        return facts_html(counted(len(self), f"{self.detector} detector"), facts)
+
+
+def grid(
+    nx: int = 6,
+    ny: int = 6,
+    spacing: float = 20,
+    detector: str = "multi",
+    *,
+    spacing_y: float | None = None,
+    hollow: bool = False,
+    snake: bool = True,
+    origin: tuple[float, float] = (0, 0),
+) -> Detectors:
+    """`nx` columns by `ny` rows of detectors, `spacing` metres apart, from a south-west `origin`.
+
+    They are numbered up the first column and down the next, the order in which to walk them, or
+    up every column if `snake` is False. `spacing_y` gives the rows a spacing of their own.
+    A `hollow` grid has only its perimeter, numbered clockwise.
+
+    >>> grid(2, 2, spacing=10).xy.tolist()
+    [[0.0, 0.0], [0.0, 10.0], [10.0, 10.0], [10.0, 0.0]]
+    """
+    nx, ny, snake = integer("nx", nx, 1), integer("ny", ny, 1), flag("snake", snake)
+    spacing = positive("spacing", spacing)
+    spacing_y = spacing if spacing_y is None else positive("spacing_y", spacing_y)
+    if flag("hollow", hollow) and min(nx, ny) > 1:
+        sides = [ny - 1, nx - 1] * 2
+        within_limit("detectors", sum(sides), MAX_DETECTORS)
+        steps = np.repeat([(0, 1), (1, 0), (0, -1), (-1, 0)], sides, axis=0)
+        column, row = (steps.cumsum(axis=0) - steps).T
+    else:
+        within_limit("detectors", nx * ny, MAX_DETECTORS)
+        column, row = np.divmod(np.arange(nx * ny), ny)
+        if snake:
+            row = np.where(column % 2, ny - 1 - row, row)
+    xy = np.column_stack([column * spacing, row * spacing_y])
+    return Detectors(xy + points("origin", origin), detector)

@@ -1,0 +1,229 @@
+"""The habitat mask: the grid of places where an activity centre may be."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from secr_widgets.engine.common.arrays import (
+    M2_PER_HA,
+    BoolArray,
+    Bounds,
+    FloatArray,
+    IntArray,
+    bounds_of,
+)
+from secr_widgets.engine.common.display import Plottable, facts_html
+from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
+from secr_widgets.engine.common.validation import (
+    InputError,
+    choice,
+    instance,
+    integer,
+    number,
+    points,
+    positive,
+)
+from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.regions import RegionLike, as_region, inside
+
+MOST_AUTOMATIC_CELLS = 40_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mask(Plottable, Writable):
+    """Square cells, `spacing` metres wide, centred on `xy`. `covariates` has a row a cell.
+
+    `buffer` is set if the cells are simply all those within that many metres of the detectors.
+    """
+
+    xy: FloatArray
+    spacing: float
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    buffer: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "xy", points("Mask cells", self.xy))
+        object.__setattr__(self, "spacing", positive("spacing", self.spacing))
+        within_limit("mask cells", len(self), MAX_MASK_CELLS, "Use a wider spacing.")
+        if not len(self):
+            raise InputError(
+                "The mask has no cells: use a finer spacing or a wider buffer, and check that any "
+                "habitat lies round the detectors."
+            )
+        if len(self.covariates.columns) and len(self.covariates) != len(self):
+            raise InputError(f"covariates needs a row for each of the {len(self)} mask cells.")
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    @property
+    def cell_area(self) -> float:
+        """Area of one cell, in hectares."""
+        return self.spacing**2 / M2_PER_HA
+
+    @property
+    def area(self) -> float:
+        """Area of all the cells, in hectares."""
+        return self.cell_area * len(self)
+
+    @property
+    def bounds(self) -> Bounds:
+        """West, south, east and north edges, in metres."""
+        return bounds_of(self.xy, self.spacing / 2)
+
+    def buffer_around(self, detectors: Detectors) -> float:
+        """How far the cells reach beyond these detectors, in metres; 0 if they stop short.
+
+        Habitat may end on some sides, so a clipped mask is judged by its most open one.
+        """
+        gaps = np.subtract(detectors.bounds, self.bounds) * [1, 1, -1, -1]
+        if self.buffer:
+            reach = self.buffer if gaps.min() + self.spacing >= self.buffer else gaps.min()
+        else:
+            reach = min(gaps.max(), detectors.distance_to(self.xy).max() + self.spacing / 2)
+        return max(float(reach), 0)
+
+    def clip(self, habitat: RegionLike | None = None, exclude: RegionLike | None = None) -> "Mask":
+        """The cells whose centres are inside `habitat` and outside `exclude`."""
+        if habitat is None and exclude is None:
+            return self
+        keep = np.ones(len(self), dtype=bool)
+        if habitat is not None:
+            keep &= inside(as_region("habitat", habitat), self.xy)
+        if exclude is not None:
+            keep &= ~inside(as_region("exclude", exclude), self.xy)
+        covariates = self.covariates
+        if len(covariates.columns):
+            covariates = covariates[keep].reset_index(drop=True)
+        return Mask(self.xy[keep], self.spacing, covariates)
+
+    def with_covariates(self, **covariates: Any) -> "Mask":
+        """A copy with more covariates: each a value for every cell, or a function of x and y."""
+        table = self.covariates.reset_index(drop=True).reindex(range(len(self)))
+        for name, given in covariates.items():
+            values = np.asarray(given(*self.xy.T) if callable(given) else given)
+            if values.shape != (len(self),):
+                raise InputError(
+                    f"{name} needs a value for each of the {len(self):,} cells; got shape "
+                    f"{values.shape}."
+                )
+            table[name] = values
+        return replace(self, covariates=table)
+
+    def covariate(self, name: str) -> "pd.Series[Any]":
+        """The covariate of that name."""
+        if not len(self.covariates.columns):
+            raise InputError(
+                f"The mask has no covariate {name!r}, or any other: add it with "
+                "mask.with_covariates, or read a mask that has it, and pass that mask."
+            )
+        return self.covariates[choice("The mask covariate", name, list(self.covariates.columns))]
+
+    def density(self, density: ArrayLike | str) -> FloatArray:
+        """Animals per hectare in each cell, from a number, an array or a covariate's name."""
+        given = self.covariate(density) if isinstance(density, str) else density
+        try:
+            values = np.broadcast_to(np.asarray(given, dtype=float), len(self))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"density must be one number, or one for each of the {len(self):,} mask cells."
+            ) from None
+        number("density", values.min(), 0)
+        number("density", values.max(), 0)
+        return values
+
+    def raster(self, values: ArrayLike) -> FloatArray:
+        """One value a cell laid out as a picture: south row first, NaN off the mask."""
+        column, row = np.rint((self.xy - self.xy.min(axis=0)) / self.spacing).astype(int).T
+        picture = np.full((row.max() + 1, column.max() + 1), np.nan)
+        picture[row, column] = values
+        return picture
+
+    def at(self, xy: FloatArray, values: ArrayLike) -> FloatArray:
+        """The value of the cell in which each point lies; NaN for a point off the mask."""
+        return np.append(np.asarray(values, dtype=float), np.nan)[self._cell_of(xy)]
+
+    def contains(self, xy: FloatArray) -> BoolArray:
+        """Which points lie in a cell."""
+        return self._cell_of(xy) >= 0
+
+    def _cell_of(self, xy: FloatArray) -> IntArray:
+        corner, cells = self._lookup
+        steps = np.floor((xy - corner) / self.spacing) + 1
+        column, row = np.clip(steps, 0, np.array(cells.shape[::-1]) - 1).astype(int).T
+        return np.asarray(cells[row, column])
+
+    @cached_property
+    def _lookup(self) -> tuple[FloatArray, IntArray]:
+        """The south-west corner, and a picture of cell indices with a border of -1."""
+        cells = np.nan_to_num(self.raster(np.arange(len(self))), nan=-1).astype(np.intp)
+        return np.array(self.bounds[:2]), np.pad(cells, 1, constant_values=-1)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a cell: x, y and the covariates."""
+        table = pd.DataFrame(self.xy, columns=["x", "y"])
+        return pd.concat([table, self.covariates.reset_index(drop=True)], axis=1)
+
+    def __repr__(self) -> str:
+        return f"<Mask: {len(self):,} cells of {self.spacing:.4g} m, {self.area:,.5g} ha>"
+
+    def _repr_html_(self) -> str:
+        facts = [("Spacing", f"{self.spacing:,.4g} m"), ("Area", f"{self.area:,.2f} ha")]
+        if len(self.covariates.columns):
+            facts.append(("Covariates", ", ".join(map(str, self.covariates.columns))))
+        return facts_html(f"Mask of {len(self):,} cells", facts)
+
+
+def make_mask(
+    detectors: Detectors,
+    buffer: float,
+    *,
+    spacing: float | None = None,
+    nx: int = 64,
+    shape: str = "buffer",
+    habitat: RegionLike | None = None,
+    exclude: RegionLike | None = None,
+) -> Mask:
+    """The cells within `buffer` metres of a detector, or with `shape="rectangle"` the whole box.
+
+    Unless `spacing` is given, there are `nx` cells from west to east; the default gives the same
+    cells as R's secr. `habitat` and `exclude` are polygons, as in `Mask.clip`.
+
+    >>> from secr_widgets import grid
+    >>> make_mask(grid(7, 7, spacing=30), buffer=100)
+    <Mask: 3,852 cells of 5.938 m, 13.58 ha>
+    """
+    buffer = positive("buffer", buffer)
+    west, south, east, north = instance("detectors", detectors, Detectors).bounds
+    if spacing is None:
+        spacing = (east - west + 2 * buffer) / integer("nx", nx, 1)
+    box = (west - buffer, south - buffer, east + buffer, north + buffer)
+    xy = cell_centres(box, positive("spacing", spacing))
+    if choice("shape", shape, ("buffer", "rectangle")) == "buffer":
+        # The margin stops rounding from deciding a cell that lies exactly on the edge.
+        xy = xy[detectors.distance_to(xy) <= buffer * (1 + 1e-9)]
+    return Mask(xy, spacing, buffer=buffer).clip(habitat, exclude)
+
+
+def cell_size(detectors: Detectors, buffer: float, widest: float) -> float:
+    """The usual spacing of 64 cells across, or `widest` if that is less and still affordable."""
+    west, south, east, north = detectors.bounds
+    width, height = east - west + 2 * buffer, north - south + 2 * buffer
+    area = min(width * height, np.inf if detectors.searched else len(detectors) * np.pi * buffer**2)
+    finest = max(area / MOST_AUTOMATIC_CELLS, 2 * width * height / MAX_MASK_CELLS) ** 0.5
+    return float(max(min(width / 64, widest), finest))
+
+
+def cell_centres(bounds: Bounds, spacing: float) -> FloatArray:
+    """Centres of the square cells that fill a rectangle from its south-west corner, by rows."""
+    west, south, east, north = bounds
+    # The tolerance keeps a centre that lies on the far edge, whatever the rounding.
+    nx, ny = np.floor(np.array([east - west, north - south]) / spacing + 0.5 + 1e-7)
+    within_limit("mask cells", nx * ny, MAX_MASK_CELLS, "Use a wider spacing or a smaller buffer.")
+    x, y = np.meshgrid(np.arange(nx) + 0.5, np.arange(ny) + 0.5)
+    return np.column_stack([west + x.ravel() * spacing, south + y.ravel() * spacing])

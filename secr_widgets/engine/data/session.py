@@ -1,0 +1,150 @@
+"""The detections of one closed population on one array."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, frozen
+from secr_widgets.engine.common.display import counted
+from secr_widgets.engine.common.validation import InputError, points
+from secr_widgets.engine.data.detectors import Detectors
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Session:
+    """The detections of one closed population on one array.
+
+    `animal`, `occasion` and `detector` have an entry for each detection, and count from zero:
+    they index `animals`, the occasions and `detectors`. `removed` and `covariates` have an entry
+    for each animal; a removed animal left the population at its last detection. A search also
+    has `locations`: x and y for each detection.
+    """
+
+    name: str
+    detectors: Detectors
+    occasions: int
+    animals: tuple[str, ...]
+    animal: IntArray
+    occasion: IntArray
+    detector: IntArray
+    removed: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    locations: FloatArray | None = None
+
+    def __post_init__(self) -> None:
+        sizes = {
+            "animal": len(self.animals),
+            "occasion": self.occasions,
+            "detector": len(self.detectors),
+        }
+        for name, size in sizes.items():
+            index = frozen(getattr(self, name), np.intp)
+            if index.shape != np.shape(self.animal) or ((index < 0) | (index >= size)).any():
+                raise InputError(f"{name} needs an index from 0 to {size - 1} for each detection.")
+            object.__setattr__(self, name, index)
+        if len(np.unique(self.animal)) != len(self.animals):
+            raise InputError("Every animal of a session needs at least one detection.")
+        removed = self.removed if len(self.removed) else np.zeros(len(self.animals))
+        object.__setattr__(self, "removed", frozen(removed, bool))
+        self.detectors.effort(self.occasions)
+        if self.detectors.searched:
+            xy = points("locations", [] if self.locations is None else self.locations)
+            if len(xy) != len(self.animal):
+                raise InputError("A search needs locations: x and y for each detection.")
+            object.__setattr__(self, "locations", xy)
+
+    @property
+    def n_animals(self) -> int:
+        """Number of distinct animals detected."""
+        return len(self.animals)
+
+    @property
+    def n_detections(self) -> int:
+        """Number of detections, first ones included."""
+        return len(self.animal)
+
+    @property
+    def moved(self) -> BoolArray:
+        """Which detections are recaptures at a different place from the animal's last.
+
+        Times within an occasion are not known, so there the detectors are taken in order.
+        """
+        order = np.lexsort((self.detector, self.occasion, self.animal))
+        moved = np.zeros(self.n_detections, dtype=bool)
+        elsewhere = np.diff(self.xy[order], axis=0).any(axis=1)
+        moved[order[1:]] = (np.diff(self.animal[order]) == 0) & elsewhere
+        return moved
+
+    @property
+    def first_occasion(self) -> IntArray:
+        """The occasion on which each animal was first detected."""
+        first = np.full(self.n_animals, self.occasions)
+        np.minimum.at(first, self.animal, self.occasion)
+        return first
+
+    @property
+    def last_at_risk(self) -> IntArray:
+        """The last occasion on which each animal could be detected: the end, unless removed."""
+        last = np.where(self.removed, 0, self.occasions - 1)
+        np.maximum.at(last, self.animal, self.occasion)
+        return last
+
+    @property
+    def effort(self) -> FloatArray:
+        """Effort as (detectors, occasions)."""
+        return self.detectors.effort(self.occasions)
+
+    @property
+    def xy(self) -> FloatArray:
+        """Where each detection happened, as (detections, 2)."""
+        if self.detectors.searched and self.locations is not None:
+            return self.locations
+        return self.detectors.xy[self.detector]
+
+    @property
+    def mean_locations(self) -> FloatArray:
+        """The mean of each animal's detection sites, as (animals, 2)."""
+        totals = np.zeros((self.n_animals, 2))
+        np.add.at(totals, self.animal, self.xy)
+        return totals / np.bincount(self.animal, minlength=self.n_animals)[:, None]
+
+    def __repr__(self) -> str:
+        return f"<Session {self.name!r}: {self}>"
+
+    def __str__(self) -> str:
+        sizes = {
+            "animal": self.n_animals,
+            "detection": self.n_detections,
+            "occasion": self.occasions,
+        }
+        return ", ".join(counted(size, noun) for noun, size in sizes.items())
+
+
+def animal_name(index: int) -> str:
+    """The name of a simulated animal: A to Z, then AA, AB and so on."""
+    rest, letter = divmod(index, 26)
+    return (animal_name(rest - 1) if rest else "") + chr(ord("A") + letter)
+
+
+def simulated_session(
+    detectors: Detectors,
+    occasions: int,
+    detections: IntArray,
+    locations: FloatArray | None = None,
+    second: BoolArray | None = None,
+) -> Session:
+    """A session from rows of (index in the population, occasion, detector), in order of time.
+
+    Its animals are those detected, in order of first detection. If some of the population are of
+    a `second` class, they get a covariate "class" of "1" or "2".
+    """
+    caught, first, animal = np.unique(detections[:, 0], return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    names = tuple(map(animal_name, caught[order].tolist()))
+    indices = np.argsort(order)[animal], detections[:, 1], detections[:, 2]
+    session = Session("1", detectors, occasions, names, *indices, locations=locations)
+    if second is None or not second.any():
+        return session
+    classes = np.where(second[caught[order]], "2", "1")
+    return replace(session, covariates=pd.DataFrame({"class": classes}))

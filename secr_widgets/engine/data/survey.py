@@ -1,0 +1,130 @@
+"""Survey data: which animal was detected where and when, in one or more sessions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from secr_widgets.engine.common.display import Plottable, counted, facts_html
+from secr_widgets.engine.common.validation import InputError, choice
+from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.session import Session
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey(Plottable, Writable):
+    """One or more sessions. `notes` are cautions that any analysis of them should repeat."""
+
+    sessions: tuple[Session, ...]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sessions", tuple(self.sessions))
+        if not self.sessions or len({s.name for s in self.sessions}) != len(self.sessions):
+            raise InputError("A survey needs at least one session, each with its own name.")
+
+    @property
+    def n_animals(self) -> int:
+        """Distinct animals, totalled over sessions."""
+        return sum(session.n_animals for session in self.sessions)
+
+    @property
+    def n_detections(self) -> int:
+        """Detections, totalled over sessions."""
+        return sum(session.n_detections for session in self.sessions)
+
+    @property
+    def n_recaptures(self) -> int:
+        """Detections after an animal's first, totalled over sessions."""
+        return self.n_detections - self.n_animals
+
+    @property
+    def n_movements(self) -> int:
+        """Recaptures at a different place from the animal's last, totalled over sessions."""
+        return sum(int(session.moved.sum()) for session in self.sessions)
+
+    def summary(self) -> pd.DataFrame:
+        """The size of each session, and its animals, detections, recaptures and movements."""
+        rows = [
+            {
+                "occasions": session.occasions,
+                "detectors": len(session.detectors),
+                "animals": session.n_animals,
+                "detections": session.n_detections,
+                "recaptures": session.n_detections - session.n_animals,
+                "movements": session.moved.sum(),
+            }
+            for session in self.sessions
+        ]
+        return pd.DataFrame(rows, pd.Index([s.name for s in self.sessions], name="session"))
+
+    def by_occasion(self) -> pd.DataFrame:
+        """For each session and occasion: detectors in use, animals, new ones, and detections."""
+        tables = {}
+        for session in self.sessions:
+            events = {
+                "animals": np.unique(np.stack([session.occasion, session.animal]), axis=1)[0],
+                "new_animals": session.first_occasion,
+                "detections": session.occasion,
+                "movements": session.occasion[session.moved],
+            }
+            counts = {k: np.bincount(v, minlength=session.occasions) for k, v in events.items()}
+            columns = {"detectors": (session.effort > 0).sum(axis=0), **counts}
+            tables[session.name] = pd.DataFrame(columns, index=range(1, session.occasions + 1))
+        return pd.concat(tables, names=["session", "occasion"])
+
+    @property
+    def detectors(self) -> Detectors:
+        """The detectors, where all the sessions share them."""
+        first = self.sessions[0].detectors
+        if all(session.detectors is first for session in self.sessions):
+            return first
+        raise InputError("The sessions have their own detectors: use session(name).detectors.")
+
+    def session(self, name: str | None = None) -> Session:
+        """The session of that name. A survey of one session needs no name."""
+        by_name = {session.name: session for session in self.sessions}
+        if name is None and len(by_name) == 1:
+            return self.sessions[0]
+        return by_name[choice("session", name if name is None else str(name), by_name)]
+
+    def to_frame(self, *, complete: bool = False) -> pd.DataFrame:
+        """A row a detection: session, animal, occasion (from 1), detector, x and y.
+
+        Then come `removed`, if any animal was, and the animals' covariates. `complete` adds a row
+        for the animal NONE where a session's last occasion had no detection, so that
+        `read_survey` gives back empty sessions and every session's length.
+        """
+        tables = []
+        for session in self.sessions:
+            table = pd.DataFrame(
+                {
+                    "session": session.name,
+                    "animal": np.array(session.animals, dtype=str)[session.animal],
+                    "occasion": session.occasion + 1,
+                    "detector": np.array(session.detectors.ids, dtype=str)[session.detector],
+                    "x": session.xy[:, 0],
+                    "y": session.xy[:, 1],
+                }
+            )
+            if any(other.removed.any() for other in self.sessions):
+                last = table.groupby("animal")["occasion"].transform("max")
+                table["removed"] = session.removed[session.animal] & (table["occasion"] == last)
+            if len(session.covariates.columns):
+                covariates = session.covariates.iloc[session.animal].reset_index(drop=True)
+                table = table.join(covariates.rename(columns={c: f"{c}_animal" for c in table}))
+            tables.append(table)
+            if complete and session.occasions - 1 not in session.occasion:
+                end = {"session": session.name, "animal": "NONE", "occasion": session.occasions}
+                tables.append(pd.DataFrame([end]))
+        return pd.concat([t for t in tables if len(t)] or tables, ignore_index=True)
+
+    def __repr__(self) -> str:
+        totals = f"{counted(self.n_animals, 'animal')}, {counted(self.n_detections, 'detection')}"
+        return f"<Survey: {totals}, {counted(len(self.sessions), 'session')}>"
+
+    def _repr_html_(self) -> str:
+        facts = [(f"Session {s.name}", str(s)) for s in self.sessions]
+        facts += [("Recaptures", str(self.n_recaptures)), ("Movements", str(self.n_movements))]
+        return facts_html("Survey", [*facts, *(("Note", note) for note in self.notes)])

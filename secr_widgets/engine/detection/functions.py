@@ -1,0 +1,149 @@
+"""Detection functions: how the chance of detection falls with distance from an activity centre."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.display import Plottable, facts_html
+from secr_widgets.engine.common.validation import InputError, choice, number, positive
+
+PARAMETERS: dict[str, tuple[str, ...]] = {
+    "HN": ("g0", "sigma"),
+    "EX": ("g0", "sigma"),
+    "HR": ("g0", "sigma", "z"),
+    "HHN": ("lambda0", "sigma"),
+    "HEX": ("lambda0", "sigma"),
+    "HHR": ("lambda0", "sigma", "z"),
+    "HAN": ("lambda0", "sigma", "w"),
+    "HVP": ("lambda0", "sigma", "z"),
+    "HCG": ("lambda0", "sigma", "z"),
+}
+NAMES = {
+    "HN": "half-normal",
+    "EX": "negative exponential",
+    "HR": "hazard-rate",
+    "HHN": "hazard half-normal",
+    "HEX": "hazard negative exponential",
+    "HHR": "hazard hazard-rate",
+    "HAN": "hazard annular normal",
+    "HVP": "hazard variable power",
+    "HCG": "hazard cumulative gamma",
+}
+LONGEST_REACH = 20
+"""In units of σ."""
+ALMOST_CERTAIN = 1 - 1e-15
+"""Certain detection has an infinite hazard, so probabilities stop just short of it."""
+
+
+def shape(
+    detectfn: str, d: FloatArray, sigma: float | FloatArray, extra: float = 0.0
+) -> FloatArray:
+    """k(d), from 0 to 1. `extra` is the third parameter, z or w, where there is one."""
+    with np.errstate(divide="ignore", over="ignore"):
+        match detectfn:
+            case "HN" | "HHN":
+                return np.exp(-(d**2) / (2 * sigma**2))
+            case "EX" | "HEX":
+                return np.exp(-d / sigma)
+            case "HR" | "HHR":
+                return -np.expm1(-((d / sigma) ** -extra))
+            case "HAN":
+                return np.exp(-((d - extra) ** 2) / (2 * sigma**2))
+            case "HVP":
+                return np.exp(-((d / sigma) ** extra))
+            case _:
+                return np.asarray(
+                    scipy.special.gammaincc(extra, d * extra / sigma), dtype=np.float64
+                )
+
+
+@dataclass(frozen=True)
+class Detection(Plottable):
+    """A detection function and its parameters; `sigma` and `w` are in metres.
+
+    HN, EX and HR give a probability, `g0 * k(d)`. HHN, HEX, HHR, HAN, HVP and HCG give a hazard,
+    `lambda0 * k(d)`. Either converts to the other by `g = 1 - exp(-h)`.
+
+    >>> Detection("HN", g0=0.2, sigma=25).probability([0, 25]).round(3)
+    array([0.2  , 0.121])
+    """
+
+    detectfn: str = "HN"
+    _: KW_ONLY
+    sigma: float
+    g0: float | None = None
+    lambda0: float | None = None
+    z: float | None = None
+    w: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "detectfn", choice("detectfn", self.detectfn, PARAMETERS))
+        needed = PARAMETERS[self.detectfn]
+        for name in ("g0", "lambda0", "sigma", "z", "w"):
+            value = getattr(self, name)
+            if (value is None) == (name in needed):
+                fix = "give" if value is None else "leave out"
+                raise InputError(f"{self.detectfn} takes {', '.join(needed)}: {fix} {name}.")
+            if name in ("sigma", "z") and value is not None:
+                object.__setattr__(self, name, positive(name, value))
+            elif value is not None:
+                high = 1 if name == "g0" else np.inf
+                object.__setattr__(self, name, number(name, value, 0, high))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters that this function uses, by name."""
+        return {name: getattr(self, name) for name in PARAMETERS[self.detectfn]}
+
+    @property
+    def half_normal(self) -> bool:
+        """Whether the shape is half-normal, whose sums are all but exact on cells under σ wide."""
+        return self.detectfn in ("HN", "HHN")
+
+    @property
+    def reach(self) -> float:
+        """A buffer wide enough for this function, in metres: 4σ for the half-normal.
+
+        It is where k(d) falls to exp(-8), but at most 20σ, since some tails never really end.
+        """
+        _, *scales = self.parameters.values()
+        d = (self.w or 0) + self.sigma * np.linspace(0, LONGEST_REACH, 401)
+        beyond = shape(self.detectfn, d, *scales) <= np.exp(-8 + 1e-9)
+        return float(d[np.argmax(beyond) if beyond.any() else -1])
+
+    @property
+    def range_radius(self) -> float:
+        """The radius, in metres, that holds 95% of an animal's activity: 2.45σ for HHN.
+
+        Activity is taken to be in proportion to k(d), and to end at 20σ.
+        """
+        _, *scales = self.parameters.values()
+        d = np.linspace(0, (self.w or 0) + LONGEST_REACH * self.sigma, 2001)
+        ring = d * shape(self.detectfn, d, *scales)
+        within = np.cumsum(ring) - ring / 2
+        return float(np.interp(0.95 * within[-1], within, d))
+
+    def hazard(self, distance: ArrayLike) -> FloatArray:
+        """Expected number of encounters on one occasion with a detector `distance` metres away."""
+        intercept, *scales = self.parameters.values()
+        return self.as_hazard(
+            intercept * shape(self.detectfn, np.asarray(distance, float), *scales)
+        )
+
+    def as_hazard(self, curve: FloatArray) -> FloatArray:
+        """The hazard, given the intercept times k(d)."""
+        return curve if self.g0 is None else -np.log1p(-np.minimum(curve, ALMOST_CERTAIN))
+
+    def probability(self, distance: ArrayLike) -> FloatArray:
+        """Chance of being detected on one occasion by a lone detector `distance` metres away."""
+        return -np.expm1(-self.hazard(distance))
+
+    def _repr_html_(self) -> str:
+        facts = [
+            (name, f"{value:.4g}{' m' if name in ('sigma', 'w') else ''}")
+            for name, value in self.parameters.items()
+        ]
+        return facts_html(f"Detection function {self.detectfn} ({NAMES[self.detectfn]})", facts)

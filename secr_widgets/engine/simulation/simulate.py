@@ -1,0 +1,131 @@
+"""Simulated surveys."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from secr_widgets.engine.common.arrays import FloatArray, IntArray, Seed, distances
+from secr_widgets.engine.common.limits import MAX_OCCASIONS
+from secr_widgets.engine.common.validation import InputError, generator, instance, integer, points
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask, make_mask
+from secr_widgets.engine.data.session import simulated_session
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.cues import require_hazard
+from secr_widgets.engine.detection.esa import hazards
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.cue_sampling import draw_cues
+from secr_widgets.engine.simulation.population import simulate_population
+from secr_widgets.engine.simulation.sampling import draw_detections
+from secr_widgets.engine.simulation.variation import ALIKE, Traits, Variation
+
+
+def simulate_survey(
+    detectors: Detectors,
+    detection: Detection,
+    occasions: int,
+    *,
+    density: ArrayLike | str | None = None,
+    buffer: float | None = None,
+    mask: Mask | None = None,
+    centres: ArrayLike | None = None,
+    variation: Variation = ALIKE,
+    seed: Seed = None,
+) -> Survey:
+    """Survey animals with these `centres`, or a new population of `density` animals per hectare.
+
+    A new population lives on `mask`, or within `buffer` metres of a detector (by default, as far
+    as detection reaches). Single-catch traps are simulated with competition for them.
+    `variation` makes the animals differ.
+
+    >>> from secr_widgets import grid
+    >>> simulate_survey(grid(1, 1), Detection(g0=1, sigma=20), 3, centres=[(0, 0)])
+    <Survey: 1 animal, 3 detections, 1 session>
+    """
+    rng = generator(seed)
+    instance("detection", detection, Detection)
+    instance("variation", variation, Variation)
+    occasions = integer("occasions", occasions, 1, MAX_OCCASIONS)
+    effort = instance("detectors", detectors, Detectors).effort(occasions)
+    if centres is not None and density is None:
+        xy = points("centres", centres)
+    elif density is not None and centres is None:
+        if mask is None:
+            mask = make_mask(
+                detectors, variation.widest(detection).reach if buffer is None else buffer
+            )
+        xy = simulate_population(mask, density, seed=rng)
+    else:
+        raise InputError("Give either density (animals per hectare) or centres, and not both.")
+    if variation == ALIKE:
+        session = simulated_session(
+            detectors, occasions, *_draw(detectors, detection, xy, effort, rng)
+        )
+    else:
+        traits = variation.draw(len(xy), rng)
+        found = _draw_varied(detectors, detection, xy, traits, effort, rng)
+        session = simulated_session(detectors, occasions, *found, traits.second)
+    return Survey((session,))
+
+
+def _draw(
+    detectors: Detectors,
+    detection: Detection,
+    centres: FloatArray,
+    effort: FloatArray,
+    rng: np.random.Generator,
+) -> tuple[IntArray, FloatArray]:
+    """Rows of (animal, occasion, detector) in order of time, and where each detection was."""
+    if detectors.searched:
+        return draw_cues(detectors, detection, centres, effort, rng)
+    rows = draw_detections(hazards(detectors, detection, centres), effort, detectors.detector, rng)
+    return rows, detectors.xy[rows[:, 2]]
+
+
+def _draw_varied(
+    detectors: Detectors,
+    detection: Detection,
+    centres: FloatArray,
+    traits: Traits,
+    effort: FloatArray,
+    rng: np.random.Generator,
+) -> tuple[IntArray, FloatArray]:
+    """The same for animals with traits: one occasion at a time, if a capture changes them."""
+    occasions = np.arange(effort.shape[1])
+    caught = np.zeros(len(centres), dtype=bool)
+    all_rows, places = [np.zeros((0, 3), dtype=np.intp)], [np.zeros((0, 2))]
+    for spell in [occasions] if traits.trap_response == 1 else occasions[:, None]:
+        now = traits.after(caught)
+        if detectors.searched:
+            found = _cues_by_kind(detectors, detection, centres, now, effort[:, spell], rng)
+        else:
+            hazard = now.hazard(detection, distances(detectors.xy, centres))
+            rows = draw_detections(hazard, effort[:, spell], detectors.detector, rng)
+            found = iter([(rows, detectors.xy[rows[:, 2]])])
+        for rows, xy in found:
+            rows[:, 1] += spell[0]
+            caught[rows[:, 0]] = True
+            all_rows.append(rows)
+            places.append(xy)
+    order = np.argsort(np.vstack(all_rows)[:, 1], kind="stable")
+    return np.vstack(all_rows)[order], np.vstack(places)[order]
+
+
+def _cues_by_kind(
+    detectors: Detectors,
+    detection: Detection,
+    centres: FloatArray,
+    traits: Traits,
+    effort: FloatArray,
+    rng: np.random.Generator,
+) -> Iterator[tuple[IntArray, FloatArray]]:
+    require_hazard(detection.detectfn)
+    own = np.column_stack([traits.intercepts(detection), detection.sigma * traits.sigma])
+    for lambda0, sigma in np.unique(own, axis=0):
+        animals = np.flatnonzero((own == (lambda0, sigma)).all(axis=1))
+        kind = replace(detection, lambda0=lambda0, sigma=sigma)
+        rows, xy = draw_cues(detectors, kind, centres[animals], effort, rng)
+        rows[:, 0] = animals[rows[:, 0]]
+        yield rows, xy

@@ -1,0 +1,108 @@
+"""The sampler's draws, and what they show."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray
+from secr_widgets.engine.common.display import Plottable, cautions_html, counted, estimates_html
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.inference.bayes.priors import Priors
+from secr_widgets.inference.results.estimates import table
+
+MOST_R_HAT = 1.05
+LEAST_ESS = 100
+CEILING, TOO_OFTEN = 0.95, 0.01
+"""N presses on the ceiling if it passes 95% of M in more than 1% of draws."""
+
+
+def presses_on_ceiling(sizes: FloatArray, ceiling: int) -> bool:
+    """Whether these draws of N come too near M for M to be harmless."""
+    return bool(np.mean(sizes > CEILING * ceiling) > TOO_OFTEN)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior(Plottable):
+    """The result of `sample_posterior`.
+
+    `draws` has a row for each chain and draw. For some of them, `centres` (draws, M, 2) and `real`
+    (draws, M) hold every centre and switch: first the survey's animals, then the ghosts.
+    """
+
+    survey: Survey
+    mask: Mask
+    priors: Priors
+    draws: pd.DataFrame
+    centres: FloatArray
+    real: BoolArray
+    _cautions: tuple[str, ...] = ()
+
+    @property
+    def ghosts(self) -> int:
+        """How many ghosts were added."""
+        return int(self.real.shape[1] - self.survey.n_animals)
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """The posterior mean, standard deviation and central 95%. D is N over the mask's area."""
+        rows = {}
+        for name, values in self.draws.items():
+            low, high = np.quantile(values, [0.025, 0.975])
+            rows[str(name)] = values.mean(), values.std(), low, high
+        return table(rows)
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """R-hat, the bulk effective sample size, and the Monte Carlo error of each mean."""
+        array_stats = import_module("arviz_stats.base").array_stats
+
+        measures = {"r_hat": array_stats.rhat, "ess": array_stats.ess, "mc_error": array_stats.mcse}
+        by_chain = {name: values.unstack().to_numpy(float) for name, values in self.draws.items()}
+        with np.errstate(all="ignore"):
+            rows = [[float(f(values)) for f in measures.values()] for values in by_chain.values()]
+        return pd.DataFrame(rows, list(by_chain), list(measures))
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Reasons to doubt the estimates, in plain words; empty if there are none."""
+        found, ceiling = [], self.real.shape[1]
+        if presses_on_ceiling(self.draws["N"].to_numpy(), ceiling):
+            found.append(
+                f"Too few ghosts: N presses on its ceiling of {ceiling:,}, so density is too low "
+                f"and its interval too narrow. Sample again with ghosts={2 * ceiling}."
+            )
+        r_hat, ess = self.diagnostics["r_hat"], self.diagnostics["ess"]
+        if (r_hat > MOST_R_HAT).any():
+            found.append(
+                f"The chains disagree about {r_hat.idxmax()} (R-hat is {r_hat.max():.2f}, and "
+                f"should be under {MOST_R_HAT}): use a longer warmup and more draws."
+            )
+        if not ess["D"] >= LEAST_ESS:
+            found.append(f"The draws of D are worth under {LEAST_ESS} independent ones: make more.")
+        return [*found, *self._cautions]
+
+    def __repr__(self) -> str:
+        doubts = (f"Warning: {warning}" for warning in self.warnings)
+        return "\n".join([self._heading, self.estimates.to_string(), self._footer, *doubts])
+
+    def _repr_html_(self) -> str:
+        shown = estimates_html(self._heading, self.estimates, self._footer)
+        return cautions_html("Warning", self.warnings) + shown
+
+    @property
+    def _heading(self) -> str:
+        animals = counted(self.survey.n_animals, "animal")
+        ghosts = counted(self.ghosts, "ghost")
+        return f"Posterior for {animals} and {ghosts} on {self.mask.area:,.1f} ha"
+
+    @property
+    def _footer(self) -> str:
+        names = [str(name) for name in self.draws if name not in ("D", "N")]
+        priors = "; ".join(f"{name} {self.priors.describe(name)}" for name in names)
+        r_hat, ess, _ = self.diagnostics.loc["D"].to_numpy()
+        mixing = f"For D, R-hat is {r_hat:.3f} and the effective sample size {ess:,.0f}."
+        return f"{mixing} Priors: {priors}."

@@ -1,0 +1,49 @@
+"""Link scales, on which a parameter can take any value: logit for chances, log for the rest."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, PARAMETERS, Detection
+
+Z_95 = 1.959963984540054
+COLUMNS = ("estimate", "se", "lcl", "ucl")
+CHANCES = ("g0", "pmix")
+
+
+def inverse_logit(value: ArrayLike) -> FloatArray:
+    """A chance from its log odds."""
+    return np.asarray(np.exp(-np.logaddexp(0, np.negative(value))))
+
+
+def to_links(detection: Detection) -> FloatArray:
+    """A detection function's parameters on their link scales."""
+    links = np.log(np.maximum(list(detection.parameters.values()), 1e-300))
+    if detection.g0 is not None:
+        links[0] -= np.log1p(-min(detection.g0, ALMOST_CERTAIN))
+    return np.asarray(links)
+
+
+def from_links(detectfn: str, links: FloatArray) -> Detection:
+    """The detection function with these link-scale parameters."""
+    values = {
+        name: float(inverse_logit(link) if name in CHANCES else np.exp(link))
+        for name, link in zip(PARAMETERS[detectfn], np.clip(links, -100, 100), strict=True)
+    }
+    return Detection(detectfn, **values)
+
+
+def wald(link: float, se: float) -> tuple[float, float, float, float]:
+    """An estimate, its standard error and its 95% limits, all on the link scale."""
+    return link, se, link - Z_95 * se, link + Z_95 * se
+
+
+def natural(name: str, link: float, se: float) -> tuple[float, float, float, float]:
+    """The same four figures on the parameter's own scale."""
+    estimate, _, lower, upper = wald(link, se)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if name in CHANCES:
+            estimate, lower, upper = inverse_logit([estimate, lower, upper])
+            return estimate, estimate * (1 - estimate) * se, lower, upper
+        estimate, lower, upper = np.exp([estimate, lower, upper])
+        return estimate, estimate * np.sqrt(np.expm1(np.square(se))), lower, upper

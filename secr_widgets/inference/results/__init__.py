@@ -1,0 +1,4 @@
+"""What a fit gives: estimates, abundance, centres, comparisons and doubts.
+
+Read `fit.py` first. Each method of `Fit` hands its work to another file here.
+"""

@@ -1,0 +1,50 @@
+"""Where an activity centre can be, given the captures and the misses."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.validation import choice, integer
+from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.session import simulated_session
+from secr_widgets.engine.detection.esa import hazards
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.inference.likelihood.integrals import Cells, Integrator
+from secr_widgets.inference.model.links import to_links
+
+
+def normalised(log_chance: FloatArray) -> FloatArray:
+    """Chances that add up to 1 along the last axis, in proportion to `exp(log_chance)`."""
+    chance = np.exp(log_chance - log_chance.max(axis=-1, keepdims=True))
+    return np.asarray(chance / chance.sum(axis=-1, keepdims=True))
+
+
+def centre_posterior(
+    detectors: Detectors,
+    detection: Detection,
+    mask: Mask,
+    occasions: int,
+    captures: Iterable[tuple[int, str]] = (),
+) -> FloatArray:
+    """The chance that one animal's centre is in each cell of `mask`.
+
+    `captures` lists its detections as (occasion from 1, detector ID); at every other place and
+    time it was missed. With none, this is where an undetected animal is likely to live.
+    """
+    detectors.require_points("A history of detector IDs")
+    effort = detectors.effort(integer("occasions", occasions, 1))
+    rows = [
+        (
+            0,
+            integer("occasion", occasion, 1, occasions) - 1,
+            detectors.ids.index(choice("detector", str(name), detectors.ids)),
+        )
+        for occasion, name in captures
+    ]
+    if not rows:
+        return normalised(-effort.sum(axis=1) @ hazards(detectors, detection, mask.xy))
+    session = simulated_session(detectors, occasions, np.array(rows))
+    integrator = Integrator(session, Cells.of(mask), detection.detectfn)
+    return normalised(integrator.log_chance(to_links(detection))[0])

@@ -1,0 +1,97 @@
+"""Reasons to doubt a fit, in plain words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from secr_widgets.engine.common.display import counted
+from secr_widgets.engine.data.mask import Mask, make_mask
+from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import LONGEST_REACH, Detection
+from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.estimable import spatial_recaptures
+from secr_widgets.inference.optimiser.climb import Summit
+
+FEW_SPATIAL_RECAPTURES = 10
+TOLERABLE_BUFFER_BIAS = 0.01
+CLEAR_GAIN = 2
+"""With one added for each parameter that differs, near the 5% point of a likelihood-ratio test."""
+VAGUE = 2.0
+"""A link-scale standard error above this leaves a parameter unknown within a factor of 50."""
+
+
+def search_doubts(model: Model, summit: Summit) -> Iterator[str]:
+    """Whether the optimiser found a clear top."""
+    se = np.sqrt(np.diag(summit.covariance))
+    varying = model.having("h2")
+    if varying and not model.class_column and summit.class_gain < CLEAR_GAIN + len(varying):
+        yield (
+            "The two classes cannot be told apart: one class fits about as well, so their "
+            'estimates mean little. Take "h2" out of the model, or record the classes.'
+        )
+    if np.isnan(se).any():
+        yield (
+            "The fit failed: the likelihood has no clear top (its Hessian is singular), so there "
+            "are no standard errors and the estimates should not be used. The data cannot tell "
+            "the parameters apart, or one has run to its limit. Try a simpler model."
+        )
+    elif not summit.converged:
+        yield (
+            "The fit failed: the search did not converge, so the estimates should not be used. "
+            "Try a simpler model, or give other starting values with start=."
+        )
+    elif vague := [name for name, error in zip(model.names, se, strict=True) if error > VAGUE]:
+        yield (
+            f"The data say almost nothing about {', '.join(vague)}: it may be at its limit, and "
+            "its interval cannot be trusted. Try a simpler model."
+        )
+
+
+def data_doubts(survey: Survey) -> Iterator[str]:
+    """Whether the survey holds enough to estimate σ."""
+    if (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES:
+        yield (
+            f"Too few spatial recaptures: only {counted(count, 'movement')} took an animal "
+            "somewhere new. σ, and so density, is poorly known and may be biased."
+        )
+
+
+def mask_doubts(
+    survey: Survey, masks: Sequence[Mask], widest: Detection, sigma: float
+) -> Iterator[str]:
+    """Whether the masks reach far enough for the `widest` function, and resolve `sigma`."""
+    if (spacing := max(mask.spacing for mask in masks)) > sigma:
+        yield (
+            f"The mask is too coarse: its spacing of {spacing:.3g} m is more than the least σ, "
+            f"{sigma:.3g} m. Fit again with spacing={sigma / 2:.2g}, or a finer mask."
+        )
+    if widest.reach >= (widest.w or 0) + LONGEST_REACH * widest.sigma:
+        yield (
+            "The fitted function has so long a tail that density depends on the buffer, however "
+            "wide: see buffer_plateau, or use another function."
+        )
+    distinct = {(s.detectors, m): s for s, m in zip(survey.sessions, masks, strict=True)}
+    for (detectors, mask), session in distinct.items():
+        buffer = mask.buffer_around(detectors)
+        if (bias := _share_beyond(session, widest, buffer)) > TOLERABLE_BUFFER_BIAS:
+            yield (
+                f"The buffer of {buffer:,.0f} m is too narrow: about {bias:.0%} of the animals "
+                "detected could live beyond it, which makes density too high. Unless the habitat "
+                f"really ends there, use a buffer of at least {widest.reach:,.0f} m."
+            )
+            break
+
+
+def _share_beyond(session: Session, detection: Detection, buffer: float) -> float:
+    """The share of the effective sampling area that lies outside `buffer`, on open ground."""
+    if buffer >= 0.9 * detection.reach:
+        return 0
+    detectors = session.detectors
+    west, south, east, north = detectors.bounds
+    side = max(east - west, north - south) + 2 * detection.reach
+    wide = make_mask(detectors, detection.reach, spacing=max(side / 100, detection.reach / 7))
+    p = detection_probability(detectors, detection, wide, session.occasions)
+    outside = np.clip((detectors.distance_to(wide.xy) - buffer) / wide.spacing + 0.5, 0, 1)
+    return float((p * outside).sum() / max(p.sum(), 1e-300))

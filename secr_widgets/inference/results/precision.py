@@ -1,0 +1,22 @@
+"""The precision that a survey would give, without fitting it."""
+
+import numpy as np
+
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.inference.likelihood.total import Likelihood
+from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.links import natural, to_links
+from secr_widgets.inference.optimiser.climb import covariance_from, curvature_at
+
+
+def se_at_truth(
+    survey: Survey, mask: Mask, detection: Detection, density: float, distribution: str
+) -> float:
+    """The standard error of D from the Hessian at the true values; NaN if that is singular."""
+    masks = [mask] * len(survey.sessions)
+    model = Model.build(survey, masks, detection.detectfn, None, False, distribution)
+    beta = np.append(np.log(density), to_links(detection))
+    covariance = covariance_from(curvature_at(Likelihood(survey, masks, model), beta))
+    return float(natural("D", beta[0], np.sqrt(covariance[0, 0]))[1])

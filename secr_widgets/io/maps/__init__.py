@@ -1,0 +1,1 @@
+"""Regions and masks from files. Read `regions.py` first."""
