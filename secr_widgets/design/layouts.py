@@ -65,11 +65,11 @@ def systematic_layout(
     >>> systematic_layout([(0, 0), (300, 0), (300, 200), (0, 200)], spacing=100)
     <Detectors: 6 multi detectors>
     """
-    site = _Site(region, exclude, cluster, rotation, edge)
+    ground = _Ground(region, exclude, cluster, rotation, edge)
     spacing = positive("spacing", spacing, _MAX_SPACING)
-    site.check_size(site.ground.area / spacing / spacing)
-    centres = site.lattice(site.origin(origin, spacing, seed), spacing, spacing)
-    return site.detectors(centres, detector)
+    ground.check_size(ground.usable.area / spacing / spacing)
+    centres = ground.lattice(ground.origin(origin, spacing, seed), spacing, spacing)
+    return ground.detectors(centres, detector)
 
 
 def lacework_layout(
@@ -90,16 +90,16 @@ def lacework_layout(
     >>> lacework_layout([(0, 0), (200, 0), (200, 200), (0, 200)], spacing=100, along=25)
     <Detectors: 32 multi detectors>
     """
-    site = _Site(region, exclude)
+    ground = _Ground(region, exclude)
     spacing = positive("spacing", spacing, _MAX_SPACING)
     along = positive("along", along, spacing)
-    site.check_size(site.ground.area / spacing * (2 / along - 1 / spacing))
-    start = site.origin(origin, spacing, seed)
-    north = site.lattice(start, spacing, along)
-    east = site.lattice(start, along, spacing, by_rows=True)
-    north, east = north[inside(site.ground, north)], east[inside(site.ground, east)]
+    ground.check_size(ground.usable.area / spacing * (2 / along - 1 / spacing))
+    start = ground.origin(origin, spacing, seed)
+    north = ground.lattice(start, spacing, along)
+    east = ground.lattice(start, along, spacing, by_rows=True)
+    north, east = north[inside(ground.usable, north)], east[inside(ground.usable, east)]
     east = east[np.asarray(scipy.spatial.KDTree(north).query(east)[0]) > 1e-6 * along]
-    detectors = site.detectors(np.vstack([north, east[::-1]]), detector)
+    detectors = ground.detectors(np.vstack([north, east[::-1]]), detector)
     if not math.isclose(spacing / along, steps := round(spacing / along)):
         warnings.warn(
             f"along={along:g} m does not divide spacing={spacing:g} m, so detectors near the "
@@ -130,25 +130,25 @@ def random_layout(
     >>> random_layout([(0, 0), (300, 0), (300, 200), (0, 200)], 20, balanced=True, seed=1)
     <Detectors: 20 multi detectors>
     """
-    site = _Site(region, exclude, cluster, rotation, edge)
+    ground = _Ground(region, exclude, cluster, rotation, edge)
     n, balanced, rng = integer("n", n, 1), flag("balanced", balanced), generator(seed)
-    within_limit("detectors", n * len(site.offsets), MAX_DETECTORS, "Lower n.")
+    within_limit("detectors", n * len(ground.offsets), MAX_DETECTORS, "Lower n.")
     wanted = 20 * n + 200 if balanced else n
     centres, batch, tried = np.empty((0, 2)), wanted, 0
-    while len(centres) < wanted and tried * len(site.offsets) < _MAX_POSITIONS / 5:
-        drawn = uniform_points(site.ground, batch, rng)
-        centres = np.vstack([centres, drawn[site.kept(drawn).any(axis=1)]])
+    while len(centres) < wanted and tried * len(ground.offsets) < _MAX_POSITIONS / 5:
+        drawn = uniform_points(ground.usable, batch, rng)
+        centres = np.vstack([centres, drawn[ground.kept(drawn).any(axis=1)]])
         tried, batch = tried + batch, 2 * batch
     if len(centres) < n:
         raise InputError(
-            f"The cluster fits at too few places in {site.description}: use a smaller cluster"
-            + (", or edge='clip'." if site.edge == "whole" else ".")
+            f"The cluster fits at too few places in {ground.description}: use a smaller cluster"
+            + (", or edge='clip'." if ground.edge == "whole" else ".")
         )
     centres = centres[grts(centres, n, rng)] if balanced else centres[:n]
-    return site.detectors(centres[_walking_order(centres)], detector)
+    return ground.detectors(centres[_walking_order(centres)], detector)
 
 
-class _Site:
+class _Ground:
     """The ground on which detectors may stand, and what to put at each chosen point."""
 
     def __init__(
@@ -161,10 +161,10 @@ class _Site:
     ) -> None:
         self.region = as_region("region", region)
         self.exclude = None if exclude is None else as_region("exclude", exclude)
-        self.ground: BaseGeometry = (
+        self.usable: BaseGeometry = (
             self.region if self.exclude is None else self.region.difference(self.exclude)
         )
-        if self.ground.area == 0:
+        if self.usable.area == 0:
             raise InputError("exclude covers the whole region: leave some ground for detectors.")
         self.edge = choice("edge", edge, EDGES)
         xy = np.zeros((1, 2)) if cluster is None else instance("cluster", cluster, Detectors).xy
@@ -199,7 +199,7 @@ class _Site:
         self, origin: FloatArray, dx: float, dy: float, by_rows: bool = False
     ) -> FloatArray:
         """Grid points from which a cluster could reach the ground, in snaking order."""
-        bounds, step = np.reshape(self.ground.bounds, (2, 2)), np.array([dx, dy])
+        bounds, step = np.reshape(self.usable.bounds, (2, 2)), np.array([dx, dy])
         first = np.floor((bounds[0] - self.offsets.max(axis=0) - origin) / step)
         last = np.ceil((bounds[1] - self.offsets.min(axis=0) - origin) / step)
         positions = float(np.prod(last - first + 1)) * len(self.offsets)
@@ -214,7 +214,7 @@ class _Site:
     def kept(self, centres: FloatArray) -> BoolArray:
         """Which detectors (columns) of a cluster at each centre (rows) the edge rule keeps."""
         xy, shape = (centres[:, None] + self.offsets).reshape(-1, 2), (-1, len(self.offsets))
-        keep = inside(self.ground, xy).reshape(shape)
+        keep = inside(self.usable, xy).reshape(shape)
         if self.edge == "whole":
             keep &= keep.all(axis=1, keepdims=True)
         elif self.edge == "overlap":

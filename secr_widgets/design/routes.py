@@ -17,7 +17,7 @@ def shortest_route(detectors: Detectors, *, closed: bool = False) -> IntArray:
     """An order in which to visit every detector, as indices, that keeps the walk short.
 
     A `closed` route starts at the first detector and returns to it; an open one may start and end
-    anywhere. The search reverses and moves stretches of the route until none of its moves helps.
+    anywhere. It reverses and moves stretches of the route until none of its moves helps.
     The result is usually within a few per cent of the shortest, and never longer than the
     listed order.
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import secr_widgets as sw
-from secr_widgets.inference.results.posterior_summary import posterior_summary
+from secr_widgets.inference.results.centres import posterior_summary
 
 TRUTH = sw.Detection("HN", g0=0.2, sigma=25)
 

@@ -94,8 +94,8 @@ def nudged(scales: tuple[float, ...]) -> list[tuple[float, ...]]:
     return [scales, *(tuple(row) for row in scales * np.exp(steps))]
 
 
-def with_slopes(values: FloatArray) -> FloatArray:
-    """From values at the `nudged` scales: the value, then its slope in each log scale."""
+def with_derivatives(values: FloatArray) -> FloatArray:
+    """From values at the `nudged` scales: the value, then its derivative in each log scale."""
     return np.concatenate([values[:1], (values[1::2] - values[2::2]) / (2 * STEP)])
 
 
@@ -110,8 +110,10 @@ def cutoff(detectfn: str, scales: tuple[float, ...]) -> float:
 
 
 @lru_cache(maxsize=8)
-def edge_table(detectfn: str, planar: bool, scales: tuple[float, ...], slopes: bool) -> FloatArray:
-    """What to integrate along an edge, at each of `RADII` up to the cutoff, with any slopes.
+def edge_table(
+    detectfn: str, planar: bool, scales: tuple[float, ...], derivatives: bool
+) -> FloatArray:
+    """What to integrate along an edge, at `RADII` up to the cutoff, with any derivatives.
 
     For a transect it is k / C. For an area it is the share of cues within r, over 2π r².
     """
@@ -119,9 +121,9 @@ def edge_table(detectfn: str, planar: bool, scales: tuple[float, ...], slopes: b
     rows = [
         (disc_total(detectfn, r, *s) / (2 * np.pi * r**2) if planar else shape(detectfn, r, *s))
         / total(detectfn, planar, *s)
-        for s in (nudged(scales) if slopes else [scales])
+        for s in (nudged(scales) if derivatives else [scales])
     ]
-    return with_slopes(np.array(rows))
+    return with_derivatives(np.array(rows))
 
 
 def look_up(table: FloatArray, r: FloatArray) -> FloatArray:

@@ -27,19 +27,23 @@ class Overlap:
             edge, centre, (p, first, last) = edges.seen_from(centres, np.inf)
             self._inside = self._by_shape(edge, centre, _turn(p, first, last))
 
-    def shares(self, detectfn: str, scales: tuple[float, ...], slopes: bool = False) -> FloatArray:
+    def shares(
+        self, detectfn: str, scales: tuple[float, ...], derivatives: bool = False
+    ) -> FloatArray:
         """The shares, as (shapes, 1, centres). `scales` are σ and any z or w.
 
-        With `slopes`, the middle axis goes on with the derivative in the log of each scale.
+        With `derivatives`, the middle axis goes on with one in the log of each scale.
         """
         planar, reach = self._edges.planar, cutoff(detectfn, scales)
         edge, centre, (p, first, last) = self._edges.seen_from(self._centres, reach)
         if detectfn == "HHN":
-            terms = _half_normal(planar, p / scales[0], first / scales[0], last / scales[0], slopes)
+            terms = _half_normal(
+                planar, p / scales[0], first / scales[0], last / scales[0], derivatives
+            )
         else:
             limit = np.sqrt(np.maximum(reach**2 - p**2, 0))
             first, last = np.clip(first, -limit, limit), np.clip(last, -limit, limit)
-            table = edge_table(detectfn, planar, scales, slopes)
+            table = edge_table(detectfn, planar, scales, derivatives)
             terms = _quadrature(table, p, first, last, 0.2 * scales[0])
             if planar:
                 terms *= p
@@ -61,9 +65,9 @@ def _turn(p: FloatArray, first: FloatArray, last: FloatArray) -> FloatArray:
 
 
 def _half_normal(
-    planar: bool, p: FloatArray, first: FloatArray, last: FloatArray, slopes: bool
+    planar: bool, p: FloatArray, first: FloatArray, last: FloatArray, derivatives: bool
 ) -> FloatArray:
-    """Each edge's term and its slope in log σ, exactly. Lengths are in units of σ.
+    """Each edge's term and its derivative in log σ, exactly. Lengths are in units of σ.
 
     A polygon's term is what the triangle loses beyond its edge: a difference of Owen's T.
     """
@@ -73,9 +77,9 @@ def _half_normal(
     if planar:
         h = np.maximum(np.abs(p), 1e-100)
         lost = np.sign(p) * (special.owens_t(h, last / h) - special.owens_t(h, first / h))
-        return np.array([-lost, -p * along / root][: 1 + slopes])
+        return np.array([-lost, -p * along / root][: 1 + derivatives])
     ends = last * np.exp(-(last**2) / 2) - first * np.exp(-(first**2) / 2)
-    return np.array([along, along * p**2 - height * ends / root][: 1 + slopes])
+    return np.array([along, along * p**2 - height * ends / root][: 1 + derivatives])
 
 
 def _quadrature(

@@ -1,7 +1,7 @@
 """What a block of mask cells needs from the detectors: two jets.
 
-One is the log intensity at each *site*, a place where something was detected. The other is the
-hazard of each detector. For point detectors the sites are the detectors; for searches, the cues.
+One is the log intensity at each place of detection: the detectors or, in a search, the cues. The
+other is the hazard of each detector.
 """
 
 from collections.abc import Callable
@@ -37,14 +37,14 @@ def _search_jets(
 ) -> tuple[FloatArray, FloatArray]:
     scales = tuple(np.exp(links[1:]))
     totals = [cues.total(detectfn, planar, *near) for near in cues.nudged(scales)]
-    log_total = cues.with_slopes(np.log(totals))
+    log_total = cues.with_derivatives(np.log(totals))
     if detectfn in ("HHN", "HEX"):  # C is in proportion to σ² or σ.
         log_total[1] = 1 + planar
-    log_k, *slopes = log_shape(detectfn, d, *scales)
+    log_k, *derivatives = log_shape(detectfn, d, *scales)
     log_intensity = np.empty((len(d), 1 + len(links), d.shape[1]))
     np.add(log_k, links[0] - log_total[0], out=log_intensity[:, 0])
     log_intensity[:, 1] = 1
-    for index, slope in enumerate(slopes, 2):
-        np.subtract(slope, log_total[index - 1], out=log_intensity[:, index])
-    h = np.exp(links[0]) * overlap.shares(detectfn, scales, slopes=True)
+    for index, derivative in enumerate(derivatives, 2):
+        np.subtract(derivative, log_total[index - 1], out=log_intensity[:, index])
+    h = np.exp(links[0]) * overlap.shares(detectfn, scales, derivatives=True)
     return log_intensity, np.concatenate([h[:, :1], h], axis=1)

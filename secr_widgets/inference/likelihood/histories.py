@@ -31,7 +31,7 @@ class Histories:
     loads: int
     """How many loads there are. The Λ that follows them is that of the whole survey."""
     weights: Sparse
-    """(animals, sites + loads + exposures): how often each term counts for each animal."""
+    """(animals, places + loads + exposures): how often each term counts for each animal."""
 
     @classmethod
     def of(cls, session: Session, response: bool = False) -> "Histories":
@@ -42,8 +42,8 @@ class Histories:
         naive_until = session.first_occasion + 1 if response else ends
         state = (occasion >= naive_until[animal]).astype(np.intp)
         detector = session.detector + state * len(effort)
-        sites = len(animal) if searched else len(effort)
-        site = (np.arange(sites) if searched else session.detector) + state * sites
+        places = len(animal) if searched else len(effort)
+        place = (np.arange(places) if searched else session.detector) + state * places
 
         sparse, width = scipy.sparse, states * len(effort)
         if session.detectors.exclusive:
@@ -53,8 +53,8 @@ class Histories:
         elif session.detectors.detector == "proximity":
             u = effort[session.detector, occasion]
             pairs, load = distinct_rows(np.column_stack([detector, u]))
-            place = (np.arange(len(pairs)), pairs[:, 0].astype(np.intp))
-            loads = sparse.coo_array((pairs[:, 1], place), (len(pairs), width))
+            entry = (np.arange(len(pairs)), pairs[:, 0].astype(np.intp))
+            loads = sparse.coo_array((pairs[:, 1], entry), (len(pairs), width))
         else:
             loads, load = sparse.coo_array((0, width)), animal[:0]
 
@@ -64,9 +64,9 @@ class Histories:
             np.concatenate([effort[:, :a].sum(axis=1), effort[:, a:b].sum(axis=1)][:states])
             for a, b in spans
         ]
-        first_load, first_exposure = states * sites, states * sites + loads.shape[0]
+        first_load, first_exposure = states * places, states * places + loads.shape[0]
         rows = np.concatenate([animal, animal[: len(load)], np.arange(n)])
-        terms = np.concatenate([site, first_load + load, first_exposure + exposure[1:]])
+        terms = np.concatenate([place, first_load + load, first_exposure + exposure[1:]])
         signs = np.concatenate([np.ones(len(rows) - n), -np.ones(n)])
         weights = sparse.csr_array((signs, (rows, terms)), (n, first_exposure + len(exposures)))
         stacked = sparse.vstack([loads, sparse.coo_array(np.array(exposures))], "csr")
@@ -76,7 +76,7 @@ class Histories:
     def log_chance(self, log_h: FloatArray, h: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Jets of the log chance of each history, and of Λ for the whole survey.
 
-        `log_h` is a jet with a row a site, and `h` one with a row a detector.
+        `log_h` is a jet with a row a place, and `h` one with a row a detector.
         """
         totals = _product(self.effort, h)
         terms = [log_h, log_excess(totals[: self.loads]), totals[self.loads :]]

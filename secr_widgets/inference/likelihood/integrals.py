@@ -30,7 +30,7 @@ class Cells:
 
     @classmethod
     def of(cls, mask: Mask, predictors: FloatArray | None = None, merge: int = 1) -> "Cells":
-        """The cells of `mask`, merged in squares of `merge` by `merge` for a quick search."""
+        """The cells of `mask`, merged in squares of `merge` by `merge` for a quick climb."""
         predictors = np.zeros((len(mask), 0)) if predictors is None else predictors
         if merge == 1:
             return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors)
@@ -49,16 +49,16 @@ class Cells:
 class Integrals:
     """Sums over cells, each weighted by its area and by its density relative to the baseline.
 
-    Each slope is with respect to the detection parameters, then the density predictors.
+    Each derivative is with respect to the detection parameters, then the density predictors.
     """
 
     log_history: FloatArray
     """(animals,): log Σ a D(x) P_i(x)."""
-    history_slopes: FloatArray
+    history_gradient: FloatArray
     """(animals, parameters)"""
     sampled: float
     """Σ a D(x) p(x): the effective sampling area, when density is flat."""
-    sampled_slopes: FloatArray
+    sampled_gradient: FloatArray
 
 
 class Integrator:
@@ -91,10 +91,10 @@ class Integrator:
         """log P_i(x), as (animals, cells)."""
         return np.hstack([jet[:, 0].copy() for _, jet, _ in self.jets(links)])
 
-    def integrals(self, links: FloatArray, density_slopes: FloatArray) -> Integrals:
+    def integrals(self, links: FloatArray, density_beta: FloatArray) -> Integrals:
         """The sums at these detection parameters and coefficients of the density predictors."""
         predictors = self.cells.predictors
-        log_weight = self._log_area + np.einsum("xq,q->x", predictors, density_slopes)
+        log_weight = self._log_area + np.einsum("xq,q->x", predictors, density_beta)
         peaks, sums, total_hazards = [], [], []
         for block, jet, total_hazard in self.jets(links):
             # Each animal's terms are scaled by their largest, so that none underflows.
@@ -111,11 +111,11 @@ class Integrator:
 
         total_hazard, weight = np.hstack(total_hazards), np.exp(log_weight)
         detected = weight * -np.expm1(-total_hazard[0])  # a D(x) p(x)
-        slopes = (
+        derivatives = (
             np.einsum("px,x->p", total_hazard[1:], weight - detected),
             np.einsum("xq,x->q", predictors, detected),
         )
         log_history = peak + np.log(total[:, 0])
         return Integrals(
-            log_history, total[:, 1:] / total[:, :1], detected.sum(), np.hstack(slopes)
+            log_history, total[:, 1:] / total[:, :1], detected.sum(), np.hstack(derivatives)
         )

@@ -60,14 +60,14 @@ def _log_gamma_tail(d: FloatArray, sigma: float, z: float) -> list[FloatArray]:
 
 def hazard_jets(detectfn: str, links: FloatArray, d: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Jets of log h and of h, at distances `d` of shape (detectors, cells)."""
-    log_k, *slopes = log_shape(detectfn, d, *np.exp(links[1:]))
+    log_k, *derivatives = log_shape(detectfn, d, *np.exp(links[1:]))
     log_h = np.empty((len(d), 1 + len(links), d.shape[1]))
     if PARAMETERS[detectfn][0] == "lambda0":
         np.add(log_k, links[0], out=log_h[:, 0])
         h = np.exp(np.maximum(log_h[:, 0], FLOOR))
         log_h[:, 1] = 1
-        for index, slope in enumerate(slopes, 2):
-            log_h[:, index] = slope
+        for index, derivative in enumerate(derivatives, 2):
+            log_h[:, index] = derivative
     else:
         g0 = min(float(inverse_logit(links[0])), ALMOST_CERTAIN)
         log_g = log_k + np.log(g0)
@@ -76,8 +76,8 @@ def hazard_jets(detectfn: str, links: FloatArray, d: FloatArray) -> tuple[FloatA
         ratio = h / g
         np.add(log_g, np.log(ratio), out=log_h[:, 0])
         chain = 1 / (ratio * (1 - g))  # d log h / d log g
-        for index, slope in enumerate(slopes, 2):
-            np.multiply(chain, slope, out=log_h[:, index])
+        for index, derivative in enumerate(derivatives, 2):
+            np.multiply(chain, derivative, out=log_h[:, index])
         np.multiply(chain, 1 - g0, out=log_h[:, 1])
     hazard = np.empty_like(log_h)
     hazard[:, 0] = h

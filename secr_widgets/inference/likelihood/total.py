@@ -52,24 +52,26 @@ class SessionLikelihood:
         )
 
     def integrals(self, beta: FloatArray) -> Integrals:
-        """The sums over the mask and the kinds of animal, with slopes in every coefficient.
+        """The sums over the mask and the kinds of animal, with their gradients.
 
         Those over the mask are remembered, so a change in baseline density alone costs nothing.
         """
-        logs, slopes, sampled, sampled_slopes = [], [], 0.0, np.zeros_like(beta)
+        logs, derivatives, sampled, sampled_gradient = [], [], 0.0, np.zeros_like(beta)
         for component, ruled_out in zip(self._components, self._ruled_out, strict=True):
             sums = self._sums(tuple(component.matrix @ beta), tuple(self._density @ beta))
             chain = np.vstack([component.matrix, self._density])
-            log_share, share_slopes = component.log_share(beta)
+            log_share, share_gradient = component.log_share(beta)
             logs.append(sums.log_history + log_share + ruled_out)
-            slopes.append(sums.history_slopes @ chain + share_slopes)
+            derivatives.append(sums.history_gradient @ chain + share_gradient)
             share = np.exp(log_share)
             sampled += share * sums.sampled
-            sampled_slopes += share * (sums.sampled_slopes @ chain + sums.sampled * share_slopes)
+            sampled_gradient += share * (
+                sums.sampled_gradient @ chain + sums.sampled * share_gradient
+            )
         log_history = np.logaddexp.reduce(logs)
         membership = np.exp(np.array(logs) - log_history)  # (components, animals)
-        history_slopes = np.einsum("ci,cib->ib", membership, np.array(slopes))
-        return Integrals(log_history, history_slopes, sampled, sampled_slopes)
+        history_gradient = np.einsum("ci,cib->ib", membership, np.array(derivatives))
+        return Integrals(log_history, history_gradient, sampled, sampled_gradient)
 
     def log_chance(self, beta: FloatArray) -> FloatArray:
         """log D(x) P_i(x), up to a constant, as (animals, cells)."""
@@ -82,30 +84,30 @@ class SessionLikelihood:
     def __call__(self, beta: FloatArray) -> Evaluation:
         sums, n = self.integrals(beta), self.n
         # Given that it was detected, each history has chance Σ D P_i / Σ D p.
-        log_sampled, sampled_slopes = np.log(sums.sampled), sums.sampled_slopes / sums.sampled
-        scores = sums.history_slopes - sampled_slopes
+        log_sampled, sampled_gradient = np.log(sums.sampled), sums.sampled_gradient / sums.sampled
+        scores = sums.history_gradient - sampled_gradient
         value, gradient = sums.log_history.sum() - n * log_sampled, scores.sum(axis=0)
         information = scores.T @ scores
         if not self.model.conditional:
             # The chance of detecting n animals, when E(n) = D Σ a p(x).
-            log_expected, slopes = (
+            log_expected, derivatives = (
                 self._baseline @ beta + log_sampled,
-                self._baseline + sampled_slopes,
+                self._baseline + sampled_gradient,
             )
             count = self._binomial if self.model.distribution == "binomial" else self._poisson
-            term, term_gradient = count(beta, log_expected, slopes)
+            term, term_gradient = count(beta, log_expected, derivatives)
             value, gradient = value + term, gradient + term_gradient
-            information = information + max(n, 1) * np.outer(slopes, slopes)
-        return Evaluation(value, gradient, information, sums.sampled, sums.sampled_slopes)
+            information = information + max(n, 1) * np.outer(derivatives, derivatives)
+        return Evaluation(value, gradient, information, sums.sampled, sums.sampled_gradient)
 
     def _poisson(
-        self, _: FloatArray, log_expected: float, slopes: FloatArray
+        self, _: FloatArray, log_expected: float, derivatives: FloatArray
     ) -> tuple[float, FloatArray]:
         expected = np.exp(log_expected)
-        return self.n * log_expected - expected, (self.n - expected) * slopes
+        return self.n * log_expected - expected, (self.n - expected) * derivatives
 
     def _binomial(
-        self, beta: FloatArray, log_expected: float, slopes: FloatArray
+        self, beta: FloatArray, log_expected: float, derivatives: FloatArray
     ) -> tuple[float, FloatArray]:
         """n out of the N = Σ a D(x) animals on the mask, each detected with chance p = E(n) / N."""
         n, cells, special = self.n, self.integrator.cells, scipy.special
@@ -113,21 +115,21 @@ class SessionLikelihood:
             self._baseline @ beta + cells.predictors @ (self._density @ beta)
         )
         size = animals.sum()
-        size_slopes = self._baseline + (animals @ cells.predictors / size) @ self._density
+        size_gradient = self._baseline + (animals @ cells.predictors / size) @ self._density
         p, missed = np.exp(log_expected) / size, size - n
         if not (missed > -1 and p < 1):
-            return -np.inf, slopes
+            return -np.inf, derivatives
         value = special.gammaln(size + 1) - special.gammaln(missed + 1)
         value += n * np.log(p) + missed * np.log1p(-p)
         by_size = size * (special.digamma(size + 1) - special.digamma(missed + 1) + np.log1p(-p))
         by_p = n - missed * p / (1 - p)
-        return value, by_size * size_slopes + by_p * (slopes - size_slopes)
+        return value, by_size * size_gradient + by_p * (derivatives - size_gradient)
 
 
 def _integrals(
-    integrator: Integrator, links: tuple[float, ...], density_slopes: tuple[float, ...]
+    integrator: Integrator, links: tuple[float, ...], density_beta: tuple[float, ...]
 ) -> Integrals:
-    return integrator.integrals(np.array(links), np.array(density_slopes))
+    return integrator.integrals(np.array(links), np.array(density_beta))
 
 
 class Likelihood:

@@ -102,15 +102,15 @@ class Model:
         return np.array([self.baseline(name, session) for name in self.parameters])
 
     def density_matrix(self) -> FloatArray:
-        """(predictors, coefficients): multiplying by it picks out the density slopes."""
+        """(predictors, coefficients): picks out the density predictors' coefficients."""
         rows = [self.pick(f"D.{name}") for name in self.predictors.names]
         return np.reshape(rows, (len(rows), len(self.names)))
 
     def reporting_matrix(self) -> FloatArray:
         """Turns coefficients of standardised predictors into those of the covariates as given."""
-        slopes, scale = self.density_matrix(), self.predictors.scale
-        rescale = slopes.T @ ((1 / scale - 1)[:, None] * slopes)
-        recentre = np.outer(self.pick("D"), (self.predictors.centre / scale) @ slopes)
+        picked, scale = self.density_matrix(), self.predictors.scale
+        rescale = picked.T @ ((1 / scale - 1)[:, None] * picked)
+        recentre = np.outer(self.pick("D"), (self.predictors.centre / scale) @ picked)
         return np.asarray(np.eye(len(self.names)) + rescale - recentre)
 
     def __str__(self) -> str:

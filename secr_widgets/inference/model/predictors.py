@@ -17,7 +17,7 @@ MAX_LEVELS = 30
 class Predictors:
     """A column for each numeric covariate, and for each level of a text one after its first.
 
-    Columns are standardised, so that a covariate's units make no difference to the search.
+    Columns are standardised, so that a covariate's units make no difference to the optimiser.
     """
 
     levels: dict[str, list[str] | None]

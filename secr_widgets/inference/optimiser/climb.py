@@ -22,7 +22,7 @@ FLAT = 1e-4
 
 @dataclass(frozen=True)
 class Summit:
-    """Where a search ended. `covariance` is NaN if the Hessian is singular."""
+    """Where a climb ended. `covariance` is NaN if the Hessian is singular."""
 
     beta: FloatArray
     evaluation: Evaluation
@@ -87,7 +87,7 @@ def polished(here: Evaluation, beta: FloatArray, curvature: FloatArray) -> Summi
 
 
 def summit(objective: Objective, beta: FloatArray, curvature: FloatArray) -> Summit:
-    """Finish a search that is already near the top, and measure the curvature there."""
+    """Finish a climb that is already near the top, and measure the curvature there."""
     for tolerance in (CONVERGED / 2, CONVERGED / 100):
         beta = climb(objective, beta, curvature, tolerance)
         curvature = curvature_at(objective, beta)

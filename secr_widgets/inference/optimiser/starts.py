@@ -1,4 +1,4 @@
-"""Where a search begins."""
+"""Where the optimiser begins."""
 
 from itertools import product
 

@@ -48,3 +48,9 @@ def centre_posterior(
     session = simulated_session(detectors, occasions, np.array(rows))
     integrator = Integrator(session, Cells.of(mask), detection.detectfn)
     return normalised(integrator.log_chance(to_links(detection))[0])
+
+
+def posterior_summary(mask: Mask, posterior: FloatArray) -> tuple[FloatArray, float]:
+    """The mean position, and the hectares of the smallest region that holds 95% of the chance."""
+    cells = np.searchsorted(np.cumsum(np.sort(posterior)[::-1]), 0.95) + 1
+    return posterior @ mask.xy, float(cells * mask.cell_area)

@@ -22,7 +22,7 @@ VAGUE = 2.0
 """A link-scale standard error above this leaves a parameter unknown within a factor of 50."""
 
 
-def search_doubts(model: Model, summit: Summit) -> Iterator[str]:
+def optimiser_doubts(model: Model, summit: Summit) -> Iterator[str]:
     """Whether the optimiser found a clear top."""
     se = np.sqrt(np.diag(summit.covariance))
     varying = model.having("h2")
@@ -39,7 +39,7 @@ def search_doubts(model: Model, summit: Summit) -> Iterator[str]:
         )
     elif not summit.converged:
         yield (
-            "The fit failed: the search did not converge, so the estimates should not be used. "
+            "The fit failed: the optimiser did not converge, so the estimates should not be used. "
             "Try a simpler model, or give other starting values with start=."
         )
     elif vague := [name for name, error in zip(model.names, se, strict=True) if error > VAGUE]:

@@ -66,24 +66,24 @@ class Estimator:
         model = self.model
         if model.conditional:
             top = self.summit.evaluation
-            value, slopes = (
+            value, derivatives = (
                 np.log(self.survey.n_animals / top.sampled),
                 -top.sampled_gradient / top.sampled,
             )
-            return np.full(len(mask), value), np.tile(slopes, (len(mask), 1))
-        slopes = np.einsum("xq,qb->xb", model.predictors.columns(mask), model.density_matrix())
-        slopes += model.baseline("D", session)
-        return np.einsum("xb,b->x", slopes, self.summit.beta), slopes
+            return np.full(len(mask), value), np.tile(derivatives, (len(mask), 1))
+        derivatives = np.einsum("xq,qb->xb", model.predictors.columns(mask), model.density_matrix())
+        derivatives += model.baseline("D", session)
+        return np.einsum("xb,b->x", derivatives, self.summit.beta), derivatives
 
     def mean_density(self, places: Sequence[tuple[Mask, int]]) -> Row:
         """Density averaged over the cells of some masks, each in the session paired with it."""
         animals, gradient = 0.0, np.zeros(len(self.model.names))
         with np.errstate(all="ignore"):
             for mask, session in places:
-                log_density, slopes = self.log_density(mask, session)
+                log_density, derivatives = self.log_density(mask, session)
                 in_cells = mask.cell_area * np.exp(log_density)
                 animals += in_cells.sum()
-                gradient += np.einsum("x,xb->b", in_cells, slopes)
+                gradient += np.einsum("x,xb->b", in_cells, derivatives)
             se = self.se(gradient / animals)
             if self.model.conditional:  # Add the chance variation in n, as a squared CV.
                 of_n = 1 / self.survey.n_animals

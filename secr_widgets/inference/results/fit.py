@@ -69,7 +69,7 @@ class Fit(Plottable):
 
     @property
     def converged(self) -> bool:
-        """Whether the search found a clear top. If not, do not use the estimates."""
+        """Whether the optimiser found a clear top. If not, do not use the estimates."""
         return self._summit.converged
 
     @property
@@ -129,7 +129,7 @@ class Fit(Plottable):
     @cached_property
     def warnings(self) -> list[str]:
         """Reasons to doubt the estimates, in plain words; empty if there are none."""
-        return [*doubts.search_doubts(self._model, self._summit), *self._cautions]
+        return [*doubts.optimiser_doubts(self._model, self._summit), *self._cautions]
 
     @cached_property
     def _cautions(self) -> list[str]:
@@ -164,7 +164,7 @@ class Fit(Plottable):
             self._model.detection_matrix(0),
         )
         jet = hazard_jets(self._model.detectfn, matrix @ self._summit.beta, d[None])[0][0]
-        se = np.array([self._estimator.se(slopes @ matrix) for slopes in jet[1:].T])
+        se = np.array([self._estimator.se(derivatives @ matrix) for derivatives in jet[1:].T])
         limits = np.column_stack([jet[0], jet[0] - Z_95 * se, jet[0] + Z_95 * se])  # of log h
         chances = -np.expm1(-np.exp(np.minimum(limits, 10)))
         return pd.DataFrame(chances, pd.Index(d, name="distance"), ["estimate", "lcl", "ucl"])

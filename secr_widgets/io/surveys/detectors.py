@@ -42,7 +42,7 @@ def read_detectors(
     """
     if occasions is not None:
         occasions = integer("occasions", occasions, 1, MAX_OCCASIONS)
-    records = read_layout(source, encoding, decimal)
+    records = read_detector_rows(source, encoding, decimal)
     if "session" in records.roles and len(set(records.text("session"))) > 1:
         raise InputError(
             f"{records.table.name} has detectors for several sessions: give it to read_survey."
@@ -50,7 +50,7 @@ def read_detectors(
     return build_detectors(records, detector, units, occasions)
 
 
-def read_layout(source: object, encoding: str | None, decimal: str | None) -> Records:
+def read_detector_rows(source: object, encoding: str | None, decimal: str | None) -> Records:
     """The detector rows of a source."""
     return detector_records(
         read_tables(source, 2, 2, encoding=encoding, decimal=decimal, limit=MAX_DETECTOR_ROWS)

@@ -11,34 +11,34 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.sources import Source, warn
 
-Layouts = Source | Detectors | Mapping[str, Source | Detectors] | Sequence[Source]
+DetectorSources = Source | Detectors | Mapping[str, Source | Detectors] | Sequence[Source]
 
 
-def layout_by_session(
-    layouts: object, sessions: list[str], read: Callable[[object], Records]
+def detectors_by_session(
+    given: object, sessions: list[str], read: Callable[[object], Records]
 ) -> dict[str, Records | Detectors]:
     """Each session's detectors, or their rows. Sessions with one source get one object."""
     loaded: dict[object, Records | Detectors] = {}
     parts: dict[tuple[object, ...], Records] = {}
     result = {}
-    for name, source in _sources(layouts, sessions).items():
+    for name, source in _sources(given, sessions).items():
         key = Path(source).resolve() if isinstance(source, str | PathLike) else id(source)
         if key not in loaded:
             ready = isinstance(source, Detectors | Records)
             loaded[key] = source if ready else read(source)  # type: ignore[assignment]
-        layout = loaded[key]
-        if isinstance(layout, Records) and "session" in layout.roles:
-            pairs = zip(layout.rows, layout.text("session"), strict=True)
+        own = loaded[key]
+        if isinstance(own, Records) and "session" in own.roles:
+            pairs = zip(own.rows, own.text("session"), strict=True)
             if not (rows := [row for row, session in pairs if session == name]):
-                raise InputError(f"{layout.table.name} has no detectors for session {name!r}.")
-            layout = parts.setdefault((key, name), replace(layout, rows=rows))
-        result[name] = layout
+                raise InputError(f"{own.table.name} has no detectors for session {name!r}.")
+            own = parts.setdefault((key, name), replace(own, rows=rows))
+        result[name] = own
     return result
 
 
-def _sources(layouts: object, sessions: list[str]) -> dict[str, object]:
-    if isinstance(layouts, Mapping):
-        named = {str(name): source for name, source in layouts.items()}
+def _sources(given: object, sessions: list[str]) -> dict[str, object]:
+    if isinstance(given, Mapping):
+        named = {str(name): source for name, source in given.items()}
         for name in sessions:
             if name not in named:
                 raise InputError(
@@ -50,11 +50,11 @@ def _sources(layouts: object, sessions: list[str]) -> dict[str, object]:
                 "were left out. If nothing was caught then, add a row with the animal NONE."
             )
         return {name: named[name] for name in sessions}
-    if isinstance(layouts, list | tuple):
-        return {name: _named_for(name, layouts) for name in sessions}
-    if isinstance(layouts, str | PathLike):
-        return {name: fspath(layouts).replace("{session}", name) for name in sessions}
-    return dict.fromkeys(sessions, layouts)
+    if isinstance(given, list | tuple):
+        return {name: _named_for(name, given) for name in sessions}
+    if isinstance(given, str | PathLike):
+        return {name: fspath(given).replace("{session}", name) for name in sessions}
+    return dict.fromkeys(sessions, given)
 
 
 def _named_for(session: str, sources: Sequence[object]) -> object:

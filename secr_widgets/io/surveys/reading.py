@@ -12,9 +12,9 @@ from secr_widgets.engine.common.validation import InputError, choice, integer, n
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.io.surveys.capthist import read_capthist
-from secr_widgets.io.surveys.detectors import build_detectors, detector_records, read_layout
+from secr_widgets.io.surveys.detectors import build_detectors, detector_records, read_detector_rows
 from secr_widgets.io.surveys.locations import settle_format
-from secr_widgets.io.surveys.matching import Layouts, layout_by_session
+from secr_widgets.io.surveys.matching import DetectorSources, detectors_by_session
 from secr_widgets.io.surveys.sessions import build_session, signed_occasions
 from secr_widgets.io.tables.cells import Table, cell, read_tables
 from secr_widgets.io.tables.columns import Records, find_records, has_header, pick
@@ -29,7 +29,7 @@ NOBODY = "NONE"
 
 def read_survey(
     captures: Source,
-    detectors: Layouts | None = None,
+    detectors: DetectorSources | None = None,
     detector: str | None = None,
     occasions: int | Mapping[str, int] | None = None,
     *,
@@ -84,7 +84,7 @@ def read_survey(
 
 def _from_tables(
     tables: list[Table],
-    detectors: Layouts | None,
+    detectors: DetectorSources | None,
     detector: str,
     occasions: object,
     tolerance: float,
@@ -112,7 +112,9 @@ def _from_tables(
                 "with a sheet for each."
             )
         source = detector_records([other for other in tables if other is not table][::-1])
-    found = layout_by_session(source, list(everything), lambda s: read_layout(s, encoding, decimal))
+    found = detectors_by_session(
+        source, list(everything), lambda s: read_detector_rows(s, encoding, decimal)
+    )
     layouts: dict[str, Detectors] = {}
     for name, layout in found.items():
         if name not in layouts:

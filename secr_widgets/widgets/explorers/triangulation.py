@@ -11,8 +11,7 @@ from secr_widgets.engine.common.validation import InputError, choice, flag, inte
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.inference.results.centres import centre_posterior
-from secr_widgets.inference.results.posterior_summary import posterior_summary
+from secr_widgets.inference.results.centres import centre_posterior, posterior_summary
 from secr_widgets.plots.style import DETECTOR, MODEL
 from secr_widgets.widgets.base import column, facts, labelled, row, slider
 from secr_widgets.widgets.canvas import Canvas, Gesture, markers
