@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from secr_widgets.design.cost import Cost, Costs, cost_of
 from secr_widgets.design.doubts import design_doubts, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
-from secr_widgets.design.spacing import OptimalSpacing, best_spacing, spacing_table
+from secr_widgets.design.spacing import best_spacing, spacing_doubts
 from secr_widgets.design.summary import summarise_replicates
 from secr_widgets.design.traffic_light import TrafficLight, judge
 from secr_widgets.engine.common.arrays import FloatArray, Seed
@@ -153,7 +153,9 @@ class Design(Plottable):
     @property
     def warnings(self) -> list[str]:
         """Reasons to doubt these figures, in plain words."""
-        return list(design_doubts(self))
+        density = self.mask.density(self.density)
+        parts = self.detectors, self.detection, self.variation, self.mask, density
+        return list(design_doubts(*parts, self.overlap, self.range_radius))
 
     def traffic_light(
         self,
@@ -195,15 +197,30 @@ class Design(Plottable):
         object.__setattr__(variant, "_own_mask", mask)
         return variant
 
-    def optimal_spacing(self) -> OptimalSpacing:
+    def optimal_spacing(self) -> "OptimalSpacing":
         """The spacing of this layout with the least RSE, which is usually where E(n) = E(r)."""
-        return best_spacing(self)
+        best = self.respaced(best_spacing(lambda s: self.respaced(s).expected, self.range_radius))
+        doubts = tuple(spacing_doubts(best.expected))
+        return OptimalSpacing(best.detectors.spacing, best.rse, best, doubts)
 
     def spacing_curve(
         self, spacings: ArrayLike | None = None, costs: Costs | None = None
     ) -> pd.DataFrame:
         """Counts, RSE and any cost at each spacing in metres; by default, up to about 4σ."""
-        return spacing_table(self, spacings, costs)
+        if spacings is None:
+            spacings = np.linspace(0.1, 1.65, 14) * self.range_radius
+        if costs is not None:  # A route keeps its shape as the layout stretches, so find it once.
+            metres_per_spacing = self.cost(costs).route_km * 1000 / self.detectors.spacing
+        rows = []
+        for spacing in np.atleast_1d(spacings).tolist():
+            variant = self.respaced(spacing)
+            row = {"spacing": spacing, "relative": spacing / self.detection.sigma}
+            row |= vars(variant.expected) | {"rse": variant.rse}
+            if costs is not None:
+                walk = [(0, 0), (metres_per_spacing * spacing, 0)]
+                row["cost"] = variant.cost(replace(costs, route=walk, return_to_start=False)).total
+            rows.append(row)
+        return pd.DataFrame(rows)
 
     def centres(self, seed: Seed = None) -> FloatArray:
         """The activity centres of a simulated population round one array."""
@@ -261,3 +278,29 @@ class Design(Plottable):
     @cached_property
     def _counts(self) -> FloatArray:
         return counts_by_centre(self.detectors, self.detection, self.occasions, self.mask.xy)
+
+
+@dataclass(frozen=True)
+class OptimalSpacing(Plottable):
+    """The best `spacing` in metres, the `rse` there, and the `design` with that spacing."""
+
+    spacing: float
+    rse: float
+    design: Design
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def relative(self) -> float:
+        """The spacing as a multiple of σ."""
+        return self.spacing / self.design.detection.sigma
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Each figure as a label, and as text with its unit."""
+        return [
+            ("Optimal spacing", figure(self.spacing, " m")),
+            ("As a multiple of σ", f"{self.relative:.2f}"),
+            ("RSE there", figure(100 * self.rse, "%")),
+        ]
+
+    def _repr_html_(self) -> str:
+        return facts_html("Spacing", self.facts()) + cautions_html("Warning", self.warnings)

@@ -1,38 +1,44 @@
 """Reasons to doubt a design's figures, in plain words."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.data.detectors import Detectors
-from secr_widgets.engine.simulation.variation import ALIKE
-
-if TYPE_CHECKING:
-    from secr_widgets.design.design import Design
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.variation import ALIKE, Variation
 
 USUAL_OVERLAP = (0.3, 1.1)
 
 
-def design_doubts(design: "Design") -> Iterator[str]:
-    """Each doubt that applies."""
-    detectors, detection, mask = design.detectors, design.detection, design.mask
+def design_doubts(
+    detectors: Detectors,
+    detection: Detection,
+    variation: Variation,
+    mask: Mask,
+    density: FloatArray,
+    overlap: float,
+    range_radius: float,
+) -> Iterator[str]:
+    """Each doubt that applies. `density` has a value for each cell; the rest are as in `Design`."""
     if detectors.detector == "single":
         yield "Single-catch traps fill up, so they will catch fewer than these figures."
     if mask.spacing > detection.sigma * (1 + 1e-9):
         yield "The mask's cells are wider than σ, so these figures are rough: use smaller ones."
-    if mask.buffer_around(detectors) < 0.75 * design.variation.widest(detection).reach:
+    if mask.buffer_around(detectors) < 0.75 * variation.widest(detection).reach:
         yield "The buffer is narrow: unless habitat ends there, animals beyond it are left out."
     if _linear(detectors):
         yield "The detectors are in a line, which biases density if ranges are long and aligned."
-    if design.overlap < USUAL_OVERLAP[0] or design.overlap > USUAL_OVERLAP[1]:
-        yield f"Range overlap k is {design.overlap:.2f}, but usually 0.3 to 1.1: check σ and D."
-    if widest_cluster(detectors) < 2 * design.range_radius:
+    if overlap < USUAL_OVERLAP[0] or overlap > USUAL_OVERLAP[1]:
+        yield f"Range overlap k is {overlap:.2f}, but usually 0.3 to 1.1: check σ and D."
+    if widest_cluster(detectors) < 2 * range_radius:
         yield "Each cluster is narrower than a range, so the true RSE may be much worse: simulate."
-    if design.variation != ALIKE:
+    if variation != ALIKE:
         yield "These figures are for animals that are all alike: simulate the variation."
-    if np.ptp(mask.density(design.density)):
+    if np.ptp(density):
         yield "Density varies, but replicates fit an even one unless you pass model=."
 
 

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from secr_widgets.design.cost import Costs
-from secr_widgets.design.design import Design
+from secr_widgets.design.design import Design, OptimalSpacing
 from secr_widgets.design.power import change_interval, power
-from secr_widgets.design.spacing import OptimalSpacing
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.display import counted, plot_of
 from secr_widgets.engine.common.validation import InputError, choice

@@ -13,8 +13,7 @@ from matplotlib.axes import Axes
 
 from secr_widgets import plots
 from secr_widgets.design.cost import Costs
-from secr_widgets.design.design import Design
-from secr_widgets.design.spacing import OptimalSpacing
+from secr_widgets.design.design import Design, OptimalSpacing
 from secr_widgets.engine.common.arrays import bounds_of
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import outlines
