@@ -2,6 +2,14 @@ import pytest
 from playwright.sync_api import expect
 
 REGION = "x y\n500000 7500000\n500400 7500000\n500400 7500250\n500150 7500400\n500000 7500250\n"
+HOLD_MESSAGES = """() => {
+  const send = WebSocket.prototype.send, held = [];
+  WebSocket.prototype.send = function (message) { held.push([this, message]); };
+  window.releaseMessages = () => {
+    WebSocket.prototype.send = send;
+    for (const [socket, message] of held) socket.send(message);
+  };
+}"""
 
 
 def choose(notebook, label, path):
@@ -58,3 +66,20 @@ def test_from_a_region_file_to_a_saved_design_and_back(open_notebook, lab, tmp_p
     notebook.wait_for("len(d.summary) == 1")
     loaded = notebook.value("(len(d.replicates), d.design.rse, d.settings['sigma'], d.status)")
     assert loaded == (finished, pytest.approx(rse), 25, "")
+
+
+def test_a_click_on_save_is_not_lost_when_the_kernel_answers_late(open_notebook, lab):
+    made = "d = sw.Designer(); d.add_to_summary(); d.controls['file_name'].value = 'late'; d"
+    notebook = open_notebook(["import secr_widgets as sw", made])
+    notebook.run_all()
+    notebook.show_output(1)
+    page = notebook.page
+    page.evaluate(HOLD_MESSAGES)
+    notebook.tab("Summary").click()
+    notebook.button("Save design").hover()
+    page.mouse.down()
+    page.evaluate("window.releaseMessages()")
+    expect(page.get_by_text("Scroll the table")).to_be_visible()
+    page.mouse.up()
+    expect(page.get_by_text("Wrote late.json")).to_be_visible()
+    assert (lab.folder / "late.json").exists()

@@ -94,7 +94,6 @@ class Form:
             "summary": page(
                 "",
                 line("scenario_name", "drop_last", "clear_summary"),
-                out["table"],
                 line("file_name", "replace"),
                 line(
                     "save",
@@ -105,7 +104,8 @@ class Form:
                     "export_curve",
                 ),
                 self.saved,
-            ),
+                out["table"],  # Last: it arrives late, and must push no button from under a click.
+            ).add_class("sw-no-picture"),
         }
 
 

@@ -50,7 +50,7 @@ class Views:
         self.caption = ipywidgets.Label()
         self.box = ipywidgets.VBox(
             [self.chooser, self.canvas, self.panel, self.caption], layout={"flex": "0 0 440px"}
-        )
+        ).add_class("sw-picture")
         self.population_seed = 0
         self.checked: tuple[Design, pd.DataFrame] | None = None
         self.optimum = lru_cache(maxsize=1)(_optimum)
@@ -62,7 +62,6 @@ class Views:
             self.chooser.options = VIEWS[tab]
             self.chooser.value = next(iter(VIEWS[tab]), None)
         self.chooser.layout.display = None if len(VIEWS[tab]) > 1 else "none"
-        self.box.layout.display = None if VIEWS[tab] else "none"
 
     def draw(self, scenario: Scenario, replicates: pd.DataFrame | None, *, hold: bool) -> None:
         """Show the chosen view. `hold` keeps the map's frame still, as a drag needs."""
