@@ -8,7 +8,6 @@ from secr_widgets.engine.common.validation import DataWarning, InputError, choic
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.engine.detection.cues import require_hazard
 from secr_widgets.engine.detection.functions import PARAMETERS, Detection
 from secr_widgets.inference.model.coefficients import Formulas, Model
 from secr_widgets.inference.model.estimable import require_estimable, require_reachable
@@ -61,8 +60,6 @@ def fit(
     searched = any(session.detectors.searched for session in survey.sessions)
     usual = start.detectfn if start else "HHN" if searched else "HN"
     detectfn = choice("detectfn", detectfn or usual, PARAMETERS)
-    if searched:
-        require_hazard(detectfn)
     distribution = choice("distribution", distribution, ("poisson", "binomial"))
     if mask is not None and (buffer is not None or spacing is not None):
         raise InputError("A mask has its own extent and cells: give mask, or buffer and spacing.")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import choice
 from secr_widgets.engine.data.detectors import Detectors
 
@@ -19,6 +20,11 @@ class Deployment:
         self._start = np.zeros(len(detectors))
         self._stop = np.full(len(detectors), np.inf)
         self._refresh()
+
+    @property
+    def xy(self) -> FloatArray:
+        """The positions of them all, in metres."""
+        return self._all.xy
 
     def add(self, x: float, y: float, occasion: int) -> None:
         """Stand a detector, under an ID that no other in this run has."""

@@ -161,6 +161,11 @@ class LiveSurvey:
         return self._deployment.current
 
     @property
+    def _all_xy(self) -> FloatArray:
+        """Where every detector of the run stood: the rows of `survey.detectors.xy`."""
+        return self._deployment.xy
+
+    @property
     def detection(self) -> Detection:
         """The detection function now in force."""
         return self.settings.detection

@@ -13,7 +13,6 @@ from secr_widgets.engine.common.validation import instance, positive
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.engine.detection.cues import require_hazard
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.integrals import Cells, Integrals, Integrator
 from secr_widgets.inference.model.classes import known_classes
@@ -159,8 +158,6 @@ def log_likelihood(
     """
     masks = [instance("mask", mask, Mask)] * len(instance("survey", survey, Survey).sessions)
     detectfn = instance("detection", detection, Detection).detectfn
-    if any(session.detectors.searched for session in survey.sessions):
-        require_hazard(detectfn)
     likelihood = Likelihood(
         survey, masks, Model.build(survey, masks, detectfn, None, False, "poisson")
     )

@@ -11,6 +11,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError, choice
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.cues import require_hazard
 from secr_widgets.engine.detection.functions import PARAMETERS
 from secr_widgets.inference.model.classes import class_names
 from secr_widgets.inference.model.estimable import NotEstimable
@@ -47,6 +48,8 @@ class Model:
         class_column: str | None = None,
     ) -> "Model":
         """Check the `model=` argument of `fit`, and name its coefficients."""
+        if any(session.detectors.searched for session in survey.sessions):
+            require_hazard(detectfn)
         terms = _terms(formulas, detectfn)
         if conditional and terms["D"]:
             raise InputError(

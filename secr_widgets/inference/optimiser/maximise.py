@@ -1,4 +1,4 @@
-"""Finding the maximum: a guess from the data, searches on merged cells, then the full mask."""
+"""Finding the maximum: a guess from the data, climbs on merged cells, then the full mask."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -35,26 +35,12 @@ def maximise(
 ) -> Summit:
     """The maximum on the full masks. `tick` is called at each evaluation."""
 
-    def counted(likelihood: Likelihood) -> Objective:
-        def objective(beta: FloatArray) -> Evaluation:
-            tick()
-            return likelihood(beta)
-
-        return objective
-
-    def merged(width: float, fewest: int) -> int:
-        """Cells to merge each way, to get squares up to `width` half-normal σ across."""
-        width *= guess.sigma / SHAPES.get(model.detectfn, (1,))[0]
-        most = min(min(width / mask.spacing, np.sqrt(len(mask) / fewest)) for mask in masks)
-        return max(int(most + 1e-6), 1)
-
     alike = not (model.classes or model.having("lognormal"))
     half_normal = guess.half_normal and alike and not model.terms["sigma"]
     # Where animals differ, some are pinned down more tightly than the average σ suggests.
     widths = (1.6, 0.7 if half_normal else 1) if alike else (0.8, 0.6)
-    merges = merged(widths[0], 100), merged(widths[1], 250), 1
-    objectives = {m: counted(Likelihood(survey, masks, model, m)) for m in set(merges)}
-    crude, rough, full = (objectives[merge] for merge in merges)
+    sigma = guess.sigma / SHAPES.get(model.detectfn, (1,))[0]  # of a half-normal as wide
+    crude, rough, full = _ever_finer(survey, masks, model, np.multiply(widths, sigma), tick)
     beta = np.array([model.pick(name) for name in guess.parameters]).T @ to_links(guess)
     beta += FIRST_SPREAD * model.pick(*(f"{name}.lognormal" for name in model.parameters))
     beta += model.pick("D") * np.log(survey.n_animals / crude(beta).sampled)
@@ -76,6 +62,31 @@ def maximise(
     if half_normal and (top := polished(full(beta), beta, curvature)).converged:
         return top
     return replace(summit(full, beta, curvature), class_gain=gain)
+
+
+def _ever_finer(
+    survey: Survey,
+    masks: Sequence[Mask],
+    model: Model,
+    widths: FloatArray,
+    tick: Callable[[], object],
+) -> list[Objective]:
+    """The likelihood on cells merged into squares of up to each of two `widths`, then on all."""
+
+    def merged(width: float, fewest: int) -> int:
+        most = min(min(width / mask.spacing, np.sqrt(len(mask) / fewest)) for mask in masks)
+        return max(int(most + 1e-6), 1)
+
+    def counted(likelihood: Likelihood) -> Objective:
+        def objective(beta: FloatArray) -> Evaluation:
+            tick()
+            return likelihood(beta)
+
+        return objective
+
+    merges = merged(widths[0], 100), merged(widths[1], 250), 1
+    objectives = {m: counted(Likelihood(survey, masks, model, m)) for m in set(merges)}
+    return [objectives[merge] for merge in merges]
 
 
 def _one_class(model: Model, objective: Objective) -> Objective:

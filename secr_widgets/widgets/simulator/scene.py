@@ -1,5 +1,7 @@
 """What the simulator puts on the canvas."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from secr_widgets.engine.data.session import animal_name
@@ -37,10 +39,10 @@ def show_scene(canvas: Canvas, live: LiveSurvey, options: Options, followed: str
     else:
         canvas.overlay = {}
     caught = live.caught
-    colours = [animal_colour(index) for index in range(count)]
+    colours, labels = _looks(count)
     canvas.herd = {
         "colours": colours,
-        "labels": [animal_name(index) for index in range(count)],
+        "labels": labels,
         "caught": np.isin(range(count), caught).tolist(),
         **_differences(live),
     }
@@ -55,9 +57,9 @@ def show_scene(canvas: Canvas, live: LiveSurvey, options: Options, followed: str
             ),
         ]
     if followed is not None:
-        index = canvas.herd["labels"].index(followed)
+        index = labels.index(followed)
         found = live.detections
-        sites = live.survey.detectors.xy[np.unique(found[found[:, 0] == index, 2])]
+        sites = live._all_xy[np.unique(found[found[:, 0] == index, 2])]
         layers += [
             markers(f"Caught {followed}", sites, "ring", "ink", size=8),
             markers(f"{followed}'s true centre", live.centres[index], "cross", TRUTH, size=5),
@@ -69,9 +71,15 @@ def flash_captures(canvas: Canvas, live: LiveSurvey) -> None:
     """Link each animal caught on the latest occasion to its detector."""
     detections = live.detections
     latest = detections[detections[:, 1] == live.occasion - 1][:MAX_FLASHES]
-    sites = live.survey.detectors.xy
+    sites = live._all_xy
     links = [[animal, *sites[detector].tolist()] for animal, _, detector in latest.tolist()]
     canvas.flashes = {"occasion": live.occasion, "links": links}
+
+
+@lru_cache(maxsize=4)
+def _looks(count: int) -> tuple[list[str], list[str]]:
+    """The colours and the labels of so many animals."""
+    return list(map(animal_colour, range(count))), list(map(animal_name, range(count)))
 
 
 def _differences(live: LiveSurvey) -> dict[str, object]:
