@@ -237,3 +237,13 @@ def test_an_empty_session_cannot_have_its_own_density(survey):
     empty = sw.Session("b", GRID, 5, (), [], [], [])
     with pytest.raises(sw.InputError, match="Session 'b' has no animals"):
         sw.fit(sw.Survey((survey.session(), empty)), model={"D": "session"})
+
+
+def test_only_an_edge_that_is_not_the_habitats_can_be_too_narrow(survey):
+    shore = shapely.box(-30, -30, 210, 210)
+    island = sw.make_mask(GRID, 120, habitat=shore).with_covariates(east=lambda x, y: x)
+    assert sw.fit(survey, mask=island).warnings == []
+    same_cells = sw.Mask(island.xy, island.spacing)
+    lakeside = sw.make_mask(GRID, 30, exclude=shapely.box(-200, -200, -20, 400))
+    for mask in (same_cells, lakeside):
+        assert "too narrow" in sw.fit(survey, mask=mask, warn=False).warnings[0]

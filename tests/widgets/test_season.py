@@ -1,6 +1,7 @@
 import ipywidgets
 import numpy as np
 import pytest
+import shapely
 
 import secr_widgets as sw
 from secr_widgets.widgets.canvas import Gesture
@@ -159,10 +160,9 @@ def test_a_hopeless_survey_can_still_be_reported(season):
 
 
 def test_the_shore_is_not_called_a_narrow_buffer():
-    mask = sw.make_mask(sw.grid(5, 5, 30), 40)
-    data = sw.simulate_survey(
-        sw.grid(5, 5, 30), sw.Detection(g0=0.3, sigma=30), 5, density=10, seed=1
-    )
-    fit = sw.fit(data, mask=mask, warn=False)
-    assert any("too narrow" in warning for warning in fit.warnings)
-    assert "too narrow" not in comparison({"Null": fit}, "Null")
+    traps = sw.grid(5, 5, 30)
+    data = sw.simulate_survey(traps, sw.Detection(g0=0.3, sigma=30), 5, density=10, seed=1)
+    open_ground = sw.fit(data, buffer=40, warn=False)
+    assert "too narrow" in comparison({"Null": open_ground}, "Null")
+    island = sw.make_mask(traps, 100, habitat=shapely.box(-40, -40, 160, 160))
+    assert "too narrow" not in comparison({"Null": sw.fit(data, mask=island, warn=False)}, "Null")

@@ -29,7 +29,7 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.detectors import Detectors
-from secr_widgets.engine.data.regions import RegionLike, as_region, inside
+from secr_widgets.engine.data.regions import Habitat, RegionLike, as_region
 
 MOST_AUTOMATIC_CELLS = 40_000
 
@@ -39,12 +39,14 @@ class Mask(Plottable, Writable):
     """Square cells, `spacing` metres wide, centred on `xy`. `covariates` has a row a cell.
 
     `buffer` is set if the cells are simply all those within that many metres of the detectors.
+    `clip` records where the habitat really ends; any other edge is only where the cells stop.
     """
 
     xy: FloatArray
     spacing: float
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     buffer: float | None = None
+    _habitat: Habitat = field(default_factory=Habitat, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "xy", points("Mask cells", self.xy))
@@ -92,15 +94,19 @@ class Mask(Plottable, Writable):
         """The cells whose centres are inside `habitat` and outside `exclude`."""
         if habitat is None and exclude is None:
             return self
-        keep = np.ones(len(self), dtype=bool)
-        if habitat is not None:
-            keep &= inside(as_region("habitat", habitat), self.xy)
-        if exclude is not None:
-            keep &= ~inside(as_region("exclude", exclude), self.xy)
+        stated = Habitat(
+            () if habitat is None else (as_region("habitat", habitat),),
+            () if exclude is None else (as_region("exclude", exclude),),
+        )
+        keep = stated.holds(self.xy)
         covariates = self.covariates
         if len(covariates.columns):
             covariates = covariates[keep].reset_index(drop=True)
-        return Mask(self.xy[keep], self.spacing, covariates)
+        return Mask(self.xy[keep], self.spacing, covariates, _habitat=self._habitat & stated)
+
+    def leaves_out(self, xy: FloatArray) -> BoolArray:
+        """Which points are off the mask, but not known to be beyond the habitat's edge."""
+        return ~self.contains(xy) & self._habitat.holds(xy)
 
     def with_covariates(self, **covariates: Any) -> "Mask":
         """A copy with more covariates: each a value for every cell, or a function of x and y."""

@@ -1,5 +1,6 @@
 """Regions: habitat, lakes and reserves, as shapely polygons in metres."""
 
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,6 +38,26 @@ def inside(region: BaseGeometry, xy: FloatArray) -> BoolArray:
     """Which points are in the region or on its edge."""
     shapely.prepare(region)
     return np.asarray(shapely.intersects_xy(region, xy[:, 0], xy[:, 1]))
+
+
+@dataclass(frozen=True)
+class Habitat:
+    """Where animals can live, as far as is known: inside all of `within`, and none of `without`."""
+
+    within: tuple[BaseGeometry, ...] = ()
+    without: tuple[BaseGeometry, ...] = ()
+
+    def __and__(self, other: "Habitat") -> "Habitat":
+        return Habitat(self.within + other.within, self.without + other.without)
+
+    def holds(self, xy: FloatArray) -> BoolArray:
+        """Which points may be habitat."""
+        found = np.ones(len(xy), dtype=bool)
+        for region in self.within:
+            found &= inside(region, xy)
+        for region in self.without:
+            found &= ~inside(region, xy)
+        return found
 
 
 def outlines(region: BaseGeometry) -> list[FloatArray]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from secr_widgets.engine.common.arrays import Bounds, FloatArray
 from secr_widgets.engine.data.detectors import Detectors
@@ -41,9 +42,9 @@ class Arena:
 
     @cached_property
     def mask(self) -> Mask:
-        """The cells over which the effective sampling area is summed."""
+        """The cells over which the effective sampling area is summed. The walls are real."""
         spacing = self.side / self.cells
-        return Mask(cell_centres(self.bounds, spacing), spacing)
+        return Mask(cell_centres(self.bounds, spacing), spacing).clip(shapely.box(*self.bounds))
 
     def in_study_area(self, x: float, y: float) -> bool:
         """Whether a detector may stand here."""

@@ -75,7 +75,7 @@ def mask_doubts(
     distinct = {(s.detectors, m): s for s, m in zip(survey.sessions, masks, strict=True)}
     for (detectors, mask), session in distinct.items():
         buffer = mask.buffer_around(detectors)
-        if (bias := _share_beyond(session, widest, buffer)) > TOLERABLE_BUFFER_BIAS:
+        if (bias := _share_beyond(session, widest, mask, buffer)) > TOLERABLE_BUFFER_BIAS:
             yield (
                 f"The buffer of {buffer:,.0f} m is too narrow: about {bias:.0%} of the animals "
                 "detected could live beyond it, which makes density too high. Unless the habitat "
@@ -84,8 +84,8 @@ def mask_doubts(
             break
 
 
-def _share_beyond(session: Session, detection: Detection, buffer: float) -> float:
-    """The share of the effective sampling area that lies outside `buffer`, on open ground."""
+def _share_beyond(session: Session, detection: Detection, mask: Mask, buffer: float) -> float:
+    """The share of the effective sampling area that is beyond `buffer`, and may be habitat."""
     if buffer >= 0.9 * detection.reach:
         return 0
     detectors = session.detectors
@@ -94,4 +94,6 @@ def _share_beyond(session: Session, detection: Detection, buffer: float) -> floa
     wide = make_mask(detectors, detection.reach, spacing=max(side / 100, detection.reach / 7))
     p = detection_probability(detectors, detection, wide, session.occasions)
     outside = np.clip((detectors.distance_to(wide.xy) - buffer) / wide.spacing + 0.5, 0, 1)
+    if not mask.buffer:
+        outside *= mask.leaves_out(wide.xy)
     return float((p * outside).sum() / max(p.sum(), 1e-300))

@@ -89,8 +89,7 @@ def comparison(fits: dict[str, Fit], latest: str) -> str:
             if str(name).startswith(("g0", "sigma"))
         )
         html += f"<p><b>{escape(latest)}:</b> {escape(listed.replace('sigma', 'σ'))}.</p>"
-    # No buffer can be too narrow when the mask is the whole island.
-    return html + note(*(w for w in fits[latest].warnings if not w.startswith("The buffer of")))
+    return html + note(*fits[latest].warnings)
 
 
 def verdict(report: Report, truth: Truth, area: float) -> str:

@@ -12,7 +12,6 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.results.doubts import data_doubts
 
 COLUMNS = ["fit_km2", "fit_lcl_km2", "fit_ucl_km2"]
 NO_ESTIMATE = (np.nan,) * 3
@@ -73,5 +72,4 @@ class RunningFit:
         if not result.converged:
             return NO_ESTIMATE, ["No likelihood estimate yet: these captures give no clear answer."]
         estimate, _, low, high = result.estimates.to_numpy()[0] * HA_PER_KM2
-        # The arena's walls are real, so a warning of a narrow buffer would be false.
-        return (estimate, low, high), [*data_doubts(survey), *survey.notes]
+        return (estimate, low, high), result.warnings
