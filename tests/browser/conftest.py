@@ -2,6 +2,9 @@ import os
 
 import pytest
 from browser.lab import Lab, find_browser
+from playwright.sync_api import expect
+
+expect.set_options(timeout=60_000)  # As long as the page waits for anything else.
 
 
 @pytest.fixture(scope="session")

@@ -30,6 +30,15 @@ EVALUATE = f"""async (expression) => {{
   const request = {{code: "", silent: true, user_expressions: {{value: expression}}}};
   return (await kernel.requestExecute(request).done).content.user_expressions.value;
 }}"""
+OPEN = """async (path) => {
+  const panel = await window.jupyterapp.commands.execute("docmanager:open", {path});
+  await panel.revealed;
+}"""
+CLOSE = f"""async () => {{
+  const panel = {PANEL};
+  await panel.sessionContext.shutdown();
+  panel.dispose();
+}}"""
 
 
 def find_browser():
@@ -42,6 +51,7 @@ def find_browser():
 class Lab:
     def __init__(self, folder, url, token, browser):
         self.folder, self.url, self.token, self.browser = folder, url, token, browser
+        self.spare_page = None
 
     @classmethod
     @contextmanager
@@ -91,7 +101,10 @@ class Lab:
             return json.loads(response.read() or "null")
 
     def open(self, source, *, dark=False, subshells=None, scale=1, prepare=None):
-        """Open a copy of a notebook file, or a new notebook of code cells, at 1366 x 768."""
+        """Open a copy of a notebook file, or a new notebook of code cells, at 1366 x 768.
+
+        JupyterLab takes seconds to load, so notebooks with no options take turns in one page.
+        """
         name = f"notebook-{secrets.token_hex(4)}"
         if isinstance(source, str | Path):
             content = nbformat.read(source, 4)
@@ -106,12 +119,18 @@ class Lab:
         self._set(
             "@jupyterlab/apputils-extension/kernels-settings", mode and {"commsOverSubshells": mode}
         )
+        plain = (dark, subshells, scale, prepare) == (False, None, 1, None)
+        if plain and self.spare_page:
+            notebook, self.spare_page = Notebook(self, self.spare_page, plain), None
+            notebook.page.evaluate(OPEN, f"{name}.ipynb")
+            notebook.wait_until_ready()
+            return notebook
         page = self.browser.new_page(
             viewport={"width": 1366, "height": 768}, device_scale_factor=scale
         )
         if prepare:
             prepare(page)
-        notebook = Notebook(self, page)
+        notebook = Notebook(self, page, plain)
         page.goto(f"{self.url}/lab/workspaces/{name}/tree/{name}.ipynb?token={self.token}")
         notebook.wait_until_ready()
         return notebook
@@ -132,11 +151,15 @@ class Lab:
 class Notebook:
     """`errors` collects the browser console's errors."""
 
-    def __init__(self, lab, page):
-        self.lab, self.page, self.errors = lab, page, []
+    def __init__(self, lab, page, reusable):
+        self.lab, self.page, self.errors, self.reusable = lab, page, [], reusable
         page.set_default_timeout(60_000)
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        self._listeners = {
+            "pageerror": lambda error: self.errors.append(str(error)),
+            "console": lambda line: line.type == "error" and self.errors.append(line.text),
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
 
     def wait_until_ready(self):
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
@@ -150,6 +173,7 @@ class Notebook:
 
     def set_theme(self, name):
         """Change to the "Light" or "Dark" theme."""
+        self.reusable = False
         change = "(theme) => window.jupyterapp.commands.execute('apputils:change-theme', {theme})"
         self.page.evaluate(change, f"JupyterLab {name}")
         self.page.locator(f'body[data-jp-theme-name="JupyterLab {name}"]').wait_for(
@@ -212,6 +236,13 @@ class Notebook:
         return box["x"] + across, box["y"] + down
 
     def close(self):
-        self.page.close()
+        if self.reusable and not self.lab.spare_page:
+            self.page.evaluate(CLOSE)
+            self.page.mouse.move(0, 0)
+            for event, listener in self._listeners.items():
+                self.page.remove_listener(event, listener)
+            self.lab.spare_page = self.page
+        else:
+            self.page.close()
         for session in self.lab.api("sessions"):
             self.lab.api(f"sessions/{session['id']}", "DELETE")

@@ -21,5 +21,5 @@ def test_lesson_renders(open_notebook, lesson):
     assert widgets
     for index in widgets:
         output = notebook.show_output(index)
-        expect(output.locator(".jupyter-widgets").first).to_be_visible(timeout=20_000)
+        expect(output.locator(".jupyter-widgets").first).to_be_visible()
         expect(output.locator(".sw-alert, .jupyter-widgets-error-widget")).to_have_count(0)

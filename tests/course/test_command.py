@@ -217,6 +217,7 @@ def get(server, path):
         return json.load(response)
 
 
+@pytest.mark.slow
 def test_lab_serves_the_lessons_on_loopback_behind_a_token(tmp_path):
     other_kernel = tmp_path / "DATA/kernels/python3"
     other_kernel.mkdir(parents=True)
@@ -238,6 +239,7 @@ def test_lab_serves_the_lessons_on_loopback_behind_a_token(tmp_path):
         assert kernels["python3"]["spec"]["display_name"] != "Other"
 
 
+@pytest.mark.slow
 def test_the_users_options_replace_the_defaults(tmp_path):
     with running_lab(tmp_path, "mine", "--ip", "localhost", "--allow-root") as server:
         assert server.hostname == "localhost"

@@ -34,6 +34,7 @@ def test_single_catch_traps_fall_short_of_the_formulae():
         assert found.value[name] + 5 * found.mc_error[name] < getattr(design.expected, name)
 
 
+@pytest.mark.slow
 def test_fits_hessians_and_the_rule_of_thumb_agree():
     table = sw.replicate(DESIGN, 150, seed=1)
     fits, hessians = sw.summarise_replicates(table), summary(DESIGN, 40, method="hessian")
@@ -87,12 +88,14 @@ def test_an_interruption_keeps_the_finished_replicates(monkeypatch):
         assert len(sw.replicate(DESIGN, 9, method="counts")) == 3
 
 
+@pytest.mark.slow
 def test_a_process_pool_gives_the_same_table():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         table = sw.replicate(DESIGN, 17, seed=4, executor=pool)
     pd.testing.assert_frame_equal(table, sw.replicate(DESIGN, 17, seed=4), check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_table():
     from distributed import Client, LocalCluster
 

@@ -49,6 +49,7 @@ def test_every_island_has_a_sound_plan_within_budget():
 
 
 @pytest.mark.parametrize("story", sorted({kind.story for kind in KINDS}))
+@pytest.mark.slow
 def test_the_right_model_reaches_an_rse_near_15_to_20_percent(story):
     seeds = [seed for seed in range(40) if Season(seed)._truth.story == story][:2]
     for season in map(revealed, seeds):

@@ -53,6 +53,7 @@ def test_a_change_in_mid_run_leaves_the_past_alone():
 
 
 @pytest.mark.parametrize("change", [{}, {"g0": 0.9}, {"g0": 0.01, "sigma_km": 0.05}])
+@pytest.mark.slow
 def test_m_over_esa_is_unbiased(change):
     estimates = []
     for seed in range(400):

@@ -81,6 +81,7 @@ def test_transects(detection, seed):
 
 @each_function
 @pytest.mark.parametrize("build", [sw.polygons, sw.transects])
+@pytest.mark.slow
 def test_simulated_cues_match_the_integrals(detection, build):
     outlines = [[(0, 0), (60, 0), (20, 20), (0, 70)], [(70, 0), (130, 0), (100, 80)]]
     detectors, animals = build(outlines, usage=[[1, 0], [0.5, 2]]), 20_000

@@ -52,6 +52,7 @@ def test_it_finds_its_own_start_and_buffer(detectfn):
         assert abs(fit.estimates.estimate[name] - value) < 3.5 * fit.estimates.se[name]
 
 
+@pytest.mark.slow
 def test_bias_and_coverage():
     rng, mask = np.random.default_rng(1), sw.make_mask(GRID, 110, nx=24)
     surveys = (

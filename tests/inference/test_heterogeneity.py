@@ -103,6 +103,7 @@ def test_the_gradient_of_a_combined_model(searched):
     ],
     ids=["h2", "classes", "lognormal", "b"],
 )
+@pytest.mark.slow
 def test_the_null_model_underestimates_and_the_matching_one_mends_it(variation, options, count):
     truth = replace(TRUTH, g0=0.08) if variation.trap_response > 1 else TRUTH
     design = sw.Design(
@@ -139,6 +140,7 @@ def test_the_lognormal_model_tends_to_the_null_one():
 
 
 @pytest.mark.parametrize(("name", "spread"), [("g0", 0.9), ("sigma", 0.25)])
+@pytest.mark.slow
 def test_a_known_spread_is_recovered(name, spread):
     survey = simulate(sw.Variation(**{f"{name}_sd": spread}), 120)
     fit = sw.fit(survey, mask=MASK, model={name: "lognormal"}, warn=False)

@@ -43,6 +43,7 @@ def by_quadrature(survey, mask, ghosts, sigma_prior, psi):
 
 
 @pytest.mark.parametrize("kind", ["proximity", "multi", "count"])
+@pytest.mark.slow
 def test_the_sampler_agrees_with_quadrature(kind):
     survey, mask = small_case(kind)
     priors = sw.Priors(psi=(2, 3), sigma=stats.lognorm(0.25, scale=22))

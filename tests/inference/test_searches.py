@@ -24,6 +24,7 @@ def layout(kind):
 
 
 @pytest.mark.parametrize("kind", ["polygon", "polygonX", "transect", "transectX"])
+@pytest.mark.slow
 def test_simulating_and_fitting_recovers_the_truth(kind):
     detectors, rng = layout(kind), np.random.default_rng(1)
     mask = sw.make_mask(detectors, 110, spacing=18)
@@ -40,6 +41,7 @@ def test_simulating_and_fitting_recovers_the_truth(kind):
 
 @pytest.mark.parametrize("kind", ["polygonX", "transect"])
 @pytest.mark.parametrize("detectfn", ["HHN", *EXTRA])
+@pytest.mark.slow
 def test_each_function_has_its_gradient_and_is_recovered(kind, detectfn):
     truth = sw.Detection(detectfn, lambda0=1.5, sigma=18, **EXTRA.get(detectfn, {}))
     mask = sw.make_mask(layout(kind), 100, spacing=13)
