@@ -23,3 +23,23 @@ jobs:
         with:
           node-version: 20
       - run: bash .ci/run
+
+  # These jobs have not been run yet.
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: windows-latest, python: "3.11" }
+          - { os: macos-latest, python: "3.11" }
+          - { os: ubuntu-latest, python: "3.x" }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          check-latest: true
+      - run: pip install ".[test]"
+      - run: pytest --ignore=tests/browser
