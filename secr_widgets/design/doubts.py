@@ -24,6 +24,7 @@ def design_doubts(
     range_radius: float,
 ) -> Iterator[str]:
     """Each doubt that applies. `density` has a value for each cell; the rest are as in `Design`."""
+    yield from (*detectors.account.doubts, *mask.account.doubts)
     if detectors.detector == "single":
         yield "Single-catch traps fill up, so they will catch fewer than these figures."
     if mask.spacing > detection.sigma * (1 + 1e-9):

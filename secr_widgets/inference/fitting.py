@@ -65,6 +65,9 @@ def fit(
         raise InputError("A mask has its own extent and cells: give mask, or buffer and spacing.")
     if start is not None and start.detectfn != detectfn:
         raise InputError(f"start is {start.detectfn}, but detectfn is {detectfn}: make them agree.")
+    early = survey.check(mask).warnings if warn else []
+    for doubt in early:  # Before the fit, which a slip can make very slow.
+        warnings.warn(doubt, DataWarning, stacklevel=2)
     guess = start or first_guess(survey, detectfn)
 
     with progress_bar("Fitting", "steps") as progress:
@@ -83,13 +86,14 @@ def fit(
             return Fit(survey, masks, built, maximise(survey, masks, built, guess, progress.update))
 
         if mask is not None:
-            result = fit_on(_by_session(survey, mask))
+            result = fit_on(survey._masks(mask))
         elif buffer is not None:
             result = fit_on(_around(survey, lambda d: make_mask(d, buffer, spacing=spacing)))
         else:
             result = _with_own_buffer(survey, guess, spacing, fit_on)
     for doubt in result.warnings if warn else ():
-        warnings.warn(doubt, DataWarning, stacklevel=2)
+        if doubt not in early:
+            warnings.warn(doubt, DataWarning, stacklevel=2)
     return result
 
 
@@ -119,12 +123,3 @@ def _with_own_buffer(
 def _around(survey: Survey, build: Callable[[Detectors], Mask]) -> tuple[Mask, ...]:
     masks = {detectors: build(detectors) for detectors in {s.detectors for s in survey.sessions}}
     return tuple(masks[session.detectors] for session in survey.sessions)
-
-
-def _by_session(survey: Survey, mask: Mask | Mapping[str, Mask]) -> tuple[Mask, ...]:
-    if not isinstance(mask, Mapping):
-        return (instance("mask", mask, Mask),) * len(survey.sessions)
-    named = {str(name): instance("Each mask", one, Mask) for name, one in mask.items()}
-    if missing := [session.name for session in survey.sessions if session.name not in named]:
-        raise InputError(f"There is no mask for session {missing[0]!r}: add it to the dict.")
-    return tuple(named[session.name] for session in survey.sessions)

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from html import escape
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -150,14 +149,6 @@ def selection(name: str, chosen: Iterable[str] | None, known: tuple[str, ...]) -
     if isinstance(chosen, str) or not isinstance(chosen, Iterable):
         raise InputError(f"{name} must be a list of names, such as [{known[0]!r}]; got {chosen!r}.")
     return tuple(choice(f"Each of {name}", item, known) for item in chosen)
-
-
-def uploaded(value: Any) -> list[BytesIO]:
-    """The value of a `FileUpload` as named files, which the readers accept."""
-    files = [BytesIO(bytes(item["content"])) for item in value]
-    for file, item in zip(files, value, strict=True):
-        file.name = item["name"]
-    return files
 
 
 def light_html(light: TrafficLight) -> str:

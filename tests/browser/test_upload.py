@@ -20,3 +20,25 @@ def test_upload_then_a_mistake(open_notebook):
     output.get_by_text("bad.txt, line 2: there is no detector '<b>A2'").wait_for()
     expect(output).to_contain_text("Still using the survey read from good.txt")
     assert notebook.value("form.survey.n_detections") == 3
+
+
+def test_40_mb_arrive_and_60_mb_are_refused(open_notebook, tmp_path):
+    notebook = open_notebook(["import secr_widgets as sw\nform = sw.SurveyUpload(); form"])
+    notebook.run_cell(0)
+    output = notebook.show_output(0)
+    rows = "".join(f"1,a{i},1,A1,{'x' * 9990}\n" for i in range(4000))
+    upload(notebook, "Detector files", "traps.csv", "A1,0,0\nA2,30,0")
+    for name, text in (("large.csv", rows), ("huge.csv", rows + rows[: len(rows) // 2])):
+        (tmp_path / name).write_text(text)
+    assert (tmp_path / "large.csv").stat().st_size > 40_000_000
+    picker = output.locator("input[type=file]").first
+    picker.set_input_files(tmp_path / "large.csv")
+    expect(output.locator("progress").first).to_be_visible()
+    output.get_by_text("Captures in large.csv").wait_for()
+    assert notebook.value("(form.survey.n_animals, form.status)") == (4000, "")
+    picker.set_input_files(tmp_path / "huge.csv")
+    expect(output.locator(".sw-alert")).to_contain_text("huge.csv was not uploaded")
+    expect(output.get_by_text("Captures in large.csv")).to_be_hidden()
+    expect(output).to_contain_text("Still using the survey read from large.csv")
+    upload(notebook, "Captures or workbook", "next.txt", "1 a 1 A1")
+    notebook.wait_for("form.survey.n_animals == 1")

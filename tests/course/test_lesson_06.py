@@ -111,3 +111,18 @@ def test_each_session_can_have_its_own_density():
     first, second = (result.density_surface(s).covariate("D").mean() for s in ("before", "after"))
     assert second / first == pytest.approx(after.n_animals / before.n_animals, rel=0.01)
     assert second < first
+
+
+def test_the_check_finds_a_mistyped_trap_but_not_feet():
+    hares = sw.datasets.load_or_simulate("hares")
+    captures, traps = (
+        hares.to_frame()[["animal", "occasion", "detector"]],
+        hares.detectors.to_frame(),
+    )
+    busiest = captures["detector"].mode()[0]
+    mistyped = traps.assign(x=traps["x"] + 1000 * (traps["detector"] == busiest))
+    suspects = sw.read_survey(captures, mistyped, "single").check().to_frame()
+    assert suspects.loc[1, ["kind", "name"]].tolist() == ["stray detector", busiest]
+    assert "long move" in set(suspects["kind"])
+    feet = traps.assign(x=traps["x"] / 0.3048, y=traps["y"] / 0.3048)
+    assert sw.read_survey(captures, feet, "single").check().warnings == []

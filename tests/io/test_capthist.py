@@ -180,3 +180,48 @@ def test_an_upload_needs_no_detector_file():
     form.options["name"].value = "two"
     assert (form.status, form.survey.session().name) == ("", "spring")
     form.close()
+
+
+def test_secrs_detectors_and_masks_read_from_r():
+    own = traps("proximity", usage=r(USAGE))
+    for saved in (own, capthist(COUNTS, own)):
+        detectors = sw.read_detectors(rds(saved))
+        assert (detectors.detector, detectors.usage.tolist()) == ("proximity", USAGE)
+    assert sw.read_survey(BytesIO(b"1 a 1 B"), rds(own)).detectors.detector == "proximity"
+    cells = {"x": r([0, 50, 0]), "y": r([0, 0, 100])}
+    cover = frame({"cover": r([2, 1, 2], levels=r("11 42"))})
+    saved = frame(cells, class_=r("mask data.frame"), spacing=r([25]), covariates=cover)
+    mask = sw.read_mask(rdata(note=r("hello"), grid=saved))
+    assert (mask.spacing, mask.covariates["cover"].tolist()) == (25, ["42", "11", "42"])
+    with pytest.raises(sw.InputError, match="several masks: one, two"):
+        sw.read_mask(rdata(one=saved, two=saved))
+    assert len(sw.read_mask(rdata(one=saved, two=saved), name="two")) == 3
+    assert sw.read_mask(rds(frame({"X": r([0, 50]), "Y": r([0, 0])}))).spacing == 50
+
+
+def test_oscrs_tables_read_from_r():
+    def tdf(x, first):
+        usage = {"X1": r(first), "X2": r([1, 1])}
+        rest = {"sep": r("/ /"), "night.1": r([11, 12]), "shade": r([0.2, 0.7])}
+        return frame({"trap": r("p q"), "x": r([x, x + 40]), "y": r([0, 0]), **usage, **rest})
+
+    edf = {"session": r([1, 2, 2]), "ind": r("a b b"), "occ": r([1, 1, 2]), "trap": r("p q p")}
+    tables = tdf(0, [1, 1]), tdf(500, [0, 1])
+    for file in (
+        rdata(edf=frame(edf), tdf1=tables[0], tdf2=tables[1]),
+        rdata(edf=frame(edf), tdf=r(tables)),
+    ):
+        second = sw.read_survey(file, detector="proximity").session("2")
+        assert (second.xy[:, 0].tolist(), second.effort.sum()) == ([540, 500], 3)
+        assert second.detectors.covariates["shade"].tolist() == [0.2, 0.7]
+
+
+def test_a_capthist_whose_shapes_secr_mixed_up_says_so():
+    ends = {"x": r([0, 90] * 10), "y": r(np.repeat(np.arange(10) * 50, 2))}
+    ids = r(np.repeat(np.arange(1, 11), 2), levels=r("1 10 2 3 4 5 6 7 8 9"))
+    counts = np.zeros((2, 1, 10))
+    counts[0, 0, 1] = counts[1, 0, 2] = 1
+    places = frame({"x": r([10, 20]), "y": r([450, 50])})
+    lines = frame(ends, detector=r("transect"), polyID=ids)
+    with pytest.raises(sw.InputError, match="secr sorts IDs as text"):
+        sw.read_survey(rds(capthist(counts, lines, detectedXY=places)))

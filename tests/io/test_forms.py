@@ -74,7 +74,8 @@ def test_captures_or_an_argument_settle_usage():
 
 
 def test_ids_are_text_and_sessions_sort_as_numbers():
-    read = survey('"10""NA""3""T7"\n2 01 1 T1\n2 1 -2 T1\n1 NONE 4 0')
+    with pytest.warns(sw.DataWarning, match="nearly the same name|counted as one animal"):
+        read = survey('"10""NA""3""T7"\n2 01 1 T1\n2 1 -2 T1\n1 NONE 4 0')
     assert [(s.name, s.animals, s.occasions) for s in read.sessions] == [
         ("1", (), 4),
         ("2", ("01", "1"), 2),

@@ -10,6 +10,7 @@ from io import BytesIO
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import rdata
 import shapefile
@@ -58,13 +59,14 @@ def r(value, **attributes):
     """A value in R's serialisation: None is an S4 object, and a list holds serialised values."""
 
     def text(word):
-        return struct.pack(">ii", 0x40009, len(word)) + word.encode()
+        return struct.pack(">ii", 0x8009, len(word.encode())) + word.encode()
 
     if isinstance(value, np.ndarray):
         kind, body = 14, struct.pack(">i", value.size) + value.astype(">f8").tobytes("F")
         attributes["dim"] = struct.pack(">4i", 13, 2, *value.shape)
-    elif isinstance(value, str):
-        kind, body = 16, struct.pack(">i", len(value.split())) + b"".join(map(text, value.split()))
+    elif isinstance(value, str | tuple):
+        words = value.split() if isinstance(value, str) else value
+        kind, body = 16, struct.pack(">i", len(words)) + b"".join(map(text, words))
     elif isinstance(value, list):
         kind, body = 19, struct.pack(">i", len(value)) + b"".join(value)
     else:
@@ -78,10 +80,10 @@ def rds(value):
     return b"X\n" + struct.pack(">3i", 2, 0x40300, 0x20300) + value
 
 
-def sp(crs="+proj=utm"):
+def sp(crs="+proj=utm +zone=55"):
     rings = [r(None, coords=r(corners)) for corners in (HOLE, OUTER, ISLAND)]
     polygons = r([r(None, Polygons=r(rings))])
-    return rds(r(None, polygons=polygons, proj4string=r(None, projargs=r(crs))))
+    return rds(r(None, polygons=polygons, proj4string=r(None, projargs=r((crs,)))))
 
 
 def sf():
@@ -119,9 +121,7 @@ def test_a_shapefile_is_read_from_its_parts_in_the_unit_of_its_projection(tmp_pa
     parts = shapefile_parts()
     assert sw.read_region([upload(*part) for part in reversed(parts.items())]).equals(REGION)
     (tmp_path / "wood.shp").write_bytes(parts["wood.shp"])
-    (tmp_path / "wood.prj").write_text(
-        'PROJCS["a",GEOGCS["b",UNIT["Degree",0.017]],UNIT["Foot",0.3048]]'
-    )
+    (tmp_path / "wood.prj").write_text(pyproj.CRS(2222).to_wkt("WKT1_ESRI"))
     assert sw.read_region(tmp_path / "wood.shp").area == pytest.approx(REGION.area * 0.3048**2)
 
 
@@ -204,3 +204,28 @@ def test_a_damaged_file_gives_a_valid_region_or_an_input_error(name, where, junk
         region = sw.read_region(upload(name, content))
         assert region.is_valid
         assert region.area > 0
+
+
+@pytest.mark.parametrize(
+    ("crs", "metres"),
+    [
+        ("+proj=utm +zone=33 +ellps=bessel +towgs84=577,90,463,5.1,1.4,5.2,2.4", 1),
+        ("EPSG:32633+6360", 1),  # with heights in feet
+        ("EPSG:2222+5703", 0.3048),  # with heights in metres
+    ],
+)
+@pytest.mark.parametrize("version", ["WKT2_2019", "WKT1_GDAL"])
+def test_only_the_horizontal_unit_of_a_system_counts(crs, metres, version):
+    region = sw.read_region(upload("a.rds", sp(pyproj.CRS(crs).to_wkt(version))))
+    assert region.area == pytest.approx(REGION.area * metres**2)
+
+
+def test_a_regions_doubts_show_and_go_into_the_masks_that_it_clips():
+    with pytest.warns(sw.DataWarning, match="coordinate system.*cannot be read"):
+        region = sw.read_region(upload("a.rds", sp("somewhere")))
+    assert isinstance(region, shapely.MultiPolygon)
+    assert "cannot be read" in region._repr_html_()
+    traps = sw.grid(3, 3, origin=tuple(OUTER[0] + 10))
+    for how in (region, [region, SQUARE]):
+        assert sw.make_mask(traps, 50, habitat=how).account.doubts == region.account.doubts
+    assert sw.make_mask(traps, 50, habitat=region.buffer(1)).account.doubts == ()

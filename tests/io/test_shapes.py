@@ -69,7 +69,7 @@ def test_usage_and_covariates_come_from_the_first_vertex():
         ("", SQUARE + "b 200 0\nb 300 90\nb 300 0\nb 200 90", "polygon", "txt, line 5.*'b'"),
         ("", SQUARE + "b 50 50\nb 300 90\nb 300 0", "polygon", "line 5(?=.*'a').*'b'"),
         ("", SQUARE + "b 200 0\nb 300 0\nb 200 0", "polygon", "line 5.*'b' needs at least 3"),
-        ("", LINE + "u 5 5\nu 5 5", "transect", "line 4.*'u' needs at least 2"),
+        ("", "u 5 5\nu 5 5", "transect", "line 1.*'u' needs at least 2"),
         ("", LINE + "u 5 5\nu 9 9\nt 0 50", "transect", "line 6.*'t' are not together.*line 3"),
         ("", SQUARE + "a 0 0\na 200 0\na 300 0\na 300 90", "polygon", "line 6.*'a'.*not inside"),
         ("", SQUARE + "a 0 0\na 20 20", "polygon", "line 6: a hole in polygon 'a'"),
@@ -158,7 +158,7 @@ def searches(draw):
             exclusive=exclusive,
             ids=("z", "01", "a b")[:count],
             usage=rng.choice([1, 30, 0.5], (count, occasions)) if draw(st.booleans()) else None,
-            covariates=pd.DataFrame({"cover": rng.choice(["open scrub", "wet"], count)}),
+            covariates=pd.DataFrame({"cover": rng.choice(["open_scrub", "wet"], count)}),
         )
         where = rng.integers(count, size=n)
         paths = [shapes[k].exterior if area else shapes[k] for k in where]

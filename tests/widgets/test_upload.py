@@ -35,7 +35,31 @@ def test_a_failed_upload_keeps_the_last_good_survey(form):
     assert (good.n_detections, form.status) == (2, "")
     send(form.captures, bad="1 a 1 A3")
     assert "bad.txt, line 1" in form.status
-    assert form.survey is good
+    assert form.survey.sessions == good.sessions
+    assert "Still using the survey read from good.txt" in form.survey.notes[0]
+    assert form._result.layout.display == "none"
+    send(form.captures, good="1 a 1 A1\n1 a 2 A2")
+    assert (form.survey.notes, form._result.layout.display) == ((), None)
+
+
+def test_pieces_make_a_file_and_a_short_or_oversized_one_is_reported(form):
+    def tell(kind, upload, *buffers, **more):
+        form.captures._receive(None, {"type": kind, "id": upload, **more}, buffers)
+
+    send(form.detectors, traps=TRAPS)
+    tell("start", "old", files=[{"name": "old.txt", "size": 4}])
+    tell("start", "new", files=[{"name": "c.txt", "size": 8}])
+    for upload, piece in (("new", b"1 a "), ("old", b"junk"), ("new", b"1 A1")):
+        tell("piece", upload, piece, index=0)
+    tell("end", "new")
+    assert (form.status, form.survey.n_detections, form.survey.notes) == ("", 1, ())
+    assert "occasion: column 3" in form._summary.value
+    tell("start", "cut", files=[{"name": "cut.txt", "size": 8}])
+    tell("end", "cut")
+    assert "cut.txt did not arrive whole" in form.status
+    tell("start", "big", files=[{"name": "big.txt", "size": 60_000_000}])
+    assert "60.0 MB, and the limit is 50 MB" in form.status
+    assert "Still using" in form.survey.notes[0]
 
 
 def test_options_reread_the_files_and_warnings_are_shown(form):

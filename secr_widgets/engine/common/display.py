@@ -1,7 +1,7 @@
 """How results show themselves in a notebook, without the engine depending on matplotlib."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any, TypeVar
 
@@ -40,6 +40,11 @@ def plot_of(result: type[Plottable]) -> Callable[[_Function], _Function]:
     return register
 
 
+def verbatim(html: str) -> str:
+    """HTML in which a notebook will not take the text between two dollar signs for mathematics."""
+    return html and f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
 def facts_html(title: str, facts: Iterable[tuple[str, object]]) -> str:
     """A titled two-column table. All text is escaped."""
     rows = "".join(
@@ -47,12 +52,19 @@ def facts_html(title: str, facts: Iterable[tuple[str, object]]) -> str:
         f'<td style="text-align:left">{escape(str(value))}</td></tr>'
         for name, value in facts
     )
-    return f"<p><b>{escape(title)}</b></p><table>{rows}</table>"
+    return verbatim(f"<p><b>{escape(title)}</b></p><table>{rows}</table>")
 
 
 def counted(count: int, noun: str) -> str:
     """'1 animal', '12 animals'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    """Items as a phrase, with text in quotes; past `most` of them, the rest are only counted."""
+    shown = [repr(item[:40]) if isinstance(item, str) else str(item) for item in items[:most]]
+    shown += [f"{len(items) - most:,} more"] if len(items) > most else []
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def figure(value: float, unit: str = "", digits: int = 3) -> str:
@@ -69,10 +81,11 @@ def estimates_html(title: str, estimates: pd.DataFrame, footer: str) -> str:
     units = [UNITS.get(str(name).split()[0], "") for name in estimates.index]
     shown = estimates.map(lambda value: figure(float(value), digits=4)).assign(unit=units)
     table = shown.rename(columns={"lcl": "95% from", "ucl": "to"}).to_html(border=0)
-    return f"<p><b>{escape(title)}</b></p>{table}<p>{escape(footer)}</p>"
+    return verbatim(f"<p><b>{escape(title)}</b></p>{table}<p>{escape(footer)}</p>")
 
 
 def cautions_html(kind: str, cautions: Iterable[str]) -> str:
     """Each caution as a paragraph that stands out."""
     style = "border-left:4px solid #f57c00;padding-left:8px"
-    return "".join(f'<p style="{style}"><b>{kind}:</b> {escape(text)}</p>' for text in cautions)
+    each = (f'<p style="{style}"><b>{kind}:</b> {escape(text)}</p>' for text in cautions)
+    return verbatim("".join(each))

@@ -3,19 +3,28 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-_WRITERS: dict[type, Callable[..., None]] = {}
-_Function = TypeVar("_Function", bound=Callable[..., None])
+_WRITERS: dict[type, Callable[..., "RCall"]] = {}
+_Function = TypeVar("_Function", bound=Callable[..., "RCall"])
+
+
+class RCall(str):
+    """A line of R, which a notebook shows without quotes."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 class Writable:
     """Gives data a `write` method, which `secr_widgets.io` fills in with `writer_of`."""
 
-    def write(self, *paths: Any, **options: Any) -> None:
+    def write(self, *paths: Any, **options: Any) -> RCall:
         """Write text files that R's secr reads: one path, or for a survey captures then detectors.
 
-        A file that exists is replaced only if `overwrite=True`.
+        A file that exists is replaced only if `overwrite=True`. It gives the R to read them.
         """
-        _WRITERS[type(self)](self, *paths, **options)
+        return _WRITERS[type(self)](self, *paths, **options)
 
 
 def writer_of(data: type[Writable]) -> Callable[[_Function], _Function]:

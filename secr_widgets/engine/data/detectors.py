@@ -30,6 +30,7 @@ from secr_widgets.engine.common.validation import (
     positive,
 )
 from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.edges import Edges
 
 POINT_TYPES = ("multi", "single", "proximity", "count")
@@ -45,7 +46,7 @@ class Detectors(Plottable, Writable):
     `xy` is (detectors, 2), in metres. `ids` default to "1", "2", ... `usage` is (detectors,
     occasions): 0 when off, 1 when on, or any amount of effort. `covariates` has a row a detector.
     Searched areas and routes come from `polygons` and `transects`; they have `shapes`, and `xy` is
-    the middle of each.
+    the middle of each. `account` says how they were read.
 
     >>> Detectors([(0, 0), (30, 0)], detector="proximity")
     <Detectors: 2 proximity detectors>
@@ -57,6 +58,7 @@ class Detectors(Plottable, Writable):
     usage: FloatArray | None = None
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     shapes: tuple[BaseGeometry, ...] = ()
+    account: Account = field(default_factory=Account, kw_only=True)
 
     def __post_init__(self) -> None:
         xy = points("Detector positions", self.xy)
@@ -117,10 +119,10 @@ class Detectors(Plottable, Writable):
         """The straight pieces of searched shapes."""
         return Edges.of(self.shapes, self.planar)
 
-    @property
+    @cached_property
     def spacing(self) -> float:
         """Median distance to the nearest other detector, in metres; NaN for a lone detector."""
-        sites = np.unique(self.xy, axis=0)
+        sites = np.unique(self.xy @ (1, 1j)).view(float).reshape(-1, 2)
         if len(sites) < 2:
             return np.nan
         return float(np.median(np.asarray(scipy.spatial.KDTree(sites).query(sites, k=2)[0])[:, 1]))
@@ -207,7 +209,10 @@ class Detectors(Plottable, Writable):
             facts.append(("Usage", counted(self.usage.shape[1], "occasion")))
         if len(self.covariates.columns):
             facts.append(("Covariates", ", ".join(map(str, self.covariates.columns))))
-        return facts_html(counted(len(self), f"{self.detector} detector"), facts)
+        return (
+            facts_html(counted(len(self), f"{self.detector} detector"), facts)
+            + self.account._repr_html_()
+        )
 
 
 def grid(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import (
@@ -28,10 +29,13 @@ from secr_widgets.engine.common.validation import (
     positive,
 )
 from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.detectors import Detectors
-from secr_widgets.engine.data.regions import Habitat, RegionLike, as_region
+from secr_widgets.engine.data.regions import Habitat, RegionLike, account_of, as_region
 
 MOST_AUTOMATIC_CELLS = 40_000
+MOST_IN_A_PICTURE = 50_000_000
+APART = "Look for a stray cell, or give each part of the mask to a session of its own."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,12 +44,14 @@ class Mask(Plottable, Writable):
 
     `buffer` is set if the cells are simply all those within that many metres of the detectors.
     `clip` records where the habitat really ends; any other edge is only where the cells stop.
+    `account` says how the mask, and any region that clipped it, was read.
     """
 
     xy: FloatArray
     spacing: float
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     buffer: float | None = None
+    account: Account = field(default_factory=Account, kw_only=True)
     _habitat: Habitat = field(default_factory=Habitat, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -102,7 +108,16 @@ class Mask(Plottable, Writable):
         covariates = self.covariates
         if len(covariates.columns):
             covariates = covariates[keep].reset_index(drop=True)
-        return Mask(self.xy[keep], self.spacing, covariates, _habitat=self._habitat & stated)
+        account = Account.joined([self.account, *map(account_of, stated.within + stated.without)])
+        known = self._habitat & stated
+        return replace(
+            self,
+            xy=self.xy[keep],
+            covariates=covariates,
+            buffer=None,
+            account=account,
+            _habitat=known,
+        )
 
     def leaves_out(self, xy: FloatArray) -> BoolArray:
         """Which points are off the mask, but not known to be beyond the habitat's edge."""
@@ -112,7 +127,9 @@ class Mask(Plottable, Writable):
         """A copy with more covariates: each a value for every cell, or a function of x and y."""
         table = self.covariates.reset_index(drop=True).reindex(range(len(self)))
         for name, given in covariates.items():
-            values = np.asarray(given(*self.xy.T) if callable(given) else given)
+            values = given(*self.xy.T) if callable(given) else given
+            classes = isinstance(getattr(values, "dtype", None), pd.CategoricalDtype)
+            values = pd.Categorical(values) if classes else np.asarray(values)
             if values.shape != (len(self),):
                 raise InputError(
                     f"{name} needs a value for each of the {len(self):,} cells; got shape "
@@ -146,6 +163,9 @@ class Mask(Plottable, Writable):
     def raster(self, values: ArrayLike) -> FloatArray:
         """One value a cell laid out as a picture: south row first, NaN off the mask."""
         column, row = np.rint((self.xy - self.xy.min(axis=0)) / self.spacing).astype(int).T
+        within_limit(
+            "cells in the rectangle round the mask", self._box_cells, MOST_IN_A_PICTURE, APART
+        )
         picture = np.full((row.max() + 1, column.max() + 1), np.nan)
         picture[row, column] = values
         return picture
@@ -159,10 +179,36 @@ class Mask(Plottable, Writable):
         return self._cell_of(xy) >= 0
 
     def _cell_of(self, xy: FloatArray) -> IntArray:
+        if self._box_cells > 4 * MAX_MASK_CELLS:
+            gap, cell = map(np.asarray, scipy.spatial.KDTree(self.xy).query(xy, p=np.inf))
+            return np.where(gap <= self.spacing / 2, cell, -1)
         corner, cells = self._lookup
         steps = np.floor((xy - corner) / self.spacing) + 1
         column, row = np.clip(steps, 0, np.array(cells.shape[::-1]) - 1).astype(int).T
         return np.asarray(cells[row, column])
+
+    @cached_property
+    def _box_cells(self) -> float:
+        """How many cells would fill the rectangle round the mask."""
+        return float(np.prod(np.ptp(self.xy.T.copy(), axis=1) / self.spacing + 1))
+
+    @cached_property
+    def _spacing_doubt(self) -> str:
+        """A message if the points lie on a grid whose step is not `spacing`."""
+        if self.buffer or self._habitat != Habitat() or len(self) < 9:
+            return ""
+        sample = self.xy[:: len(self) // 200 + 1]
+        tree = scipy.spatial.KDTree(self.xy, balanced_tree=False, compact_nodes=False)
+        gaps = np.sort(np.asarray(tree.query(sample, k=2)[0])[:, 1]) / self.spacing
+        if gaps[0] > 1.05 or gaps[3 * len(gaps) // 4] < 0.95:
+            step = gaps[len(gaps) // 2]
+            fault = "none touch" if step > 1 else "they overlap"
+            return (
+                f"The mask's points are {step * self.spacing:.4g} m apart, but its cells are said "
+                f"to be {self.spacing:.4g} m wide, so {fault}"
+                f". That multiplies density by {step**2:.2g}: correct the spacing, or leave it out."
+            )
+        return ""
 
     @cached_property
     def _lookup(self) -> tuple[FloatArray, IntArray]:
@@ -182,7 +228,7 @@ class Mask(Plottable, Writable):
         facts = [("Spacing", f"{self.spacing:,.4g} m"), ("Area", f"{self.area:,.2f} ha")]
         if len(self.covariates.columns):
             facts.append(("Covariates", ", ".join(map(str, self.covariates.columns))))
-        return facts_html(f"Mask of {len(self):,} cells", facts)
+        return facts_html(f"Mask of {len(self):,} cells", facts) + self.account._repr_html_()
 
 
 def make_mask(

@@ -1,5 +1,6 @@
 """Regions: habitat, lakes and reserves, as shapely polygons in metres."""
 
+import weakref
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -8,17 +9,60 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from secr_widgets.engine.common.arrays import BoolArray, FloatArray
+from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray, FloatArray
+from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, points
+from secr_widgets.engine.data.account import Account
 
 RegionLike: TypeAlias = BaseGeometry | ArrayLike | list[Any]
 """A shapely polygon, a list of x and y round an outline, or a list of either."""
 
 
+_ACCOUNTS: dict[int, Account] = {}
+"""By the `id` of a living region, since a shapely geometry has no room for attributes."""
+
+
+class _Read:
+    """What `read_region` adds to a shapely polygon or multipolygon."""
+
+    __slots__ = ()
+
+    @property
+    def account(self) -> Account:
+        """How the region was read, with every doubt."""
+        return account_of(self)
+
+    def _repr_html_(self: Any) -> str:
+        facts = facts_html("Region", [("Area", f"{self.area / M2_PER_HA:,.2f} ha")])
+        return str(self._repr_svg_() + facts + self.account._repr_html_())
+
+
+_READ_KINDS = {
+    kind.__name__: type(kind.__name__, (kind, _Read), {"__slots__": ()})
+    for kind in (shapely.Polygon, shapely.MultiPolygon)
+}
+
+
+def with_account(region: BaseGeometry, account: Account) -> BaseGeometry:
+    """A copy of a polygon or multipolygon that remembers how it was read."""
+    copy = shapely.from_wkb(region.wkb)
+    copy.__class__ = _READ_KINDS[region.geom_type]
+    _ACCOUNTS[id(copy)] = account
+    weakref.finalize(copy, _ACCOUNTS.pop, id(copy))
+    return copy
+
+
+def account_of(region: object) -> Account:
+    """How a region was read; an empty account if it was not."""
+    return _ACCOUNTS.get(id(region), Account())
+
+
 def as_region(name: str, value: RegionLike) -> BaseGeometry:
     """`value` as one valid polygon or multipolygon."""
     if isinstance(value, list | tuple) and value and is_outline(value[0]):
-        return shapely.union_all([as_region(name, part) for part in value])
+        parts = [as_region(name, part) for part in value]
+        whole, account = shapely.union_all(parts), Account.joined(map(account_of, parts))
+        return whole if account == Account() else with_account(whole, account)
     if not isinstance(value, BaseGeometry):
         outline = points(name, value)
         if len(np.unique(outline, axis=0)) < 3:

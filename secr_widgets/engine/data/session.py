@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, frozen
-from secr_widgets.engine.common.display import counted
+from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.common.validation import InputError, points
+from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.detectors import Detectors
 
 
@@ -18,7 +19,7 @@ class Session:
     `animal`, `occasion` and `detector` have an entry for each detection, and count from zero:
     they index `animals`, the occasions and `detectors`. `removed` and `covariates` have an entry
     for each animal; a removed animal left the population at its last detection. A search also
-    has `locations`: x and y for each detection.
+    has `locations`: x and y for each detection. `account` says how it was read.
     """
 
     name: str
@@ -31,6 +32,9 @@ class Session:
     removed: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     locations: FloatArray | None = None
+    account: Account = field(default_factory=Account, kw_only=True)
+    _origin: tuple[str, IntArray] | None = field(default=None, kw_only=True)
+    """Such as "captures.csv, line", and the number of that for each detection."""
 
     def __post_init__(self) -> None:
         sizes = {
@@ -109,6 +113,13 @@ class Session:
         np.add.at(totals, self.animal, self.xy)
         return totals / np.bincount(self.animal, minlength=self.n_animals)[:, None]
 
+    def where(self, detections: IntArray) -> str:
+        """The file and lines of these detections, in brackets after a space; or else nothing."""
+        if self._origin is None or len(self._origin[1]) != self.n_detections:
+            return ""
+        lines = np.unique(self._origin[1][detections]).tolist()
+        return f" ({self._origin[0]}{'s' * (len(lines) > 1)} {listed(lines, 5)})"
+
     def __repr__(self) -> str:
         return f"<Session {self.name!r}: {self}>"
 
@@ -122,9 +133,12 @@ class Session:
 
 
 def animal_name(index: int) -> str:
-    """The name of a simulated animal: A to Z, then AA, AB and so on."""
-    rest, letter = divmod(index, 26)
-    return (animal_name(rest - 1) if rest else "") + chr(ord("A") + letter)
+    """The name of a simulated animal: A to Z, then AA, AB and so on. R takes NA for a gap."""
+    name, number = "", index + 1
+    while number:
+        number, letter = divmod(number - 1, 26)
+        name = chr(ord("A") + letter) + name
+    return "NAx" if name == "NA" else name
 
 
 def simulated_session(

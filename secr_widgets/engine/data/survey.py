@@ -1,15 +1,21 @@
 """Survey data: which animal was detected where and when, in one or more sessions."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.display import Plottable, counted, facts_html
-from secr_widgets.engine.common.validation import InputError, choice
+from secr_widgets.engine.common.display import Plottable, cautions_html, counted, facts_html
+from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.check import DataCheck
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.suspects import Suspect, mask_suspects, survey_suspects
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +49,42 @@ class Survey(Plottable, Writable):
     def n_movements(self) -> int:
         """Recaptures at a different place from the animal's last, totalled over sessions."""
         return sum(int(session.moved.sum()) for session in self.sessions)
+
+    @cached_property
+    def account(self) -> Account:
+        """How the captures and the detectors were read, with every doubt."""
+        return Account.joined(a for s in self.sessions for a in (s.account, s.detectors.account))
+
+    def check(self, mask: Mask | Mapping[str, Mask] | None = None) -> DataCheck:
+        """Look for slips in the data, and in any `mask`. `fit` does this too, and warns of each.
+
+        It lists the doubts from reading, moves far longer than the rest, detectors far from their
+        neighbours or off the mask, near-twin names, an absurd scale and long runs of empty
+        occasions. `plot()` marks them on a map.
+
+        >>> from secr_widgets import Detection, grid, simulate_survey
+        >>> simulate_survey(grid(), Detection(g0=0.2, sigma=20), 5, density=9, seed=1).check()
+        The check found nothing suspect.
+        """
+        masks = () if mask is None else self._masks(mask)
+        found = [*self._suspects, *(mask_suspects(self.sessions, masks) if masks else ())]
+        account = Account.joined([self.account, *(one.account for one in masks)])
+        said = {suspect.message for suspect in found}
+        read = (Suspect("reading", "", doubt) for doubt in account.doubts if doubt not in said)
+        return DataCheck(self.sessions, masks, (*found, *read))
+
+    @cached_property
+    def _suspects(self) -> tuple[Suspect, ...]:
+        return tuple(survey_suspects(self.sessions))
+
+    def _masks(self, mask: Mask | Mapping[str, Mask]) -> tuple[Mask, ...]:
+        """The mask of each session, from one for all or a dict by name."""
+        if not isinstance(mask, Mapping):
+            return (instance("mask", mask, Mask),) * len(self.sessions)
+        named = {str(name): instance("Each mask", one, Mask) for name, one in mask.items()}
+        if missing := [session.name for session in self.sessions if session.name not in named]:
+            raise InputError(f"There is no mask for session {missing[0]!r}: add it to the dict.")
+        return tuple(named[session.name] for session in self.sessions)
 
     def summary(self) -> pd.DataFrame:
         """The size of each session, and its animals, detections, recaptures and movements."""
@@ -127,4 +169,5 @@ class Survey(Plottable, Writable):
     def _repr_html_(self) -> str:
         facts = [(f"Session {s.name}", str(s)) for s in self.sessions]
         facts += [("Recaptures", str(self.n_recaptures)), ("Movements", str(self.n_movements))]
-        return facts_html("Survey", [*facts, *(("Note", note) for note in self.notes)])
+        facts += [*(("Note", note) for note in self.notes), *self.account.facts()]
+        return facts_html("Survey", facts) + cautions_html("Doubt", self.check().warnings)

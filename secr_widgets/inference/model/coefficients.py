@@ -134,6 +134,10 @@ def _terms(formulas: Formulas | None, detectfn: str) -> dict[str, tuple[str, ...
         used = [word.strip() for word in words if word.strip() not in ("", "1")]
         if parameter != "D":
             allowed = ("session", *(() if parameter in ("z", "w") else INDIVIDUAL_TERMS))
-            used = [choice(f"Each term for {parameter}", word, allowed) for word in used]
+            if unknown := [word for word in used if word not in allowed]:
+                raise InputError(
+                    f"Each term for {parameter} must be one of {', '.join(map(repr, allowed))};"
+                    f" got {unknown[0]!r}. Terms are case-sensitive."
+                )
         terms[parameter] = tuple(dict.fromkeys(used))
     return terms

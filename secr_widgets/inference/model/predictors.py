@@ -8,6 +8,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
 
 MAX_LEVELS = 30
@@ -34,13 +35,13 @@ class Predictors:
             values = pd.concat([mask.covariate(name) for mask in masks])
             if values.nunique() < 2:
                 raise InputError(f"{name} is the same in every cell, so it cannot explain density.")
-            numeric = pd.api.types.is_numeric_dtype(values)
+            numeric = all(pd.api.types.is_numeric_dtype(mask.covariate(name)) for mask in masks)
             if not numeric and values.nunique() > MAX_LEVELS:
                 raise InputError(
                     f"{name} is text with {values.nunique():,} different values, such as "
                     f"{values.iloc[0]!r}: make it numeric, or group it into {MAX_LEVELS} or fewer."
                 )
-            levels[name] = None if numeric else sorted(set(map(str, values.dropna())))
+            levels[name] = None if numeric else sorted(set(map(label_of, values.dropna())))
         raw = cls(levels, np.zeros(1), np.ones(1))
         columns = np.vstack([raw.columns(mask) for mask in masks])
         return replace(raw, centre=columns.mean(axis=0), scale=columns.std(axis=0))
@@ -59,6 +60,7 @@ class Predictors:
         columns = [np.zeros((len(mask), 0))]
         for name, levels in self.levels.items():
             values = mask.covariate(name)
+            values = values.astype(object).map(label_of) if levels else values
             usable = values.isin(levels) if levels else np.isfinite(values.astype(float))
             if not usable.all():
                 raise InputError(

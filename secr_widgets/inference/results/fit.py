@@ -134,7 +134,10 @@ class Fit(Plottable):
     @cached_property
     def _cautions(self) -> list[str]:
         """The doubts that come from the data and the mask, whatever the method."""
-        found = list(doubts.data_doubts(self.survey))
+        by_session = {
+            s.name: mask for s, mask in zip(self.survey.sessions, self.masks, strict=True)
+        }
+        found = [*self.survey.check(by_session).warnings, *doubts.data_doubts(self.survey)]
         if self.converged:
             widest = max(self._detections, key=lambda detection: detection.reach)
             found += doubts.mask_doubts(self.survey, self.masks, widest, self._narrowest.sigma)

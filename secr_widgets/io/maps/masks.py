@@ -1,17 +1,29 @@
 """Reading habitat masks."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import scipy
 
-from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.io.tables.cells import cell, read_tables
-from secr_widgets.io.tables.columns import check_scale, find_records, pick
-from secr_widgets.io.tables.forms import POINTS
-from secr_widgets.io.tables.sources import Source, warn
+from secr_widgets.io.tables.columns import Records, find_records, has_header
+from secr_widgets.io.tables.forms import POINTS, Columns, chosen_columns, require_chosen, word
+from secr_widgets.io.tables.journal import journal, note, warn
+from secr_widgets.io.tables.rfiles import read_r
+from secr_widgets.io.tables.rframes import chosen, frame, objects_in
+from secr_widgets.io.tables.sources import Loaded, Source, load
 from secr_widgets.io.tables.tokens import Row
+from secr_widgets.io.tables.units import check_scale, checked_units
+
+FLAG = r"(is|in)habitat|habitat(flag|mask)|suitable|suitablehabitat"
+MAYBE_FLAG = r"hab|habitat|mask|inside|keep|use|include|land"
+_YES, _NO = {"1", "1.0", "true", "t", "yes", "y"}, {"0", "0.0", "false", "f", "no", "n"}
 
 
 def read_mask(
@@ -21,46 +33,122 @@ def read_mask(
     units: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
+    name: str | None = None,
 ) -> Mask:
     """Read a row a cell: the columns x and y, or else the first two; the rest are covariates.
 
-    `spacing`, in metres, comes from the points unless given. The other arguments are as for
-    `read_survey`.
+    `source` may also be a secr mask saved from R. `spacing`, in metres, comes from the points
+    unless given. `columns` may name "x", "y" and "habitat", which is 0 in cells to leave out.
+    `name` chooses a sheet or an R object. The rest are as for `read_survey`.
 
     >>> from io import StringIO
     >>> read_mask(StringIO("x y cover\\n0 0 wood\\n50 0 heath"))
     <Mask: 2 cells of 50 m, 0.5 ha>
     """
-    tables = read_tables(source, 2, 2, encoding=encoding, decimal=decimal)
-    table = pick(tables, POINTS, 0, skip=lambda _: False)
-    within_limit(f"mask cells in {table.name}", len(table.rows) - 20, MAX_MASK_CELLS)
-    records = find_records(table, POINTS)
-    xy, columns = records.xy(units), records.others()
-    if 0 in columns and cell(records.header, 0).lower() == "id":
-        columns.remove(0)
+    form = POINTS.choosing(chosen_columns(columns, ("x", "y", "habitat")))
+    file = source if isinstance(source, pd.DataFrame) else load(source)
+    with journal() as kept:
+        mask = None if isinstance(file, pd.DataFrame) else _from_secr(file, spacing, name)
+        if mask is None:
+            tables = read_tables(file, 2, 2, encoding=encoding, decimal=decimal)
+            fitting = {t.title: t for t in tables if has_header(t, form)} or {"": tables[0]}
+            table = next(iter(fitting.values()))
+            if name is not None or (table.classes is not None and len(fitting) > 1):
+                table = chosen(table.name.partition(",")[0], fitting, "tables of x and y", name)
+            within_limit(f"mask cells in {table.name}", len(table.rows) - 20, MAX_MASK_CELLS)
+            mask = _from_records(find_records(table, form), spacing, checked_units(units))
+        if spacing is not None and mask._spacing_doubt:
+            warn(mask._spacing_doubt)
+    require_chosen(form.chosen, kept.account)
+    return replace(mask, account=kept.account)
+
+
+def _from_secr(file: Loaded, spacing: float | None, name: str | None) -> Mask | None:
+    """The mask in an R file, if it has one of secr's own."""
+    if not file.r_content:
+        return None
+    objects = objects_in(read_r(file.name, file.r_content))
+    if not (found := {key: value for key, value in objects if "mask" in value.classes}):
+        return None
+    mask = chosen(file.name, found, "masks", name)
+    try:
+        xy, own = frame(mask)[["x", "y"]].to_numpy(float), mask.attribute("spacing")
+        spacing = spacing or (float(own.data[0]) if own.numeric else _spacing(file.name, xy))
+        note(f"{file.name} is a secr mask, in metres.")
+        return Mask(xy, spacing, frame(mask.attribute("covariates")))
+    except (ValueError, TypeError, LookupError) as error:
+        raise InputError(
+            f"{file.name}: its mask cannot be used ({error}). Save it again."
+        ) from None
+
+
+def _from_records(records: Records, spacing: float | None, units: str | None) -> Mask:
+    table, xy = records.table, records.xy(units)
+    records, keep = _with_habitat(records)
+    columns = [at for at in records.others() if at or records.heading(0).lower() != "id"]
     if not records.header and len(xy) > 3 and columns and (np.diff(xy[:, 0]) == 1).all():
         raise table.error(
             records.rows[0], "the first column looks like an ID. Add a header, such as: id x y."
         )
+    records.account(dict.fromkeys(columns, "covariate"), "mask")
     covariates = table.covariates(
         records.rows,
-        [cell(records.header, index) for index in columns],
-        [[cell(row.cells, index) for index in columns] for row in records.rows],
+        [records.heading(index) for index in columns],
+        [[cell(row.cells, index) for index in columns] for row in records.rows] if columns else [],
     )
-    kept = np.sort(np.unique(xy, axis=0, return_index=True)[1])
-    if len(kept) < len(xy):
-        repeats = [records.rows[index] for index in np.setdiff1d(np.arange(len(xy)), kept)]
-        table.warn(repeats, "this cell is already in the mask, so it counts once.")
-        xy = xy[kept]
-        covariates = covariates.iloc[kept].reset_index(drop=True) if covariates.size else covariates
+    repeated, stray = pd.DataFrame(xy).duplicated().to_numpy(), _strays(xy)
+    for rows, why in (
+        (repeated, "this cell is already in the mask, so it counts once."),
+        (stray, "this cell is very far from all the rest, and was left out. Check its x and y."),
+    ):
+        table.warn([records.rows[index] for index in np.flatnonzero(rows)], why)
     match table.rows[0]:
         case Row(cells=["spacing", width, "m"], comment=True) if spacing is None:
             spacing = table.number(table.rows[0], width, "spacing")
     if spacing is None:
-        spacing = _spacing(table.name, xy)
-        if units is None:
+        spacing = _spacing(table.name, xy[~repeated & ~stray])
+        if units is None and records.stated_units in (None, "degrees"):
             check_scale(table.name, xy, spacing if spacing < 1 else np.inf)
-    return Mask(xy, spacing, covariates)
+    keep = keep & ~repeated & ~stray
+    covariates = covariates[keep].reset_index(drop=True) if covariates.size else covariates
+    return Mask(xy[keep], spacing, covariates)
+
+
+def _with_habitat(records: Records) -> tuple[Records, BoolArray]:
+    """Which rows are habitat, where a column of 0 and 1 plainly says so."""
+    table, named = records.table, records.form.named("habitat", records.header)
+    spacecap = [word(name) for name in records.header] == ["xcoord", "ycoord", "habitat"]
+    for index in named or ([] if records.form.declines("habitat") else records.others()):
+        heading = records.heading(index)
+        plain = named or spacecap or re.fullmatch(FLAG, word(heading))
+        if not (plain or re.fullmatch(MAYBE_FLAG, word(heading))):
+            continue
+        flags = [text.lower() for text in records.column(index)]
+        if odd := [row for row, t in zip(records.rows, flags, strict=True) if t not in _YES | _NO]:
+            if named:
+                raise table.error(odd[0], f"{heading} must be 1 for habitat, or 0.")
+            continue
+        barren = [row for row, text in zip(records.rows, flags, strict=True) if text in _NO]
+        settle = (
+            f"Settle that with columns={{'habitat': {heading!r}}} or columns={{'habitat': None}}."
+        )
+        if named:
+            note(f"{len(barren):,} cells of {table.name} are not habitat, and were left out.")
+        else:
+            done = "was left out as" if plain else "was kept, but may be"
+            table.warn(barren, f"{heading} is 0, so the cell {done} non-habitat. {settle}")
+        if named or (plain and barren):
+            settled = replace(records, roles=records.roles | {"habitat": index})
+            return settled, np.isin(flags, list(_YES))
+    return records, np.ones(len(records.rows), dtype=bool)
+
+
+def _strays(xy: FloatArray) -> BoolArray:
+    """The few points, if any, that are many times further out than all the others."""
+    away = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    few = min(len(xy) // 10, max(5, len(xy) // 1000))
+    return np.asarray((away > 20 * np.partition(away, -few - 1)[-few - 1]) & (len(xy) > few + 8))
 
 
 def _spacing(name: str, xy: FloatArray) -> float:

@@ -23,6 +23,7 @@ class Outlines:
 
     shapes: list[list[Any]]
     crs: str = ""
+    in_metres: bool = False
 
 
 def from_shapefile(content: bytes, crs: str) -> Outlines:
@@ -60,7 +61,9 @@ def from_geojson(text: str) -> Outlines:
         return []
 
     document = json.loads(text)
-    return Outlines(shapes(document), json.dumps(document.get("crs", "")))
+    return Outlines(
+        shapes(document), str((document.get("crs") or {}).get("properties", {}).get("name", ""))
+    )
 
 
 def from_r(name: str, content: bytes) -> Outlines:

@@ -2,8 +2,8 @@
 
 import re
 import zipfile
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from io import BytesIO, StringIO
 from os import PathLike
 from pathlib import Path, PurePosixPath
@@ -15,19 +15,20 @@ from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES, within_limit
-from secr_widgets.engine.common.validation import InputError, choice, points
-from secr_widgets.engine.data.regions import as_region
+from secr_widgets.engine.common.validation import InputError, points
+from secr_widgets.engine.data.regions import as_region, with_account
 from secr_widgets.io.maps import outlines
+from secr_widgets.io.maps.crs import parse_crs
 from secr_widgets.io.maps.outlines import Outlines
 from secr_widgets.io.tables.cells import cell, read_tables
 from secr_widgets.io.tables.columns import find_records, pick
-from secr_widgets.io.tables.forms import POINTS
+from secr_widgets.io.tables.forms import POINTS, Columns, Form, chosen_columns, require_chosen
+from secr_widgets.io.tables.journal import journal, note, warn
 from secr_widgets.io.tables.rfiles import is_r_file
-from secr_widgets.io.tables.sources import Source, decode, load, warn
+from secr_widgets.io.tables.sources import Source, decode, load
+from secr_widgets.io.tables.units import METRES_IN, checked_units, on_globe
 
 _COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml")
-_GEOGRAPHIC = re.compile(r"^\s*GEOG(CS|CRS)|proj=(longlat|latlong)|CRS84|EPSG:+4326\b", re.I)
-_WEB_MERCATOR = re.compile(r"(Pseudo|Web)[-_ ]Mercator|EPSG:+3857\b", re.I)
 _PROJECT = (
     "Project it to metres, such as the local UTM zone: in QGIS, Export > Save Features As with "
     "that CRS; in R, sf::st_transform()."
@@ -40,27 +41,33 @@ def read_region(
     units: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
 ) -> BaseGeometry:
     """Read a region as a shapely polygon or multipolygon, in metres.
 
     `source` is a table of x and y round the boundary, a shapefile (its .shp, a list of its files,
     or a zip), GeoJSON, or an RDS or RData file. Several polygons are merged, and holes are kept.
-    The other arguments are as for `read_survey`.
+    The other arguments are as for `read_survey`. The region has an `account` of how it was read.
 
     >>> read_region(StringIO("x y\\n0 0\\n200 0\\n200 100\\n0 100")).area
     20000.0
     """
-    units = units if units is None else choice("units", units, ("m", "km"))
+    units = checked_units(units)
+    form = POINTS.choosing(chosen_columns(columns, ("x", "y")))
+    table = partial(_from_table, form=form, units=units, encoding=encoding, decimal=decimal)
     name = "the DataFrame"
     try:
-        if isinstance(source, pd.DataFrame):
-            found = _from_table(source, encoding, decimal)
-        else:
-            files = _files(source)
-            name = _main_file(files)
-            found = _from_file(name, files, encoding, decimal)
-        return _region(name, found, units)
-    except InputError:
+        with journal() as kept:
+            if isinstance(source, pd.DataFrame):
+                found = table(source)
+            else:
+                files = _files(source)
+                name = _main_file(files)
+                found = _from_file(name, files, encoding, table)
+            region = _region(name, found, "m" if found.in_metres else units)
+        require_chosen(form.chosen, kept.account)
+        return with_account(region, kept.account)
+    except (InputError, Warning):
         raise
     except Exception as error:  # A damaged file can fail anywhere in another library's parser.
         raise InputError(
@@ -73,14 +80,15 @@ def _files(source: object) -> dict[str, bytes | str]:
     """The content of each file by name, with zips unpacked and a .shp's projection fetched."""
     files: dict[str, bytes | str] = {}
     for item in source if isinstance(source, list | tuple) else [source]:
-        name, content = load(item)
+        file = load(item)
+        name, content = file.name, file.content
         zipped = isinstance(content, bytes) and content.startswith(b"PK\3\4")
         files |= (
             _unzipped(name, content) if zipped and isinstance(content, bytes) else {name: content}
         )
         if isinstance(item, str | PathLike) and name.lower().endswith(".shp"):
             beside = (Path(item).expanduser().with_suffix(end) for end in (".prj", ".PRJ"))
-            files.update(load(path) for path in beside if path.is_file())
+            files |= {path.name: load(path).content for path in beside if path.is_file()}
     return files
 
 
@@ -117,7 +125,10 @@ def _main_file(files: dict[str, bytes | str]) -> str:
 
 
 def _from_file(
-    name: str, files: dict[str, bytes | str], encoding: str | None, decimal: str | None
+    name: str,
+    files: dict[str, bytes | str],
+    encoding: str | None,
+    table: Callable[[Source], Outlines],
 ) -> Outlines:
     content, (stem, _, suffix) = files[name], name.lower().rpartition(".")
     if suffix in ("kml", "gpx", "gpkg"):
@@ -137,26 +148,30 @@ def _from_file(
         return outlines.from_geojson(decode(name, content, encoding))
     file = BytesIO(content) if isinstance(content, bytes) else StringIO(content)
     file.name = name
-    return _from_table(file, encoding, decimal)
+    return table(file)
 
 
-def _from_table(source: Source, encoding: str | None, decimal: str | None) -> Outlines:
+def _from_table(
+    source: Source, form: Form, units: str | None, encoding: str | None, decimal: str | None
+) -> Outlines:
     tables = read_tables(source, 2, 2, encoding=encoding, decimal=decimal)
-    table = pick(tables, POINTS, 0, skip=lambda _: False)
-    records = find_records(table, POINTS)
-    xy, first = records.xy(), records.rows[0]
-    named = POINTS.is_header(records.header)
+    table = pick(tables, form, 0, skip=lambda _: False)
+    records = find_records(table, form)
+    xy, first = records.xy(units), records.rows[0]
+    named = form.is_header(records.header)
     if not named and cell(first.cells, 2) and set(np.diff(xy[:, 0])) <= {0, 1}:
         raise table.error(first, "the first column looks like an ID. Add a header: id x y.")
-    parts = [xy]
+    parts, roles = [xy], {}
     for index, heading in enumerate(records.header):
         if re.fullmatch(r"(poly|polygon|part|ring)[\W_]?(id)?", heading, re.I):
+            roles[index] = "polygon"
             labels = np.array([cell(row.cells, index) for row in records.rows])
             parts = [xy[labels == label] for label in dict.fromkeys(labels)]
     rings = [ring for part in parts for ring in outlines.split_rings(part)]
     for ring in rings:  # Typed corners that cross are a slip, which no repair could guess at.
         as_region(table.name, ring)
-    return Outlines([rings])
+    records.account(roles, "region")
+    return Outlines([rings], in_metres=bool(units or records.stated_units))
 
 
 def _region(name: str, found: Outlines, units: str | None) -> BaseGeometry:
@@ -170,7 +185,7 @@ def _region(name: str, found: Outlines, units: str | None) -> BaseGeometry:
     xy = np.vstack([ring for rings in shapes for ring in rings])
     if np.abs(xy).max() > 1e9:
         raise InputError(f"{name}: x or y is over a million km. Check the file, and its units.")
-    scale = {"m": 1.0, "km": 1000.0}[units] if units else _metres_per_unit(name, xy, found.crs)
+    scale = METRES_IN[units] if units else _metres_per_unit(name, xy, found.crs)
     polygons = [[shapely.Polygon(ring * scale) for ring in rings] for rings in shapes]
     region = shapely.union_all(
         [reduce(shapely.symmetric_difference, map(_mended, rings)) for rings in polygons]
@@ -188,24 +203,25 @@ def _mended(polygon: BaseGeometry) -> BaseGeometry:
     return shapely.make_valid(polygon, method="structure", keep_collapsed=False)
 
 
-def _metres_per_unit(name: str, xy: FloatArray, crs: str) -> float:
+def _metres_per_unit(name: str, xy: FloatArray, stated: str) -> float:
     """The unit that the CRS states, else 1; degrees are refused."""
-    on_globe = (np.abs(xy) <= (360, 90)).all() or (np.abs(xy) <= (90, 360)).all()
-    if on_globe and _GEOGRAPHIC.search(crs):
+    crs = parse_crs(name, stated)
+    if crs and crs.is_geographic and on_globe(xy):
         raise InputError(f"{name} is in degrees of longitude and latitude. {_PROJECT}")
-    if _WEB_MERCATOR.search(crs):
-        warn(f"{name} is in Web Mercator, which stretches distances. {_PROJECT}")
-    if "PROJ" in crs and (stated := re.findall(r'UNIT\["[^"]*",\s*([\d.]+)', crs)):
-        return float(stated[-1])
-    if unit := re.search(r"\+units=(km|ft|us-ft)", crs):
-        return {"km": 1000, "ft": 0.3048, "us-ft": 1200 / 3937}[unit[1]]
+    if crs and crs.is_geographic:
+        warn(f"{name} says that it is in degrees, but is not. It was read in metres: check that.")
+    elif crs:
+        if crs.coordinate_operation and "Pseudo Mercator" in crs.coordinate_operation.method_name:
+            warn(f"{name} is in Web Mercator, which stretches distances. {_PROJECT}")
+        note(f"{name} is in {crs.name}, whose unit is the {crs.axis_info[0].unit_name}.")
+        return crs.axis_info[0].unit_conversion_factor
     doubt = (
         f"{name}: the coordinates look like degrees or kilometres. If degrees: {_PROJECT} For "
         "kilometres pass units='km'; if they are metres, units='m'."
     )
     width = np.ptp(xy, axis=0).max()
-    if on_globe and width < 10:
+    if on_globe(xy) and width < 10:
         raise InputError(doubt)
-    if width < 10 or (on_globe and (xy % 1).any()):
+    if width < 10 or (on_globe(xy) and (xy % 1).any()):
         warn(doubt)
     return 1.0

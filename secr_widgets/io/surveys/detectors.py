@@ -1,5 +1,6 @@
 """Reading detector layouts."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -13,12 +14,28 @@ from secr_widgets.engine.common.limits import (
 )
 from secr_widgets.engine.common.validation import InputError, choice, integer
 from secr_widgets.engine.data.detectors import DETECTOR_TYPES, POINT_TYPES, Detectors
+from secr_widgets.io.surveys.capthist import traps_in
+from secr_widgets.io.surveys.matching import Layout
+from secr_widgets.io.surveys.options import Options
 from secr_widgets.io.surveys.shapes import build_shapes, by_shape, first_vertices, typical_width
-from secr_widgets.io.surveys.usage import parse_usage, split_extras
-from secr_widgets.io.tables.cells import Table, cell, read_tables
-from secr_widgets.io.tables.columns import Records, check_scale, find_records, has_header, pick
-from secr_widgets.io.tables.forms import CAPTURES, DETECTORS
-from secr_widgets.io.tables.sources import Source
+from secr_widgets.io.surveys.usage import parse_usage, refuse_wide, split_extras
+from secr_widgets.io.tables.cells import Table, read_tables
+from secr_widgets.io.tables.columns import Records, find_records, has_header, pick
+from secr_widgets.io.tables.forms import (
+    CAPTURES,
+    DETECTORS,
+    PERIOD,
+    Columns,
+    chosen_columns,
+    require_chosen,
+    word,
+)
+from secr_widgets.io.tables.journal import journal
+from secr_widgets.io.tables.rframes import chosen
+from secr_widgets.io.tables.sources import Loaded, Source, load
+from secr_widgets.io.tables.units import check_scale, checked_units
+
+ROLES = ("detector", "x", "y", "usage", "session")
 
 
 def read_detectors(
@@ -29,12 +46,14 @@ def read_detectors(
     units: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Columns | None = None,
+    name: str | None = None,
 ) -> Detectors:
     """Read a row a detector: ID, x, y, then any usage, then any covariates after a `/`.
 
-    Polygons and transects have a row a vertex, with the ID repeated.
-    `source` is a text file, a workbook or a DataFrame. The other arguments are as for
-    `read_survey`, and are needed only where a file can mean two things.
+    Polygons and transects have a row a vertex, with the ID repeated. `source` is a text file, a
+    workbook, a DataFrame or an R file; secr's own traps keep their type. `name` chooses a sheet or
+    an R object. The rest are as for `read_survey`, and needed only where a message asks.
 
     >>> from io import StringIO
     >>> read_detectors(StringIO("A1 0 0 110\\nA2 30 0 011")).usage.tolist()
@@ -42,57 +61,92 @@ def read_detectors(
     """
     if occasions is not None:
         occasions = integer("occasions", occasions, 1, MAX_OCCASIONS)
-    records = read_detector_rows(source, encoding, decimal)
-    if "session" in records.roles and len(set(records.text("session"))) > 1:
-        raise InputError(
-            f"{records.table.name} has detectors for several sessions: give it to read_survey."
-        )
-    return build_detectors(records, detector, units, occasions)
+    options = Options(
+        detector=None if detector == "multi" else detector,
+        units=checked_units(units),
+        encoding=encoding,
+        decimal=decimal,
+        columns=chosen_columns(columns, ROLES),
+    )
+    with journal() as kept:
+        found = read_layouts(source, options)
+        layout = next(iter(found.values()))
+        if name is not None or isinstance(layout, Detectors):
+            layout = chosen(str(getattr(source, "name", source))[:80], found, "layouts", name)
+        if isinstance(layout, Records):
+            if "session" in layout.roles and len(set(layout.text("session"))) > 1:
+                raise InputError(
+                    f"{layout.table.name} has detectors for several sessions: use read_survey."
+                )
+            layout = build_detectors(layout, options, occasions)
+    require_chosen(options.columns, kept.account)
+    return replace(layout, account=kept.account)
 
 
-def read_detector_rows(source: object, encoding: str | None, decimal: str | None) -> Records:
-    """The detector rows of a source."""
-    return detector_records(
-        read_tables(source, 2, 2, encoding=encoding, decimal=decimal, limit=MAX_DETECTOR_ROWS)
+def read_layouts(source: object, options: Options) -> dict[str, Layout]:
+    """The detectors, or their rows, on each sheet or in each R object of a source that has any."""
+    if isinstance(source, list):  # The other tables of the captures' own file.
+        return _layouts(source, options)
+    file = source if isinstance(source, pd.DataFrame) else load(source)
+    in_r = isinstance(file, Loaded) and file.r_content
+    if in_r and (found := traps_in(str(file.name), in_r, options.detector)):
+        return dict(found)
+    how = {"encoding": options.encoding, "decimal": options.decimal}
+    return _layouts(
+        read_tables(file, 2, 2, **how, limit=MAX_DETECTOR_ROWS, early=refuse_wide), options
     )
 
 
-def detector_records(tables: list[Table]) -> Records:
-    """The detector rows of a file; in a workbook, those of the sheet that holds them."""
-    table = pick(tables, DETECTORS, 1, skip=lambda table: has_header(table, CAPTURES))
-    if has_header(table, CAPTURES):
-        raise InputError(f"{table.name} holds captures, not detectors: check the order of files.")
-    records = find_records(table, DETECTORS)
+def _layouts(tables: list[Table], options: Options) -> dict[str, Layout]:
+    form = DETECTORS.choosing(options.columns)
+    best = pick(tables, form, 1, skip=lambda table: has_header(table, CAPTURES))
+    if has_header(best, CAPTURES):
+        raise InputError(f"{best.name} holds captures, not detectors: check the order of files.")
+    found: dict[str, Layout] = {best.title: _with_ids(find_records(best, form))}
+    first = found[best.title]
+    for table in tables:
+        top = (row.cells for row in table.rows[:20] if table is not best)
+        if isinstance(first, Records) and any(cells[:3] == first.header[:3] for cells in top):
+            found[table.title] = _with_ids(find_records(table, form))
+    return found
+
+
+def _with_ids(records: Records) -> Records:
+    """The same rows, with an unnamed column of IDs, and any of years in which they repeat."""
     if "detector" not in records.roles and 0 not in records.roles.values():
-        first = [cell(row.cells, 0) for row in records.rows]
+        first = records.column(0)
         if all(first) and (len(set(first)) == len(first) or not records.header[0]):
-            return replace(records, roles=records.roles | {"detector": 0})
+            records = replace(records, roles=records.roles | {"detector": 0})
+    settled = "session" in records.roles or records.form.declines("session")
+    for index in () if settled or "detector" not in records.roles else records.others():
+        if re.fullmatch(PERIOD, word(records.heading(index))) and all(records.column(index)):
+            ids = records.column(records.roles["detector"])
+            if len(set(zip(ids, records.column(index), strict=True))) > len(set(ids)):
+                return replace(records, roles=records.roles | {"session": index})
     return records
 
 
 def build_detectors(
-    records: Records,
-    detector: str,
-    units: str | None,
-    occasions: int | None,
-    latest: int | None = None,
+    records: Records, options: Options, occasions: int | None, latest: int | None = None
 ) -> Detectors:
     """Detectors from their rows. `latest` is the last occasion with a capture, if known."""
-    detector = choice("detector", detector, DETECTOR_TYPES)
-    name = records.table.name
-    if detector in POINT_TYPES:
-        within_limit(f"detectors in {name}", len(records.rows), MAX_DETECTORS)
-        xy = records.xy(units)
-        ids = records.text("detector") if "detector" in records.roles else []
-        _check_unique(records, ids)
-        detectors = Detectors(xy, detector, tuple(ids), *_extras(records, occasions, latest))
-    else:
-        xy, groups = records.xy(units), by_shape(records, detector)
-        usage, covariates = _extras(first_vertices(groups), occasions, latest)
-        detectors = replace(build_shapes(groups, detector, units, usage), covariates=covariates)
-    if units is None:
-        check_scale(name, xy, typical_width(detectors) if detectors.searched else detectors.spacing)
-    return detectors
+    detector = choice("detector", options.detector or "multi", DETECTOR_TYPES)
+    name, units = records.table.name, options.units
+    with journal() as kept:
+        if detector in POINT_TYPES:
+            within_limit(f"detectors in {name}", len(records.rows), MAX_DETECTORS)
+            xy = records.xy(units)
+            ids = records.text("detector") if "detector" in records.roles else []
+            _check_unique(records, ids)
+            detectors = Detectors(xy, detector, tuple(ids), *_extras(records, occasions, latest))
+        else:
+            xy, groups = records.xy(units), by_shape(records, detector)
+            usage, covariates = _extras(first_vertices(groups), occasions, latest)
+            detectors = replace(build_shapes(groups, detector, units, usage), covariates=covariates)
+        if units is None and records.stated_units in (None, "degrees"):
+            width = typical_width(detectors) if detectors.searched else detectors.spacing
+            check_scale(name, xy, width)
+    return replace(detectors, account=kept.account)
 
 
 def _extras(

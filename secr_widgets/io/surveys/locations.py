@@ -10,10 +10,11 @@ import shapely
 from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.validation import InputError, choice, suggestion
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.labels import near_twins
 from secr_widgets.engine.data.shapes import find_shapes
 from secr_widgets.io.tables.cells import cell
 from secr_widgets.io.tables.columns import Records
-from secr_widgets.io.tables.tokens import NUMERIC
+from secr_widgets.io.tables.tokens import NUMERIC, Row
 
 ROUNDING = 0.01
 """How far rounding alone may put a capture from its detector or shape, in metres."""
@@ -143,15 +144,21 @@ def _gaps(detectors: Detectors, index: IntArray, xy: FloatArray) -> tuple[FloatA
 def _by_id(records: Records, detectors: Detectors) -> IntArray:
     index = {name: at for at, name in enumerate(detectors.ids)}
     names = records.text("detector")
-    for row, name in zip(records.rows, names, strict=True):
+    firsts: dict[str, Row] = {}
+    for row, name in zip(records.rows, names, strict=True) if set(names) - index.keys() else ():
         if name not in index:
-            alike = [i for i in index if i.lower().lstrip("0") == name.lower().lstrip("0")]
-            near = f" Did you mean {alike[0]!r}?" if alike else suggestion(name, index)
-            raise records.table.error(
-                row,
-                f"there is no detector {name[:40]!r}.{near} IDs are text, and must match the "
-                f"detector file's exactly, such as {detectors.ids[0]!r}.",
-            )
+            firsts.setdefault(name, row)
+    if firsts:
+        (name, row), *others = firsts.items()
+        alike = [i for i in index if near_twins([i, name])]
+        near = f" Did you mean {alike[0]!r}?" if alike else suggestion(name, index)
+        more = [f"{other[:40]!r} ({records.table.unit} {at.line})" for other, at in others[:20]]
+        raise records.table.error(
+            row,
+            f"there is no detector {name[:40]!r}.{near} IDs are text, and must match the detector "
+            f"file's exactly, such as {detectors.ids[0]!r}."
+            + (f" {len(others):,} more are unknown too: {', '.join(more)}." if more else ""),
+        )
     return np.array([index[name] for name in names], dtype=np.intp)
 
 

@@ -3,76 +3,170 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from os import PathLike, fspath
 from pathlib import Path
+from typing import TypeAlias
 
+from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError, suggestion
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.io.tables.columns import Records
-from secr_widgets.io.tables.sources import Source, warn
+from secr_widgets.io.tables.forms import PERIOD, word
+from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.sources import Source
+from secr_widgets.io.tables.tokens import Row
 
 DetectorSources = Source | Detectors | Mapping[str, Source | Detectors] | Sequence[Source]
+Layout: TypeAlias = Records | Detectors
+Reader: TypeAlias = Callable[[object], dict[str, Layout]]
+"""From a source to the layouts in it, by the title of their sheet or object, best first."""
 
 
-def detectors_by_session(
-    given: object, sessions: list[str], read: Callable[[object], Records]
-) -> dict[str, Records | Detectors]:
-    """Each session's detectors, or their rows. Sessions with one source get one object."""
-    loaded: dict[object, Records | Detectors] = {}
-    parts: dict[tuple[object, ...], Records] = {}
-    result = {}
-    for name, source in _sources(given, sessions).items():
+class Matcher:
+    """The argument `detectors` of `read_survey`. Each source is read once."""
+
+    def __init__(self, given: object, read: Reader) -> None:
+        self._given = given[0] if isinstance(given, list | tuple) and len(given) == 1 else given
+        self._read = read
+        self._loaded: dict[object, dict[str, Layout]] = {}
+        pattern = isinstance(given, str | PathLike) and "{session}" in fspath(given)
+        self._single = not (pattern or isinstance(self._given, Mapping | list | tuple))
+
+    @property
+    def declared(self) -> list[str]:
+        """The sessions that the detectors name themselves."""
+        if isinstance(self._given, Mapping):
+            return list(map(str, self._given))
+        table = next(iter(self._load(self._given).values())) if self._single else None
+        if isinstance(table, Records) and "session" in table.roles:
+            return list(dict.fromkeys(table.text("session")))
+        return []
+
+    def by_session(self, sessions: list[str], heading: str) -> dict[str, Layout]:
+        """Each session's detectors, or their rows. Sessions with one source get one object.
+
+        `heading` is that of the captures' sessions. A single table may add sessions of its own.
+        """
+        result: dict[str, Layout] = {}
+        split: dict[int, dict[str, Layout]] = {}
+        sources = self._sources(sessions)
+        for name, source in sources.items():
+            own = self._one_of(self._load(source), name, sessions)
+            if isinstance(own, Records) and id(own) not in split:
+                split[id(own)] = _by_session(own, sessions, heading)
+            if isinstance(own, Records) and (parts := split[id(own)]):
+                if name not in parts:
+                    raise InputError(
+                        f"{own.table.name} has no detectors for session {name!r}. Its sessions are "
+                        f"{listed(list(parts))}."
+                    )
+                own = parts[name]
+                result |= parts if self._single else {}
+            result[name] = own
+        return result
+
+    def _load(self, source: object) -> dict[str, Layout]:
         key = Path(source).resolve() if isinstance(source, str | PathLike) else id(source)
-        if key not in loaded:
-            ready = isinstance(source, Detectors | Records)
-            loaded[key] = source if ready else read(source)  # type: ignore[assignment]
-        own = loaded[key]
-        if isinstance(own, Records) and "session" in own.roles:
-            pairs = zip(own.rows, own.text("session"), strict=True)
-            if not (rows := [row for row, session in pairs if session == name]):
-                raise InputError(f"{own.table.name} has no detectors for session {name!r}.")
-            own = parts.setdefault((key, name), replace(own, rows=rows))
-        result[name] = own
-    return result
-
-
-def _sources(given: object, sessions: list[str]) -> dict[str, object]:
-    if isinstance(given, Mapping):
-        named = {str(name): source for name, source in given.items()}
-        for name in sessions:
-            if name not in named:
-                raise InputError(
-                    f"detectors has no entry for session {name!r}.{suggestion(name, named)}"
-                )
-        if spare := [name for name in named if name not in sessions]:
-            warn(
-                f"The captures have no session {', '.join(map(repr, spare))}, so its detectors "
-                "were left out. If nothing was caught then, add a row with the animal NONE."
+        if key not in self._loaded:
+            self._loaded[key] = (
+                {"": source} if isinstance(source, Detectors) else self._read(source)
             )
-        return {name: named[name] for name in sessions}
-    if isinstance(given, list | tuple):
-        return {name: _named_for(name, given) for name in sessions}
-    if isinstance(given, str | PathLike):
-        return {name: fspath(given).replace("{session}", name) for name in sessions}
-    return dict.fromkeys(sessions, given)
+        return self._loaded[key]
+
+    def _one_of(self, layouts: dict[str, Layout], name: str, sessions: list[str]) -> Layout:
+        """Among the sheets or objects of one file: the session's own, or else the first."""
+        titles = list(layouts)
+        if len(titles) > 1 and len(sessions) > 1:
+            if all(_match(session, titles) is not None for session in sessions):
+                return layouts[titles[_match(name, titles) or 0]]
+            if name == sessions[0]:
+                warn(
+                    f"The detectors of {titles[0]!r} were used for every session, and "
+                    f"{listed(titles[1:])} for none. If each session has its own, put its name in "
+                    "the name of its sheet or object."
+                )
+        elif len(titles) > 1:
+            note(f"The detectors are those of {titles[0]!r}; {listed(titles[1:])} went unused.")
+        return layouts[titles[0]]
+
+    def _sources(self, sessions: list[str]) -> dict[str, object]:
+        given = self._given
+        if isinstance(given, Mapping):
+            named = {str(name): source for name, source in given.items()}
+            for name in sessions:
+                if name not in named:
+                    raise InputError(
+                        f"detectors has no entry for session {name!r}.{suggestion(name, named)}"
+                    )
+            _warn_of_spares("session", [name for name in named if name not in sessions])
+            return {name: named[name] for name in sessions}
+        if isinstance(given, list | tuple):
+            files = [Path(str(getattr(source, "name", source))) for source in given]
+            places = {name: _match(name, [file.stem for file in files]) for name in sessions}
+            if lost := [name for name, at in places.items() if at is None]:
+                raise InputError(
+                    f"Which detector file belongs to session {lost[0]!r}? Put the session's name "
+                    f"in the name of one file, or pass detectors={{{lost[0]!r}: file, ...}}."
+                )
+            spare = [file.name for at, file in enumerate(files) if at not in places.values()]
+            _warn_of_spares("session to match", spare)
+            return {name: given[at or 0] for name, at in places.items()}
+        if not self._single and isinstance(given, str | PathLike):
+            paths = {name: fspath(given).replace("{session}", name) for name in sessions}
+            pattern = Path(given).expanduser()
+            alike = {p.name for p in pattern.parent.glob(pattern.name.replace("{session}", "*"))}
+            spare = sorted(alike - {Path(path).name for path in paths.values()})
+            _warn_of_spares("session to match", [] if pattern.stem == "{session}" else spare)
+            return dict(paths)
+        return dict.fromkeys(sessions, given)
 
 
-def _named_for(session: str, sources: Sequence[object]) -> object:
-    """The file whose name holds the session's, or failing that starts it."""
-    if len(sources) == 1:
-        return sources[0]
-    stems = [Path(str(getattr(source, "name", source))).stem.lower() for source in sources]
-    name = session.lower()
+def _warn_of_spares(what: str, spare: list[str]) -> None:
+    if spare:
+        warn(
+            f"The captures have no {what} {listed(spare)}, so its detectors were left out. If "
+            "nothing was caught then, density is too high: add a row with the animal NONE."
+        )
+
+
+def _by_session(records: Records, sessions: list[str], heading: str) -> dict[str, Layout]:
+    """A table's rows for each session; nothing if it has no sessions."""
+    unsettled = "session" not in records.roles and not records.form.declines("session")
+    for index in records.others() if unsettled and heading else ():
+        name = word(records.heading(index))
+        likely = name == word(heading) or re.fullmatch(PERIOD, name)
+        if likely and set(sessions) <= set(records.column(index)):
+            records = replace(records, roles=records.roles | {"session": index})
+            break
+    groups: dict[str, list[Row]] = {}
+    if "session" in records.roles:
+        for row, session in zip(records.rows, records.text("session"), strict=True):
+            groups.setdefault(session, []).append(row)
+    return {name: replace(records, rows=rows) for name, rows in groups.items()}
+
+
+def _match(session: str, names: Sequence[str]) -> int | None:
+    """Which name holds the session's as a word, starts it, or differs from the rest by it."""
+    name, stems = session.lower(), [text.lower() for text in names]
     edge = r"\d" if name.isdecimal() else r"[^\W_]"
     whole = re.compile(rf"(?<!{edge}){re.escape(name)}(?!{edge})")
+    start, end = _shared_start(stems), _shared_start([stem[::-1] for stem in stems])[::-1]
     tests: list[Callable[[str], object]] = [
         whole.search,
         lambda stem: any(map(name.startswith, re.findall(r"[^\W\d_]{4,}(?![^\W_])", stem))),
+        lambda stem: any(
+            start.startswith(stem[: at.start()]) and end.endswith(stem[at.end() :])
+            for at in re.finditer(re.escape(name), stem)
+            if not name.isdecimal()
+        ),
     ]
     for test in tests:
-        if len(found := [s for s, stem in zip(sources, stems, strict=True) if test(stem)]) == 1:
+        if len(found := [index for index, stem in enumerate(stems) if test(stem)]) == 1:
             return found[0]
-    raise InputError(
-        f"Which detector file belongs to session {session!r}? Put the session's name in the name "
-        f"of one file, or pass detectors={{{session!r}: file, ...}}."
-    )
+    return None
+
+
+def _shared_start(texts: Sequence[str]) -> str:
+    same = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    return "".join(letters[0] for letters in same)

@@ -1,5 +1,7 @@
 """Turning one session's capture rows into a `Session`, with the checks that need them all."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,14 +10,20 @@ from secr_widgets.engine.common.limits import MAX_OCCASIONS
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.session import Session
 from secr_widgets.io.surveys.locations import locate
+from secr_widgets.io.surveys.off import refusal, switched_on
+from secr_widgets.io.surveys.options import Options
 from secr_widgets.io.tables.cells import cell
-from secr_widgets.io.tables.columns import Records
+from secr_widgets.io.tables.columns import LIKE_A_DATE, USE_OCCASIONS, Records
 
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0", "", "na"}
 
 
 def signed_occasions(records: Records) -> IntArray:
     """Each row's occasion, from 1; negative where the animal was removed."""
+    if records.rows and LIKE_A_DATE.fullmatch(
+        cell(records.rows[0].cells, records.roles["occasion"])
+    ):
+        raise records.table.error(records.rows[0], USE_OCCASIONS)
     values = records.numbers("occasion")
     if (bad := (values % 1 != 0) | (values == 0) | (np.abs(values) > MAX_OCCASIONS)).any():
         row = records.rows[int(bad.argmax())]
@@ -33,8 +41,7 @@ def build_session(
     detectors: Detectors,
     occasions: int,
     covariates: pd.DataFrame,
-    units: str | None,
-    tolerance: float,
+    options: Options,
 ) -> Session:
     """The session of these rows. `covariates` has a row for each of them."""
     table, rows = records.table, records.rows
@@ -49,22 +56,25 @@ def build_session(
             f"occasion {occasion[late][0] + 1} is after the last, which is {occasions} according "
             f"to {cause}. Correct one or the other.",
         )
-    detector, xy = locate(records, detectors, occasion, units, tolerance)
+    detector, xy = locate(records, detectors, occasion, options.units, options.tolerance)
     if detectors.usage is not None and (off := detectors.usage[detector, occasion] == 0).any():
-        at = int(off.argmax())
-        raise table.error(rows[at], _off(detectors, int(detector[at]), int(occasion[at])))
-    removed = _removed(records, animal, signed)
-
-    kept = np.arange(len(rows))
-    if detectors.exclusive or detectors.detector == "proximity":
-        keys = [animal, occasion] if detectors.exclusive else [animal, occasion, detector]
-        kept = np.sort(np.unique(np.column_stack(keys), axis=0, return_index=True)[1])
-        keeps_all = detectors.detector.removesuffix("X") if detectors.searched else "count"
-        table.warn(
-            [rows[index] for index in np.setdiff1d(np.arange(len(rows)), kept)],
-            f"the animal already has a record on this occasion, and at {detectors.detector} "
-            f"detectors only the first counts. To keep all, read them as detector={keeps_all!r}.",
+        those, pairs = (
+            [rows[index] for index in np.flatnonzero(off)],
+            (detector[off], occasion[off]),
         )
+        if options.when_off == "refuse":
+            raise refusal(table, those, detectors, *pairs)
+        done = "was left out" if options.when_off == "drop" else "was kept, and the detector put on"
+        table.warn(those, f"the detector was marked as off. The capture {done}{table.also(those)}.")
+        if options.when_off == "keep":
+            detectors = switched_on(detectors, *pairs)
+        else:
+            rest = replace(records, rows=[rows[index] for index in np.flatnonzero(~off)])
+            own = covariates[~off] if len(covariates.columns) else covariates
+            return build_session(name, rest, detectors, occasions, own, options)
+    removed = _removed(records, animal, signed)
+    kept = _once_each(records, detectors, np.column_stack([animal, occasion, detector]))
+    lines = np.array([row.line for row in rows], dtype=np.intp)
     return Session(
         name,
         detectors,
@@ -76,24 +86,36 @@ def build_session(
         removed,
         _by_animal(records, animal, covariates),
         locations=xy[kept] if detectors.searched else None,
+        _origin=(f"{table.name}, {table.unit}", lines[kept]),
     )
 
 
-def _off(detectors: Detectors, detector: int, occasion: int) -> str:
+def _once_each(records: Records, detectors: Detectors, events: IntArray) -> IntArray:
+    """The rows that count, of these `events`: animal, occasion and detector."""
+
+    def firsts(columns: int) -> IntArray:
+        return np.flatnonzero(~pd.DataFrame(events[:, :columns]).duplicated().to_numpy())
+
+    if not (detectors.exclusive or detectors.detector == "proximity"):
+        return np.arange(len(events))
+    kept, kind = firsts(2 if detectors.exclusive else 3), detectors.detector
     if detectors.searched:
-        return (
-            f"{detectors.detector.removesuffix('X')} {detectors.ids[detector]!r} was not searched "
-            f"on occasion {occasion + 1}. Correct the detection or the usage."
+        advice = f"To keep all, read them as detector={kind.removesuffix('X')!r}."
+    elif len(firsts(3)) > len(kept):
+        advice = (
+            "Some are at a second detector, so if these are cameras or hair snags, which let an "
+            "animal go on, read them as detector='proximity'."
         )
-    working = np.flatnonzero(np.asarray(detectors.usage)[:, occasion])
-    near = ""
-    if len(working):
-        gaps = np.hypot(*(detectors.xy[working] - detectors.xy[detector]).T)
-        near = f" The nearest that was on is {detectors.ids[working[gaps.argmin()]]!r}."
-    return (
-        f"detector {detectors.ids[detector]!r} was off on occasion {occasion + 1}.{near} Correct "
-        "the capture or the usage."
+    else:
+        advice = (
+            "If the repeats are separate visits, and not one burst, detector='count' keeps all."
+        )
+    records.table.warn(
+        [records.rows[index] for index in np.setdiff1d(np.arange(len(events)), kept)],
+        f"the animal already has a record on this occasion, and at {kind} detectors only the first "
+        f"counts. {advice}",
     )
+    return kept
 
 
 def _removed(records: Records, animal: IntArray, signed: IntArray) -> BoolArray:

@@ -9,12 +9,14 @@ import numpy as np
 import shapely
 
 from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.shapes import polygons, transects
 from secr_widgets.io.tables.cells import MISSING, cell
-from secr_widgets.io.tables.columns import DETECTOR, Records
+from secr_widgets.io.tables.columns import Records
+from secr_widgets.io.tables.forms import DETECTOR
 from secr_widgets.io.tables.tokens import Row
 
 _SHAPE = r"(poly|polygon|plot|quadrat|transect|line|route|shape)(id|no|name|number)?"
@@ -36,7 +38,19 @@ def by_shape(records: Records, detector: str) -> dict[str, Records]:
             )
         groups.setdefault(name, []).append(row)
     within_limit(f"{kind}s in {table.name}", len(groups), MAX_DETECTORS)
-    return {name: replace(records, rows=rows) for name, rows in groups.items()}
+    parts = {name: replace(records, rows=rows) for name, rows in groups.items()}
+    stubs = [name for name, part in parts.items() if kind == "transect" and _one_place(part)]
+    if len(stubs) < len(parts):
+        table.warn(
+            [parts.pop(name).rows[0] for name in stubs],
+            f"transect {listed(stubs)} has one vertex and so no length, and was left out. If it "
+            "was walked, add its other vertices.",
+        )
+    return parts
+
+
+def _one_place(part: Records) -> bool:
+    return len(set(zip(part.numbers("x"), part.numbers("y"), strict=True))) == 1
 
 
 def first_vertices(groups: dict[str, Records]) -> Records:
@@ -153,9 +167,9 @@ def _with_id_column(records: Records) -> Records:
         *(i for i in leading if i in repeating),
         *leading,
     ]
-    if best_first:
+    if best_first := records.form.named("detector", records.header) or best_first:
         roles["detector"] = best_first[0]
-    if usual is not None and usual not in repeating:
+    if usual is not None and usual not in (*repeating, roles.get("detector")):
         counters.append(usual)
     return replace(records, roles=roles | {f"vertex{index}": index for index in counters})
 

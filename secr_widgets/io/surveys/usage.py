@@ -6,34 +6,52 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.display import counted
-from secr_widgets.engine.common.limits import MAX_OCCASIONS, within_limit
+from secr_widgets.engine.common.display import counted, listed
+from secr_widgets.engine.common.limits import (
+    MAX_DETECTOR_OCCASIONS,
+    MAX_DETECTORS,
+    MAX_OCCASIONS,
+    within_limit,
+)
 from secr_widgets.io.tables.cells import MISSING, cell
-from secr_widgets.io.tables.columns import Records
+from secr_widgets.io.tables.columns import LIKE_A_DATE, Records
+from secr_widgets.io.tables.forms import SET_UP, word
+from secr_widgets.io.tables.journal import warn
 from secr_widgets.io.tables.tokens import NUMERIC
 
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 USAGE_NAME = re.compile(
-    r"((usage|effort|used|(trap|camera)?\W?(days|nights)).*"
-    r"|([osuvxdtk]|occ|occasion|day|night|week|visit|check)?[\W_]?\d+|\d[-\d/.: ]+)",
+    r"(usage|effort|used|(trap|camera)?\W?(days|nights)).*"
+    r"|([osuvxdtk]|occ|occasion|day|night|week|visit|check|survey|sample|round|interval)?[\W_]?\d+"
+    rf"|x?\d[-\d/.:_ t]+|x?\d\d?[\W_]?{_MONTH}[\W_]?\d*|{_MONTH}[\W_]?\d\d?([\W_]+\d+)?",
     re.IGNORECASE,
 )
+MAYBE_USAGE = r"(n|num|no|active|total|working|operating)(days|nights)|active|operational|working"
 _SLASH = re.compile(r"([\d\s.,]*)/(?!\d+/\d)(.*)")
 
 
 def split_extras(records: Records) -> tuple[list[list[str]], pd.DataFrame]:
     """Each row's usage figures, still as text, and the covariates."""
-    columns = records.others()
-    names = [cell(records.header, index) for index in columns]
+    columns, form = records.others(), records.form
+    names = [records.heading(index) for index in columns]
     before, after = _at_slash(names, [True] * len(names))
     may_be_usage = [
         after is not None or not name or bool(USAGE_NAME.fullmatch(name)) for name in before
     ]
     may_be_usage += [after is None] * (len(names) - len(before))
-    labels = after if after is not None else [n for n in names if n and not USAGE_NAME.fullmatch(n)]
+    named = form.named("usage", records.header)
+    if named or form.declines("usage"):
+        may_be_usage = [index in named for index in columns]
     rows = [[cell(row.cells, index) for index in columns] for row in records.rows]
     parts = [_at_slash(cells, may_be_usage) for cells in rows]
-    if any(rest is not None for _, rest in parts):
+    if not named and any(rest is not None for _, rest in parts):
         usage, values = [first for first, _ in parts], [rest or [] for _, rest in parts]
+        labels = after if after is not None else _labels(names, rows, values)
+        slash = max(map(len, usage))
+        roles = dict.fromkeys(columns[:slash], "usage")
+        roles |= {at: "covariate" for at in columns if (records.heading(at) or "?") in labels}
+        if not records.header:
+            roles |= dict.fromkeys(columns[len(columns) - max(map(len, values)) :], "covariate")
     else:
         used = [
             i
@@ -41,7 +59,9 @@ def split_extras(records: Records) -> tuple[list[list[str]], pd.DataFrame]:
             if may_be_usage[i] and any(NUMERIC.match(text) for text in column)
         ]
         numbered = [re.fullmatch(r"(\D*)(\d+)", names[i]) for i in used]
-        if all(numbered) and len({match[1] for match in numbered if match}) == 1:
+        if named:
+            used = [columns.index(index) for index in named]
+        elif all(numbered) and len({match[1] for match in numbered if match}) == 1:
             order = [int(match[2]) for match in numbered if match]
             if sorted(order) == list(range(1, len(used) + 1)):
                 used = [i for _, i in sorted(zip(order, used, strict=True))]
@@ -49,11 +69,65 @@ def split_extras(records: Records) -> tuple[list[list[str]], pd.DataFrame]:
         labels = [names[i] for i in rest]
         usage = [[cells[i] for i in used] for cells in rows]
         values = [[cells[i] for i in rest] for cells in rows]
+        roles = {at: "usage" if i in used else "covariate" for i, at in enumerate(columns)}
+        if not used and not form.declines("usage"):
+            _doubt_unused(records, labels, values)
+    records.account(roles)
     labels = labels + [""] * (max(map(len, values)) - len(labels))
     figures = [
         [part for text in _trimmed(cells) for part in text.split() or [""]] for cells in usage
     ]
     return figures, records.table.covariates(records.rows, labels, values)
+
+
+def _labels(names: list[str], rows: list[list[str]], values: list[list[str]]) -> list[str]:
+    """The names of the values after the slash, where the header has no slash of its own."""
+    count, names = max(len(_trimmed(cells)) for cells in values), _trimmed(names)
+    if len(names) >= max(len(_trimmed(cells)) for cells in rows):  # Each is under its own name.
+        start = min(len(cells) - len(rest) for cells, rest in zip(rows, values, strict=True))
+        if len(names) - start >= count and all(names[start:]):
+            return names[start:]
+    plain = [name for name in names if name and not USAGE_NAME.fullmatch(name)]
+    filled = [name for name in names if name]
+    return plain if len(plain) >= count or len(filled) < count else filled[len(filled) - count :]
+
+
+def _doubt_unused(records: Records, names: list[str], values: list[list[str]]) -> None:
+    """Warn of covariates that may say when the detectors were working."""
+    columns = dict(zip(names, zip(*values, strict=True), strict=True))
+    always = f"{records.table.name}: every detector was taken to be working all the time"
+    dated = [n for n in names if re.fullmatch(SET_UP, word(n)) and any(map(_is_date, columns[n]))]
+    if dated:
+        warn(
+            f"{always}. Its dates ({dated[0]!r} and so on) are not read as effort. Add its usage, "
+            "or if all did work throughout, pass columns={'usage': None}."
+        )
+        return
+    runs: dict[str, list[str]] = {}
+    for name in names:
+        if re.search(r"\d", name) and all(map(NUMERIC.fullmatch, columns[name])):
+            runs.setdefault(re.sub(r"\d+", "", word(name)), []).append(name)
+    likely = [run for run in runs.values() if len(run) > 2 and any("0" in columns[n] for n in run)]
+    likely += [[name] for name in names if re.fullmatch(MAYBE_USAGE, word(name))]
+    if likely:
+        warn(
+            f"{always}, but {listed(likely[0], 4)} may be usage. If so, list the headings in "
+            "columns={'usage': [...]}; if not, pass columns={'usage': None}."
+        )
+
+
+def _is_date(text: str) -> bool:
+    return bool(LIKE_A_DATE.fullmatch(text) or re.fullmatch(r"\d{5}(\.\d+)?|\d{8}", text))
+
+
+def refuse_wide(name: str, rows: int, sample: list[list[str]]) -> None:
+    """Refuse usage that is past a limit, from the size of the table alone."""
+    width = min((len(cells) - 3 for cells in sample), default=0)
+    within_limit(
+        f"occasions of usage in {name}", width * (width > 1.1 * MAX_OCCASIONS), MAX_OCCASIONS
+    )
+    if rows <= MAX_DETECTORS and rows * (width - 100) > MAX_DETECTOR_OCCASIONS:
+        within_limit(f"detector-occasions in {name}", rows * width, MAX_DETECTOR_OCCASIONS)
 
 
 def parse_usage(
@@ -67,18 +141,23 @@ def parse_usage(
         figures = _unjoined(records, [row[0] for row in figures], occasions, latest)
     width = max(map(len, figures))
     within_limit(f"occasions of usage in {table.name}", width, MAX_OCCASIONS)
-    usage = []
-    for row, texts in zip(records.rows, figures, strict=True):
+    within_limit(
+        f"detector-occasions in {table.name}", width * len(figures), MAX_DETECTOR_OCCASIONS
+    )
+    usage = np.empty((len(figures), width))
+    known: dict[str, float] = {}
+    for at, (row, texts) in enumerate(zip(records.rows, figures, strict=True)):
         if len(texts) != width or MISSING.intersection(texts):
             raise table.error(
                 row,
                 f"the usage needs a figure for each of {counted(width, 'occasion')}, with 0 for "
                 f"off; got {' '.join(texts)[:60]!r}. Covariates go after a /.",
             )
-        usage.append([table.number(row, text, "usage") for text in texts])
-        if min(usage[-1]) < 0:
+        known |= {text: table.number(row, text, "usage") for text in set(texts) - known.keys()}
+        usage[at] = [known[text] for text in texts]
+        if usage[at].min() < 0:
             raise table.error(row, "usage cannot be negative. Covariates go after a /.")
-    return np.array(usage)
+    return usage
 
 
 def _unjoined(
@@ -111,7 +190,9 @@ def _unjoined(
                 "effort of a single occasion, pass occasions=1.",
             )
         table.warn(short, f"leading zeros were added to make the usage {width} digits long.")
-    within_limit(f"occasions of usage in {table.name}", width if joined else 1, MAX_OCCASIONS)
+    within_limit(f"occasions of usage in {table.name}", width * joined, MAX_OCCASIONS)
+    size = width * joined * len(words)
+    within_limit(f"detector-occasions in {table.name}", size, MAX_DETECTOR_OCCASIONS)
     return [list(word.zfill(width)) if joined else [word] for word in words]
 
 

@@ -1,5 +1,6 @@
 """Writing surveys, detectors and masks as the text files that R's secr reads."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -9,16 +10,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.common.writable import writer_of
+from secr_widgets.engine.common.writable import RCall, writer_of
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.io.surveys.reading import NOBODY
+from secr_widgets.io.surveys.options import NOBODY
 from secr_widgets.io.tables.atomic import as_path, write_files
-from secr_widgets.io.tables.cells import text_of
-from secr_widgets.io.tables.sources import FilePath, warn
+from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.sources import FilePath
 
 
 @writer_of(Survey)
@@ -28,7 +31,7 @@ def write_survey(
     detectors: FilePath | Mapping[str, FilePath] | None = None,
     *,
     overwrite: bool = False,
-) -> None:
+) -> RCall:
     """Write the captures, and the detectors to one file, a dict of files, or "{session}.txt"."""
     if detectors is None:
         raise InputError("A survey makes two files: use write('captures.txt', 'detectors.txt').")
@@ -36,13 +39,15 @@ def write_survey(
     for session in survey.sessions:
         sharing.setdefault(_detector_path(detectors, session.name), []).append(session)
     files = [(_text_path(captures), _captures_text(survey))]
+    safe = {d: _as_secr_reads(d) for d in dict.fromkeys(s.detectors for s in survey.sessions)}
+    written: list[Detectors] = []
     for path, sessions in sharing.items():
         # In secr's files, only usage can say that a session ended with occasions of no captures.
         blank_end = any(s.n_animals and s.occasion.max() + 1 < s.occasions for s in sessions)
-        texts = {
-            _detectors_text(replace(s.detectors, usage=s.effort) if blank_end else s.detectors)
-            for s in sessions
-        }
+        own = [safe[s.detectors][0] for s in sessions]
+        if blank_end:
+            own = [replace(d, usage=s.effort) for d, s in zip(own, sessions, strict=True)]
+        texts, written = set(map(_detectors_text, own)), [*written, *own]
         if len(texts) > 1:
             raise InputError(
                 "The sessions differ in their detectors or occasions, so each needs its own "
@@ -50,13 +55,20 @@ def write_survey(
             )
         files.append((path, texts.pop()))
     write_files(files, overwrite)
-    _warn_of_holes(session.detectors for session in survey.sessions)
+    for change in dict.fromkeys(change for _, changes in safe.values() for change in changes):
+        warn(change)
+    paths = [_detector_path(detectors, session.name) for session in survey.sessions]
+    traps = paths[0] if len(sharing) == 1 else paths
+    names = list(dict.fromkeys(name for s in survey.sessions for name in s.covariates))
+    options = {"fmt": "XY"} if written[0].searched else {}
+    more = _r_options(written, "trapcovnames")
+    return _call("read.capthist", files[0][0], traps, **options, covnames=names, **more)
 
 
 @writer_of(Detectors)
 def write_detectors(
     detectors: Detectors, path: FilePath, *, comment: str = "", overwrite: bool = False
-) -> None:
+) -> RCall:
     """Write a line a detector or vertex: ID, x, y, usage, and covariates after a slash.
 
     Each line of `comment` goes at the top, after a #.
@@ -64,17 +76,45 @@ def write_detectors(
     if not isinstance(comment, str) or not "".join(comment.split()).isprintable():
         raise InputError("comment must be plain text, with a line break between its lines.")
     header = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
-    write_files([(_text_path(path), header + _detectors_text(detectors))], overwrite)
-    _warn_of_holes([detectors])
+    safe, changes = _as_secr_reads(detectors)
+    write_files([(_text_path(path), header + _detectors_text(safe))], overwrite)
+    for change in changes:
+        warn(change)
+    return _call("read.traps", _text_path(path), **_r_options([safe], "covnames"))
 
 
 @writer_of(Mask)
-def write_mask(mask: Mask, path: FilePath, *, overwrite: bool = False) -> None:
+def write_mask(mask: Mask, path: FilePath, *, overwrite: bool = False) -> RCall:
     """Write a header, then a line a cell: x, y and covariates."""
     table = mask.to_frame()
     lines = [f"# spacing {mask.spacing!r} m\n", _line(table.columns)]
     lines += map(_line, table.itertuples(index=False, name=None))
     write_files([(_text_path(path), "".join(lines))], overwrite)
+    return _call("read.mask", _text_path(path), spacing=mask.spacing, header=True)
+
+
+def _r_options(layouts: list[Detectors], covariates: str) -> dict[str, object]:
+    options: dict[str, object] = {"detector": layouts[0].detector}
+    options[covariates] = list(layouts[0].covariates)
+    # secr takes 0s and 1s that stand apart only from point detectors.
+    usages = [(d.usage, d.searched) for d in layouts if d.usage is not None]
+    if any(searched or not np.isin(usage, (0, 1)).all() for usage, searched in usages):
+        options["binary.usage"] = False
+    return options
+
+
+def _call(function: str, *arguments: object, **options: object) -> RCall:
+    def in_r(value: object) -> str:
+        if isinstance(value, list):
+            return f"c({', '.join(map(in_r, value))})"
+        if isinstance(value, bool | float):
+            return str(value).upper()
+        return json.dumps(
+            value.as_posix() if isinstance(value, Path) else str(value), ensure_ascii=False
+        )
+
+    named = (f"{name} = {in_r(value)}" for name, value in options.items() if value != [])
+    return RCall(f"{function}({', '.join([*map(in_r, arguments), *named])})")
 
 
 def _captures_text(survey: Survey) -> str:
@@ -116,18 +156,37 @@ def _detectors_text(detectors: Detectors) -> str:
     return "".join(lines)
 
 
-def _warn_of_holes(layouts: Iterable[Detectors]) -> None:
-    holed = {
-        repr(layout.ids[index]): None
-        for layout in layouts
-        for index, shape in enumerate(layout.shapes)
-        if shapely.get_num_interior_rings(shape)
-    }
-    if holed:
-        warn(
-            f"secr cannot read holes, which were written for polygon {', '.join(holed)}. The file "
+def _as_secr_reads(detectors: Detectors) -> tuple[Detectors, list[str]]:
+    """The detectors with nothing that secr would misread, and what to tell the user."""
+    changes, covariates, ids = [], detectors.covariates.copy(), detectors.ids
+    for name, column in detectors.covariates.items():
+        taken, respelt = set(map(label_of, column)), {}
+        for text in sorted(text for text in taken if re.search(r"[\s/]", text)):
+            respelt[text] = re.sub(r"\s", "_", text).replace("/", "-")
+            while respelt[text] in taken:
+                respelt[text] += "_"
+            taken.add(respelt[text])
+        if respelt:
+            covariates[name] = [respelt.get(label_of(value), value) for value in column]
+            changes.append(
+                f"secr cannot read a space or a / in a detector's covariate, so in {name} "
+                f"{listed(list(respelt), 3)} became {listed(list(respelt.values()), 3)}."
+            )
+    width = max((len(digits) for name in ids for digits in re.findall(r"\d+", name)), default=0)
+    padded = tuple(re.sub(r"\d+", lambda digits: digits[0].zfill(width), name) for name in ids)
+    if detectors.searched and list(ids) != sorted(ids) and list(padded) == sorted(set(padded)):
+        ids = padded
+        changes.append(
+            "secr sorts the IDs of shapes as text, and would mix these up, so they were written "
+            f"as {ids[0]!r} to {ids[-1]!r}."
+        )
+    shapes = zip(ids, detectors.shapes, strict=False)
+    if holed := [name for name, shape in shapes if shapely.get_num_interior_rings(shape)]:
+        changes.append(
+            f"secr cannot read holes, which were written for polygon {listed(holed)}. The file "
             "reads back here; for R, cut each such polygon into pieces with no hole."
         )
+    return replace(detectors, ids=ids, covariates=covariates), changes
 
 
 def _values(covariates: pd.DataFrame, rows: int) -> list[tuple[object, ...]]:
@@ -137,7 +196,7 @@ def _values(covariates: pd.DataFrame, rows: int) -> list[tuple[object, ...]]:
 
 def _line(values: Iterable[object]) -> str:
     words = []
-    for text in (text_of(value) or "NA" for value in values):
+    for text in (label_of(value) or "NA" for value in values):
         if not text.isprintable() or re.search('^#|["“”]', text):
             raise InputError(
                 f"{text!r} cannot go in a secr file: remove any leading #, double quotes and "

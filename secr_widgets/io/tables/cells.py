@@ -2,20 +2,25 @@
 
 import math
 import re
-import warnings
-import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from io import BytesIO
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.limits import MAX_FILE_BYTES, MAX_ROWS, within_limit
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.display import listed
+from secr_widgets.engine.common.limits import MAX_ROWS, within_limit
 from secr_widgets.engine.common.validation import InputError, choice
-from secr_widgets.io.tables.sources import decode, load, warn
+from secr_widgets.engine.data.labels import label_of
+from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.rfiles import read_r
+from secr_widgets.io.tables.rframes import frame, is_table, objects_in
+from secr_widgets.io.tables.sources import decode, load
 from secr_widgets.io.tables.tokens import NUMERIC, Row, make_row, tokenise
+from secr_widgets.io.tables.workbooks import read_sheets
 
 MISSING = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "#N/A", "NULL"})
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -30,6 +35,10 @@ class Table:
     separator: str = ""
     decimal: str | None = None
     unit: str = "line"
+    title: str = ""
+    """Of its sheet, or its object in an R file."""
+    classes: frozenset[str] | None = None
+    """If its columns came with types: the headings of those that are classes, even of digits."""
 
     def where(self, row: Row) -> str:
         """The file and line, for a message."""
@@ -38,6 +47,11 @@ class Table:
     def error(self, row: Row, problem: str) -> InputError:
         """An error that names the file and line."""
         return InputError(f"{self.where(row)}: {problem}")
+
+    def also(self, rows: Sequence[Row]) -> str:
+        """For a message about the first of these rows: where the others are."""
+        lines = [row.line for row in rows[1:]]
+        return f", and on {self.unit}{'s' * (len(lines) > 1)} {listed(lines)}" if lines else ""
 
     def warn(self, rows: Sequence[Row], problem: str) -> None:
         """Warn about some rows, if there are any, counting them and naming the first."""
@@ -59,6 +73,12 @@ class Table:
         got = repr(text[:40]) if text else "nothing"
         raise self.error(row, f"{what} must be a number; got {got}.")
 
+    def numbers(self, rows: Sequence[Row], texts: Sequence[str], what: str) -> FloatArray:
+        """The number in one cell of each row. Each different text is parsed once."""
+        pairs = zip(rows, texts, strict=True)
+        figures = {text: self.number(row, text, what) for text, row in _firsts(pairs)}
+        return np.array([figures[text] for text in texts], dtype=float)
+
     def covariates(
         self, rows: Sequence[Row], names: Sequence[str], values: Sequence[Sequence[str]]
     ) -> pd.DataFrame:
@@ -76,6 +96,8 @@ class Table:
                 list(zip(rows, cells, strict=True)),
                 {t for t in known if not _is_quantity(t)},
             )
+            if name in (self.classes or ()):
+                words = known
             if index and names[0] and not names[index] and "" in cells:
                 self.warn(
                     [row for row, text in pairs if text],
@@ -87,12 +109,8 @@ class Table:
                     f"{name} is not a number here, so the whole column is read as text.",
                 )
             if known and not words:
-                columns[name] = pd.Series(
-                    [
-                        self.number(row, text, name) if text in known else np.nan
-                        for row, text in pairs
-                    ]
-                )
+                figures = {t: self.number(row, t, name) for t, row in _firsts(pairs) if t in known}
+                columns[name] = pd.Series([figures.get(text, np.nan) for text in cells])
             else:
                 columns[name] = pd.Series([text if text in known else None for text in cells])
         return pd.DataFrame(columns)
@@ -142,23 +160,36 @@ def read_tables(
     encoding: str | None = None,
     decimal: str | None = None,
     limit: int = MAX_ROWS,
+    early: Callable[[str, int, list[list[str]]], None] = lambda *_: None,
 ) -> list[Table]:
-    """The table in a text file or DataFrame, or those on a workbook's sheets.
+    """The table in a text file or DataFrame, or those in a workbook or an R file.
 
     A record is expected to have at least `cells` cells, `numbers` of them numbers. A source
-    with more than `limit` rows is refused.
+    with more than `limit` rows is refused. Before the slow part, `early` is given the source's
+    name, its number of rows and a sample of them, and may refuse it too.
     """
     decimal = decimal if decimal is None else choice("decimal", decimal, (".", ","))
     if isinstance(source, pd.DataFrame):
         within_limit("rows in the DataFrame", len(source), limit)
+        early(
+            "the DataFrame",
+            len(source),
+            [list(map(label_of, r)) for r in source.head(3).to_numpy()],
+        )
         return [_from_frame(source)]
-    name, content = load(source)
+    file = load(source)
+    name, content = file.name, file.content
     if isinstance(content, bytes) and content.startswith(b"PK\3\4"):
-        tables = _from_workbook(name, content)
+        sheets = read_sheets(name, content, limit, partial(early, name)).items()
+        tables = [Table(f"{name}, sheet {t}", rows, unit="row", title=t) for t, rows in sheets]
+    elif file.r_content:
+        tables = _from_r(name, file.r_content)
     elif isinstance(content, bytes) and content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or locked Excel file: save it as plain .xlsx or CSV.")
     else:
-        rows, separator = tokenise(name, decode(name, content, encoding), cells, numbers, limit)
+        rows, separator = tokenise(
+            name, decode(name, content, encoding), cells, numbers, limit, partial(early, name)
+        )
         tables = [Table(name, rows, separator, decimal)]
     if tables := [table for table in tables if any(not row.comment for row in table.rows)]:
         return tables
@@ -170,13 +201,13 @@ def cell(cells: Sequence[str], index: int | None) -> str:
     return cells[index] if index is not None and index < len(cells) else ""
 
 
-def text_of(value: object) -> str:
-    """A spreadsheet or DataFrame value as it would be typed: 3.0 is '3', and a gap is ''."""
-    if value is None or value is pd.NA or value is pd.NaT:
-        return ""
-    if isinstance(value, float | np.floating):
-        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
-    return str(value).strip()
+def _firsts(pairs: Iterable[tuple[Row, str]]) -> Iterator[tuple[str, Row]]:
+    """Each different text, with the first row that has it."""
+    seen = set()
+    for row, text in pairs:
+        if text not in seen:
+            seen.add(text)
+            yield text, row
 
 
 def _is_quantity(text: str) -> bool:
@@ -188,40 +219,38 @@ def _without_spacing(text: str) -> str:
     return re.sub(r"['’\s](?=\d{3}(?!\d))", "", text).replace("−", "-").replace("\uff0e", ".")
 
 
-def _from_frame(frame: pd.DataFrame) -> Table:
+def _from_frame(frame: pd.DataFrame, name: str = "the DataFrame", title: str = "") -> Table:
     if any(frame.index.names) or pd.api.types.is_string_dtype(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
-    named = any(isinstance(name, str) for name in frame.columns)
-    rows = [make_row(0, [str(name).lstrip("# ") for name in frame.columns])] if named else []
-    for line, values in enumerate(frame.itertuples(index=False, name=None), 1):
-        if any(cells := [text_of(value) for value in values]):
-            rows.append(Row(line, cells))
-    return Table("the DataFrame", rows, unit="row")
+    headings = [str(heading).lstrip("# ") for heading in frame.columns]
+    rows = [make_row(0, [*headings])] if any(isinstance(h, str) for h in frame.columns) else []
+    columns = [_texts(column) for _, column in frame.items()]
+    rows += [
+        Row(n, [*cells]) for n, cells in enumerate(zip(*columns, strict=True), 1) if any(cells)
+    ]
+    # Where some columns are numbers, those that are text were made so on purpose.
+    typed = any(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    classes = frozenset(
+        heading
+        for heading, (_, column) in zip(headings, frame.items(), strict=True)
+        if isinstance(column.dtype, pd.CategoricalDtype)
+        or (typed and pd.api.types.infer_dtype(column) == "string")
+    )
+    return Table(name, rows, unit="row", title=title, classes=classes)
 
 
-def _from_workbook(name: str, content: bytes) -> list[Table]:
-    import openpyxl
+def _texts(column: "pd.Series[Any]") -> list[str]:
+    if column.dtype == object:
+        return list(map(label_of, column))
+    codes, distinct = pd.factorize(column)
+    return list(np.array([*map(label_of, distinct), ""], dtype=object)[codes])
 
-    tables = []
-    try:
-        with zipfile.ZipFile(BytesIO(content)) as archive:
-            size = sum(part.file_size for part in archive.infolist())
-        within_limit(f"unpacked bytes in {name}", size, 2 * MAX_FILE_BYTES, "Save it as CSV.")
-        with warnings.catch_warnings(action="ignore"):  # About styles, which do not matter here.
-            book = openpyxl.load_workbook(BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                rows, total = [], 0
-                for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                    total += 1 + len(values)
-                    within_limit(f"cells in {name}", total, 10 * MAX_ROWS)
-                    if (row := make_row(line, [text_of(value) for value in values])).cells:
-                        rows.append(row)
-                tables.append(Table(f"{name}, sheet {sheet.title}", rows, unit="row"))
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can fail in the zip, XML or sheet code.
-        raise InputError(
-            f"{name} is not a workbook that can be read ({error}). Save it again as .xlsx or CSV."
-        ) from None
-    return tables
+
+def _from_r(name: str, content: bytes) -> list[Table]:
+    found = {key: value for key, value in objects_in(read_r(name, content)) if is_table(value)}
+    if not found:
+        raise InputError(f"{name} holds no secr capthist, data frame or matrix. Save one from R.")
+    return [
+        _from_frame(frame(value), f"{name}, object {key}" if key else name, key)
+        for key, value in found.items()
+    ]

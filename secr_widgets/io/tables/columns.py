@@ -7,49 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.validation import InputError, choice
+from secr_widgets.engine.common.display import listed
+from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.account import IGNORED, Column
 from secr_widgets.io.tables.cells import Table, cell
-from secr_widgets.io.tables.sources import warn
+from secr_widgets.io.tables.forms import DATE, Form, word
+from secr_widgets.io.tables.journal import note, note_columns, warn
 from secr_widgets.io.tables.tokens import NUMERIC, Row
+from secr_widgets.io.tables.units import METRES_IN, on_globe, unit_in
 
-X = r"(utm|coord)?(x|east|easting|eastings)(coord|coordinate|utm)?k?m?|utme|lon|long|longitude"
-Y = r"(utm|coord)?(y|north|northing|northings)(coord|coordinate|utm)?k?m?|utmn|lat|latitude"
-DETECTOR = r"(detector|det|trap|station|camera|loc|location)(id|no|name|number)?"
-SESSION = r"(session|sess)(id|no|name)?"
-
-
-@dataclass(frozen=True)
-class Form:
-    """A kind of table.
-
-    `names` has, for each role, patterns for its column's name, best first. A header must name
-    the roles in one of `enough`; without one, columns come in `order`.
-    The `numeric` roles hold numbers.
-    """
-
-    description: str
-    names: Mapping[str, Sequence[str]]
-    enough: Sequence[set[str]]
-    order: Sequence[str]
-    numeric: Sequence[str]
-
-    def roles(self, header: Sequence[str]) -> dict[str, int]:
-        """The column of each role that `header` names."""
-        words = [re.sub(r"[\W_]", "", name).lower() for name in header]
-        return {
-            role: found[0]
-            for role, patterns in self.names.items()
-            if (found := [i for p in patterns for i, w in enumerate(words) if re.fullmatch(p, w)])
-        }
-
-    def is_header(self, cells: Sequence[str]) -> bool:
-        """Whether these cells name enough columns."""
-        roles = self.roles(cells).keys()
-        return any(needed <= roles for needed in self.enough)
-
-    def is_record(self, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
-        """Whether these cells have numbers where they should."""
-        return all(NUMERIC.fullmatch(cell(cells, roles[role])) for role in self.numeric)
+MOST_TITLES = 1000
+LIKE_A_DATE = re.compile(r"\d{1,4}[-/.](\d\d?|[A-Za-z]{3,9})[-/.]\d{1,4}\b.*")
+USE_OCCASIONS = "each capture needs an occasion number (1, 2, 3 and so on) in place of its date."
 
 
 @dataclass(frozen=True)
@@ -60,43 +29,121 @@ class Records:
     rows: list[Row]
     header: list[str]
     roles: dict[str, int]
+    form: Form
+
+    def heading(self, index: int) -> str:
+        """The name of a column; empty if it has none."""
+        return cell(self.header, index)
+
+    def column(self, index: int) -> list[str]:
+        """The cells of a column."""
+        return [cells[index] if index < len(cells) else "" for _, cells, _ in self.rows]
 
     def text(self, role: str) -> list[str]:
         """That column, which may have no gaps."""
-        values = [cell(row.cells, self.roles[role]) for row in self.rows]
-        if "" in values:
-            raise self.table.error(self.rows[values.index("")], f"the {role} is missing: add it.")
+        if "" in (values := self.column(self.roles[role])):
+            rows = [row for row, text in zip(self.rows, values, strict=True) if not text]
+            raise self.table.error(
+                rows[0], f"the {role} is missing{self.table.also(rows)}: add it."
+            )
         return values
 
     def numbers(self, role: str) -> FloatArray:
         """That column, as numbers."""
-        index, number = self.roles[role], self.table.number
-        return np.array([number(row, cell(row.cells, index), role) for row in self.rows])
+        return self.table.numbers(self.rows, self.column(self.roles[role]), role)
+
+    @property
+    def stated_units(self) -> str | None:
+        """The unit in the headings of x and y, if there is one."""
+        headings = [self.heading(self.roles[axis]) for axis in "xy"]
+        stated = {unit_in(word(heading)) for heading in headings} - {None}
+        if len(stated) > 1:
+            raise InputError(
+                f"{self.table.name}: {listed(headings)} are in different units. Put both in metres."
+            )
+        return stated.pop() if stated else None
 
     def xy(self, units: str | None = None) -> FloatArray:
-        """The x and y columns, in metres."""
-        scale = 1000 if units is not None and choice("units", units, ("m", "km")) == "km" else 1
-        xy = np.column_stack([self.numbers("x"), self.numbers("y")])
+        """The x and y columns, in metres. Without `units`, their headings may give them."""
+        xy, stated = np.column_stack([self.numbers("x"), self.numbers("y")]), self.stated_units
+        where = f"{self.table.name}: {listed([self.heading(self.roles[axis]) for axis in 'xy'])}"
+        if stated == "degrees":
+            if units is None and on_globe(xy):
+                raise InputError(
+                    f"{where} are degrees. Project them to metres (UTM, say) in a GIS; or if they "
+                    "are metres already, pass units='m'."
+                )
+            note(f"{where} were read in {units or 'm'}, and not as degrees.")
+        elif stated and units not in (None, stated):
+            warn(f"{where} say {stated}, but were read in {units}, as units={units!r} asks.")
+        elif (units := units or stated) not in (None, "m"):
+            note(f"{self.table.name}: x and y were converted from {units} to metres.")
+        scale = METRES_IN[units or "m"]
         if (far := (np.abs(xy) > 1e9 / scale).any(axis=1)).any():
             raise self.table.error(
                 self.rows[far.argmax()], "x or y is over a million km: check it, and the units."
             )
         return xy * scale
 
+    @property
+    def width(self) -> int:
+        """How many columns there are."""
+        return max(len(self.header), max((len(cells) for _, cells, _ in self.rows), default=0))
+
     def others(self) -> list[int]:
         """The columns with no role, leaving out unnamed ones at the start, such as row numbers."""
-        width = max(len(self.header), *(len(row.cells) for row in self.rows))
         first, taken = min(self.roles.values()), set(self.roles.values())
-        return [i for i in range(width) if i not in taken and (i > first or cell(self.header, i))]
+        return [i for i in range(self.width) if i not in taken and (i > first or self.heading(i))]
+
+    def account(self, others: Mapping[int, str], kind: str = "") -> None:
+        """Record each column's role. `others` gives those without one; the rest were ignored."""
+        roles = {**others, **{at: role.rstrip("0123456789") for role, at in self.roles.items()}}
+        note_columns(
+            Column(
+                kind or self.form.kind,
+                self.table.name,
+                self.heading(index) or f"column {index + 1}",
+                roles.get(index, IGNORED),
+            )
+            for index in range(self.width)
+        )
 
 
 def find_records(table: Table, form: Form) -> Records:
     """Separate titles and the header from the data, and match columns by name or by position."""
+    loosely = bool(form.loose) and has_header(table, form.loosened)
+    try:
+        records = _records(table, form.loosened if loosely and form.chosen else form)
+    except InputError:
+        if not loosely:
+            raise
+        records = _records(table, form.loosened)
+        words = set(map(word, records.header))
+        if word(records.heading(records.roles["occasion"])) == "day" and "month" in words:
+            raise InputError(f"{table.name}: {USE_OCCASIONS}") from None
+    like_data = [
+        row
+        for row in table.rows
+        if row.comment
+        and row.cells is not records.header
+        and len(row.cells) >= max(len(records.rows[0].cells) - 1, max(records.roles.values()) + 1)
+        and len(row.cells) <= len(records.rows[0].cells) + 1
+        and form.is_record(row.cells, records.roles)
+    ]
+    table.warn(
+        like_data,
+        "this starts with #, so it was left out as a comment, but it looks like data. If the # is "
+        "part of a name, put the name in double quotes or take the # off; if not, delete the row.",
+    )
+    return records
+
+
+def _records(table: Table, form: Form) -> Records:
     roles = {role: index for index, role in enumerate(form.order)}
     header: Row | None = None
     titles: list[Row] = []
     start = len(table.rows)
-    for index, row in enumerate(table.rows):
+    for index, row in enumerate(table.rows[:MOST_TITLES]):
         if form.is_header(row.cells) and (not row.comment or _heads(table, index, form)):
             if not (row.comment and header and not header.comment):
                 header, titles = row, []
@@ -120,6 +167,7 @@ def find_records(table: Table, form: Form) -> Records:
         if _resembles(title.cells, rows[0].cells, len(form.order)):
             raise _unreadable(table, title, form)
     names: list[str] = []
+    above = table.rows[start - 1] if start else Row(0, [])
     if header:
         names = header.cells
         if not header.comment and _has_row_names(names, rows, form):
@@ -127,11 +175,15 @@ def find_records(table: Table, form: Form) -> Records:
         roles = form.roles(names)
     elif titles and (len(titles[-1].cells) == len(rows[0].cells) or titles[-1].line == 0):
         names = titles[-1].cells
-        if any(roles.get(role, at) != at for role, at in form.roles(names).items()):
-            raise table.error(
-                titles[-1], f"not all these column names are known. Name them {form.description}."
-            )
-    return Records(table, rows, names, roles)
+        known = form.loosened.roles(names) if form.loosened.is_header(names) else form.roles(names)
+        if any(roles.get(role, at) != at for role, at in known.items()):
+            raise _unreadable(table, titles[-1], form)
+    elif above.comment and len(above.cells) >= len(rows[0].cells):
+        known = form.roles(above.cells)  # A header with a misspelt word still names the rest.
+        if len(known) > 1 and known.items() <= roles.items():
+            names = above.cells
+    roles = {role: at for role, at in roles.items() if not form.declines(role) or role != "session"}
+    return Records(table, rows, names, roles, form)
 
 
 def pick(tables: Sequence[Table], form: Form, usual: int, skip: Callable[[Table], bool]) -> Table:
@@ -143,21 +195,6 @@ def pick(tables: Sequence[Table], form: Form, usual: int, skip: Callable[[Table]
 def has_header(table: Table, form: Form) -> bool:
     """Whether one of the first rows names the columns of `form`."""
     return any(form.is_header(row.cells) for row in table.rows[:20])
-
-
-def check_scale(name: str, xy: FloatArray, spacing: float) -> None:
-    """Warn if points so close together are unlikely to be in metres."""
-    on_globe = bool((np.abs(xy) <= (180, 90)).all() and (xy % 1).any())
-    if on_globe and not spacing >= 0.5:
-        warn(
-            f"{name}: the coordinates look like degrees or kilometres. Project degrees to metres "
-            "(UTM, say) in a GIS. For kilometres pass units='km'; if they are metres, units='m'."
-        )
-    elif spacing < 3:
-        warn(
-            f"{name}: the points are only {spacing:.3g} m apart. If the coordinates are in "
-            "kilometres, pass units='km'; if they are metres, units='m'."
-        )
 
 
 def _heads(table: Table, index: int, form: Form) -> bool:
@@ -194,6 +231,24 @@ def _has_digit(text: str) -> bool:
 
 
 def _unreadable(table: Table, row: Row, form: Form) -> InputError:
+    """Why a table cannot be read: it has dates, or headings that are not known, or a bad row."""
+    top = [other for other in table.rows[:20] if len(other.cells) > 1] or [row]
+    header = max(top, key=lambda other: len(form.loosened.roles(other.cells)))
+    known = form.loosened.roles(header.cells)
+    dated = any(re.fullmatch(DATE, word(name)) for name in header.cells)
+    unnumbered = "occasion" in form.order and "occasion" not in known
+    if unnumbered and (dated or any(map(LIKE_A_DATE.fullmatch, row.cells))):
+        return table.error(header if dated else row, USE_OCCASIONS)
+    header = header if known else top[0]
+    headed = not any(map(NUMERIC.fullmatch, header.cells)) and len(header.cells) >= len(row.cells)
+    lacking = min((sorted(needed - known.keys()) for needed in form.enough), key=len)
+    if headed and lacking and len(top) > 1:
+        example = ", ".join(f"{role!r}: ..." for role in lacking)
+        return table.error(
+            header,
+            f"no column is headed {listed(lacking)}. The columns are {listed(header.cells, 30)}. "
+            f"Rename them, or say which is which with columns={{{example}}}.",
+        )
     return table.error(
         row,
         f"expected {form.description}; got {' '.join(row.cells)[:80]!r}. If this is a title, "

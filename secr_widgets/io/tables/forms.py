@@ -1,12 +1,130 @@
-"""The columns of each kind of file, and the names by which they are known."""
+"""The columns of each kind of table, and the headings by which they are known."""
 
-from secr_widgets.io.tables.columns import DETECTOR, SESSION, Form, X, Y
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from secr_widgets.engine.common.display import listed
+from secr_widgets.engine.common.validation import InputError, choice
+from secr_widgets.engine.data.account import Account
+from secr_widgets.io.tables.cells import cell
+from secr_widgets.io.tables.tokens import NUMERIC
+from secr_widgets.io.tables.units import LATITUDE, LONGITUDE, UNIT
+
+Columns: TypeAlias = Mapping[str, str | Sequence[str] | None]
+"""For a role: the heading of its column, or several; or None if there is no such column."""
+Chosen: TypeAlias = Mapping[str, tuple[str, ...]]
+
+X = rf"(utm|coord)?(x|east|easting|eastings)(coord|coordinate|utm)?{UNIT}|utme|{LONGITUDE}"
+Y = rf"(utm|coord)?(y|north|northing|northings)(coord|coordinate|utm)?{UNIT}|utmn|{LATITUDE}"
+DETECTOR = r"(detector|det|trap|station|camera|loc|location)(id|no|name|number)?"
+ANIMAL = r"(animal|individual|indiv|ind)(id|no|name)?"
+SESSION = r"[xï]?(session|sess)(id|no|name)?"
+"""R makes X.Session of #Session, and ï..Session of a byte-order mark."""
+PERIOD = r"[xï]?(year|yr|season|survey|period|primary|primaryperiod|trip)(id|no|name)?"
+DATE = r"(capture|photo|record|event|obs)?(date|datetime|timestamp)(original|time)?|eventstart"
+SET_UP = (
+    r"(camera|cam)?(setup|set|start|deploy|deployed|deployment|install|installed|placed)"
+    r"(date|datetime|start)|date(setup|set|start|deployed|installed|placed|out)"
+    r"|setup|deployed|installed|start"
+)
+
+
+def word(heading: str) -> str:
+    """A heading without its case, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", heading).lower()
+
+
+@dataclass(frozen=True)
+class Form:
+    """A `kind` of table.
+
+    `names` has, for each role, patterns for its column's heading, best first. A header must name
+    the roles in one of `enough`; without one, columns come in `order`. `loose` patterns are tried
+    only if the table cannot be read otherwise. The `numeric` roles hold numbers. `chosen` are the
+    headings that the user gave in `columns=`.
+    """
+
+    kind: str
+    description: str
+    names: Mapping[str, Sequence[str]]
+    enough: Sequence[set[str]]
+    order: Sequence[str]
+    numeric: Sequence[str]
+    loose: Mapping[str, str] = field(default_factory=dict)
+    chosen: Chosen = field(default_factory=dict)
+
+    def choosing(self, chosen: Chosen) -> "Form":
+        """The same form, with headings from the user."""
+        return replace(self, chosen=chosen)
+
+    @property
+    def loosened(self) -> "Form":
+        """The same form, which also knows the `loose` headings."""
+        more = {role: [*self.names[role], pattern] for role, pattern in self.loose.items()}
+        return replace(self, names={**self.names, **more}, loose={})
+
+    def named(self, role: str, header: Sequence[str]) -> list[int]:
+        """The columns that the user named for this role."""
+        words = [word(name) or name for name in header] if self.chosen.get(role) else []
+        wanted = (word(name) or name for name in self.chosen.get(role, ()))
+        return [words.index(name) for name in wanted if name in words]
+
+    def declines(self, role: str) -> bool:
+        """Whether the user said that no column has this role."""
+        return self.chosen.get(role) == ()
+
+    def roles(self, header: Sequence[str]) -> dict[str, int]:
+        """The column of each role that `header` names."""
+        taken = {index for role in self.chosen for index in self.named(role, header)}
+        free = [(i, word(name)) for i, name in enumerate(header) if i not in taken]
+        roles = {}
+        for role, patterns in self.names.items():
+            found = self.named(role, header)
+            found += [i for p in patterns for i, name in free if re.fullmatch(p, name)]
+            if found and not self.declines(role):
+                roles[role] = found[0]
+        return roles
+
+    def is_header(self, cells: Sequence[str]) -> bool:
+        """Whether these cells name enough columns."""
+        roles = self.roles(cells).keys()
+        return any(needed <= roles for needed in self.enough)
+
+    def is_record(self, cells: Sequence[str], roles: Mapping[str, int]) -> bool:
+        """Whether these cells have numbers where they should."""
+        return all(NUMERIC.fullmatch(cell(cells, roles[role])) for role in self.numeric)
+
+
+def chosen_columns(columns: Columns | None, roles: Collection[str]) -> Chosen:
+    """The argument `columns`, checked."""
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f'columns must be a dict such as {{"x": "Easting"}}; got {columns!r}.')
+    chosen = {}
+    for role, given in (columns or {}).items():
+        several = given if isinstance(given, list | tuple) else () if given is None else [given]
+        chosen[choice("Each key of columns", role, roles)] = tuple(map(str, several))
+    return chosen
+
+
+def require_chosen(chosen: Chosen, account: Account) -> None:
+    """Raise if a heading in `columns=` was in none of the tables."""
+    found = list(dict.fromkeys(column.heading for column in account.columns))
+    for role, headings in chosen.items():
+        if absent := [name for name in headings if word(name) not in map(word, found)]:
+            raise InputError(
+                f"columns gives {absent[0]!r} for the {role}, but there is no such heading. The "
+                f"columns are {listed(found, 30)}."
+            )
+
 
 CAPTURES = Form(
+    "captures",
     "session, animal, occasion, then a detector or x and y",
     {
         "session": [SESSION],
-        "animal": [r"(animal|individual|indiv|ind)(id|no|name)?", "id", "tag(id|no)?"],
+        "animal": [ANIMAL, "id", "tag(id|no)?"],
         "occasion": [r"(occasion|occ)(id|no|number)?", "so"],
         "detector": [DETECTOR],
         "x": [X],
@@ -16,13 +134,19 @@ CAPTURES = Form(
     enough=[{"animal", "occasion", "detector"}, {"animal", "occasion", "x", "y"}],
     order=["session", "animal", "occasion", "detector"],
     numeric=["occasion"],
+    loose={
+        "animal": rf"{ANIMAL}\d|eartag|pittag|genotype",
+        "occasion": r"(trap|sampling|sample)?(night|day|week|visit|check|occasion)(no|number)?\d?",
+        "detector": rf"{DETECTOR}\d|(cam|site|snare|tube)(id|no|name)?",
+    },
 )
 DETECTORS = Form(
+    "detectors",
     "detector, x and y",
     {
         "detector": [DETECTOR, "(poly|polygon|transect)?id", "(site|point)(id)?|name|index"],
-        "x": ["x", X],
-        "y": ["y", Y],
+        "x": ["x", rf"(?!{LONGITUDE}$)({X})", X],
+        "y": ["y", rf"(?!{LATITUDE}$)({Y})", Y],
         "session": [SESSION],
     },
     enough=[{"x", "y"}],
@@ -30,8 +154,9 @@ DETECTORS = Form(
     numeric=["x", "y"],
 )
 POINTS = Form(
+    "points",
     "x and y",
-    {"x": ["x", X], "y": ["y", Y]},
+    {"x": DETECTORS.names["x"], "y": DETECTORS.names["y"]},
     enough=[{"x", "y"}],
     order=["x", "y"],
     numeric=["x", "y"],

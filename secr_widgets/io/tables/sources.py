@@ -1,18 +1,19 @@
 """Getting the bytes of a path or an open file, and turning them into text."""
 
 import codecs
-import inspect
 import re
 import unicodedata
-import warnings
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import pandas as pd
 
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES, within_limit
-from secr_widgets.engine.common.validation import DataWarning, InputError, suggestion
+from secr_widgets.engine.common.validation import InputError, suggestion
+from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.rfiles import is_r_file
 
 FilePath = str | PathLike[str]
 Source = FilePath | IO[Any] | pd.DataFrame
@@ -26,11 +27,17 @@ _MARKS = {
 }
 
 
-class Loaded(NamedTuple):
+@dataclass(frozen=True)
+class Loaded:
     """A file that has been read into memory."""
 
     name: str
     content: bytes | str
+
+    @property
+    def r_content(self) -> bytes:
+        """The content, if it is that of an R file; otherwise nothing."""
+        return self.content if isinstance(self.content, bytes) and is_r_file(self.content) else b""
 
 
 def load(source: object) -> Loaded:
@@ -79,14 +86,6 @@ def decode(name: str, content: bytes | str, encoding: str | None = None) -> str:
         )
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
     return unicodedata.normalize("NFC", text)
-
-
-def warn(message: str) -> None:
-    """Give a DataWarning that points at the first caller outside `io`."""
-    level, frame = 1, inspect.currentframe()
-    while frame and Path(frame.f_code.co_filename).is_relative_to(Path(__file__).parents[1]):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, DataWarning, stacklevel=level)
 
 
 def _decoded(name: str, content: bytes, encoding: str | None) -> str:

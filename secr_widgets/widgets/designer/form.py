@@ -7,6 +7,7 @@ import ipywidgets
 
 from secr_widgets.widgets.base import row
 from secr_widgets.widgets.designer.fields import FIELDS, GROUPS, Field, Values
+from secr_widgets.widgets.picker import FilePicker
 
 UPLOADS = {
     "region_file": "Region file",
@@ -25,14 +26,8 @@ class Form:
     def __init__(self, buttons: Mapping[str, Any], tabs: tuple[str, ...]) -> None:
         self.controls = {name: _control(field) for name, field in FIELDS.items()} | dict(buttons)
         for name, label in UPLOADS.items():
-            several = name in (
-                "region_file",
-                "exclude_file",
-                "habitat_file",
-            )  # A shapefile is several files.
-            self.controls[name] = ipywidgets.FileUpload(
-                description=label, multiple=several, layout={"width": "auto"}
-            )
+            several = name in ("region_file", "exclude_file", "habitat_file")  # for a shapefile
+            self.controls[name] = FilePicker(label, multiple=several)
         self.controls |= {
             "scenario_name": _control(Field("Scenario name", "")),
             "file_name": _control(Field("File name", "design")),

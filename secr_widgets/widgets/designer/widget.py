@@ -18,7 +18,7 @@ from secr_widgets.io.maps.regions import read_region
 from secr_widgets.io.surveys.detectors import read_detectors
 from secr_widgets.io.tables.exports import write_table
 from secr_widgets.widgets.background import Simulation
-from secr_widgets.widgets.base import facts, light_html, note, row, selection, uploaded
+from secr_widgets.widgets.base import facts, light_html, note, row, selection
 from secr_widgets.widgets.canvas import Gesture
 from secr_widgets.widgets.designer import tables
 from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION
@@ -62,6 +62,8 @@ class Designer(Workbench):
         self._parts += self._form.parts
         for name in (*FIELDS, *UPLOADS, "view"):
             self.controls[name].observe(partial(self._on_input, name), "value")
+        for name in UPLOADS:
+            self.controls[name].on_failure = self._report
         self.tabs.observe(partial(self._on_input, "view"), "selected_index")
         self.canvas.on_gesture = self._on_gesture
         out = self._form.outputs
@@ -175,7 +177,7 @@ class Designer(Workbench):
                 warnings.simplefilter("always", DataWarning)
                 try:
                     if name in UPLOADS:
-                        self._receive(name, change["new"])
+                        self._receive(name)
                     elif name in FIELDS:
                         self._set(name, change["new"])
                     if name != "view":
@@ -196,12 +198,9 @@ class Designer(Workbench):
     def _stage(self, changes: dict[str, Any]) -> None:
         self._adopt(Scenario(self._scenario.values | plain(changes), self._scenario))
 
-    def _receive(self, name: str, value: Any) -> None:
-        if not (files := uploaded(value)):
+    def _receive(self, name: str) -> None:
+        if not (files := self.controls[name].take()):
             return
-        self._syncing = True
-        self.controls[name].value = ()  # so that the same file can be chosen again
-        self._syncing = False
         now = self.settings
         layout = now["layout"] if IN_REGION(now) else "systematic"
         if name == "design_file":
