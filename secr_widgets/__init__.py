@@ -39,6 +39,9 @@ from secr_widgets.inference.results.centres import centre_posterior
 from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.io import datasets
+from secr_widgets.io.cameras.reading import read_cameras
+from secr_widgets.io.cameras.writing import write_cameras
+from secr_widgets.io.maps.layers import Layer
 from secr_widgets.io.maps.masks import read_mask
 from secr_widgets.io.maps.regions import read_region
 from secr_widgets.io.surveys.detectors import read_detectors
@@ -49,7 +52,7 @@ from secr_widgets.widgets.designer.widget import Designer
 from secr_widgets.widgets.prediction import predict
 from secr_widgets.widgets.season.widget import FieldSeason
 from secr_widgets.widgets.simulator.widget import Simulator
-from secr_widgets.widgets.upload import SurveyUpload
+from secr_widgets.widgets.upload.widget import SurveyUpload
 
 __all__ = [
     "Costs",
@@ -61,6 +64,7 @@ __all__ = [
     "FieldSeason",
     "Fit",
     "InputError",
+    "Layer",
     "LiveSurvey",
     "Mask",
     "Population",
@@ -94,6 +98,7 @@ __all__ = [
     "power",
     "predict",
     "random_layout",
+    "read_cameras",
     "read_detectors",
     "read_mask",
     "read_region",
@@ -112,5 +117,6 @@ __all__ = [
     "time_by_distance",
     "time_within",
     "transects",
+    "write_cameras",
     "write_table",
 ]

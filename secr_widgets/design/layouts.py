@@ -25,7 +25,7 @@ from secr_widgets.engine.common.validation import (
     positive,
 )
 from secr_widgets.engine.data.detectors import Detectors, grid
-from secr_widgets.engine.data.regions import RegionLike, as_region, inside
+from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
 
 EDGES = ("clip", "whole", "overlap")
 _MAX_POSITIONS = 5_000_000
@@ -160,7 +160,8 @@ class _Ground:
         edge: str = "clip",
     ) -> None:
         self.region = as_region("region", region)
-        self.exclude = None if exclude is None else as_region("exclude", exclude)
+        self.read = origin_of(self.region)
+        self.exclude = None if exclude is None else as_region("exclude", exclude, self.read.crs)
         self.usable: BaseGeometry = (
             self.region if self.exclude is None else self.region.difference(self.exclude)
         )
@@ -236,7 +237,13 @@ class _Ground:
         within_limit("detectors", len(centre), MAX_DETECTORS, _WIDEN)
         numbers = np.unique(centre, return_inverse=True)[1] + 1
         covariates = pd.DataFrame({"cluster": numbers} if clustered else {})
-        return Detectors(centres[centre] + self.offsets[member], detector, covariates=covariates)
+        return Detectors(
+            centres[centre] + self.offsets[member],
+            detector,
+            covariates=covariates,
+            crs=self.read.crs,
+            account=self.read.account,
+        )
 
 
 def _walking_order(xy: FloatArray) -> IntArray:

@@ -65,6 +65,8 @@ def fit(
         raise InputError("A mask has its own extent and cells: give mask, or buffer and spacing.")
     if start is not None and start.detectfn != detectfn:
         raise InputError(f"start is {start.detectfn}, but detectfn is {detectfn}: make them agree.")
+    if mask is not None:
+        require_reachable(survey, survey._masks(mask))
     early = survey.check(mask).warnings if warn else []
     for doubt in early:  # Before the fit, which a slip can make very slow.
         warnings.warn(doubt, DataWarning, stacklevel=2)
@@ -73,7 +75,6 @@ def fit(
     with progress_bar("Fitting", "steps") as progress:
 
         def fit_on(masks: tuple[Mask, ...]) -> Fit:
-            require_reachable(survey, masks)
             built = Model.build(
                 survey,
                 masks,

@@ -2,6 +2,7 @@
 
 from secr_widgets.plots import checks  # noqa: F401  (gives a data check its `plot` method)
 from secr_widgets.plots.alternatives import show
+from secr_widgets.plots.calendar import effort_calendar
 from secr_widgets.plots.curves import convergence, detection_curve
 from secr_widgets.plots.designs import (
     change_band,
@@ -31,6 +32,7 @@ __all__ = [
     "detection_curve",
     "detection_surface",
     "detector_map",
+    "effort_calendar",
     "fitted_curve",
     "mask_map",
     "population_map",

@@ -33,6 +33,6 @@ def _suspects_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
         style = {"ha": "center", "color": TRUTH, "weight": "bold"}
         ax.annotate(text, (x, y), (0, 9), textcoords="offset points", **style)  # type: ignore[arg-type]
     ax.margins(0.1)
-    count = len(check.suspects)
-    title(ax, f"{counted(count, 'thing')} to check (○ suspect)" if count else "Nothing suspect")
+    if marked := sum(bool(len(suspect.xy)) for suspect in check.suspects):
+        title(ax, f"{counted(marked, 'suspect')} (○), by number")
     return ax

@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+import secr_widgets as sw
+
 
 def upload(notebook, label, name, text):
     with notebook.page.expect_file_chooser() as chooser:
@@ -42,3 +44,22 @@ def test_40_mb_arrive_and_60_mb_are_refused(open_notebook, tmp_path):
     expect(output).to_contain_text("Still using the survey read from large.csv")
     upload(notebook, "Captures or workbook", "next.txt", "1 a 1 A1")
     notebook.wait_for("form.survey.n_animals == 1")
+
+
+def test_camera_tables_in_degrees(open_notebook, tmp_path):
+    cameras = sw.grid(5, 5, 1500, "proximity", origin=(480_000, 5_400_000))
+    detection = sw.Detection("HHN", lambda0=0.05, sigma=1200)
+    survey = sw.simulate_survey(cameras, detection, 40, density=0.002, seed=1)
+    paths = sw.write_cameras(survey, tmp_path, crs="EPSG:32633", seed=1)
+    notebook = open_notebook(["import secr_widgets as sw\nform = sw.SurveyUpload(); form"])
+    notebook.run_cell(0)
+    output = notebook.show_output(0)
+    for label, path in zip(("Captures or workbook", "Detector files"), paths, strict=True):
+        upload(notebook, label, path.name, path.read_text())
+    expect(output.locator(".sw-alert")).to_contain_text("several species")
+    notebook.control("Species").locator("select").select_option(label="Lynx lynx")
+    expect(output.locator("img.sw-panel").nth(1)).to_be_visible()
+    expect(output).to_contain_text("other species")
+    assert "sw.read_cameras(" in output.locator("textarea").input_value()
+    found = notebook.value("(form.survey.n_detections, form.survey.crs.to_epsg())")
+    assert found == (survey.n_detections, 32633)

@@ -220,7 +220,7 @@ def test_each_plot_of_a_fit(fit):
 def test_a_mask_that_falls_short_is_noticed_however_it_was_made(survey):
     box = sw.make_mask(GRID, 45, shape="rectangle")
     for mask in (sw.make_mask(sw.grid(3, 7, 30), 100), sw.Mask(box.xy, box.spacing)):
-        assert "too narrow" in sw.fit(survey, mask=mask, warn=False).warnings[0]
+        assert "too narrow" in sw.fit(survey, mask=mask, warn=False).warnings[-1]
     assert sw.fit(
         survey, mask=sw.make_mask(GRID, 120, exclude=shapely.box(-200, -200, -20, 400))
     ).converged

@@ -148,8 +148,12 @@ def test_doubtful_regions_warn():
         assert sw.read_region(upload("a.json", json.dumps(bow))).area == 20_000
     with pytest.warns(sw.DataWarning, match="degrees"):
         sw.read_region(upload("a.txt", "10.5 40\n30 40\n30 60"))
-    with pytest.warns(sw.DataWarning, match="Web Mercator"):
-        sw.read_region(upload("a.rds", sp("+init=epsg:3857")))
+
+
+def test_a_web_map_is_not_taken_at_face_value():
+    region = sw.read_region(upload("a.rds", sp("+init=epsg:3857")))
+    stretch = np.cosh(6_000_000 / 6_378_137)
+    assert region.area == pytest.approx(REGION.area / stretch**2, rel=0.005)
 
 
 def test_kilometres_are_converted_on_request():
@@ -159,18 +163,7 @@ def test_kilometres_are_converted_on_request():
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("a.txt", "174.9 -41.3\n175.0 -41.3\n175.0 -41.4", "degrees.*UTM"),
-        (
-            "a.rds",
-            rds(
-                r(
-                    [r([r(np.array([(0, 0), (40, 0), (0, 40)]))], class_=r("POLYGON"))],
-                    class_=r("sfc"),
-                    crs=r([r("EPSG:4326")]),
-                )
-            ),
-            "is in degrees",
-        ),
+        ("a.txt", "174.9 -41.3\n175.0 -41.3\n175.0 -41.4", "degrees.*EPSG:4326"),
         ("a.txt", "0 0\n200 200\n200 0\n0 200", "crosses itself"),
         ("a.txt", "0 0\n200 200", "three corners"),
         ("a.txt", "1 0 0\n2 200 0\n3 200 200", "looks like an ID"),

@@ -265,8 +265,10 @@ def test_units_that_disagree():
 
 
 def test_degrees_are_never_taken_for_metres():
-    with pytest.raises(sw.InputError, match="degrees"):
-        sw.read_detectors(file("Station,Latitude,Longitude\n1,10.51,20.51\n2,10.52,20.51"))
+    text = "Station,Latitude,Longitude\n1,10.51,20.51\n2,10.52,20.51"
+    assert sw.read_detectors(file(text)).spacing == pytest.approx(1106, abs=1)
+    with pytest.raises(sw.InputError, match="degrees, in which cells are not square"):
+        sw.read_mask(file(text))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import json
+import re
 import time
 from datetime import datetime
 from pathlib import Path
@@ -232,3 +233,24 @@ def test_the_spacing_curve_is_checked_and_exported(tmp_path, monkeypatch):
         designer.design.spacing_curve().rse
     )
     assert designer.status == ""
+
+
+def test_a_boundary_in_degrees_gives_a_layout_for_a_gps_and_is_saved(tmp_path, monkeypatch):
+    def square(west, south, side):
+        shape = shapely.geometry.mapping(shapely.box(west, south, west + side, south + side))
+        return ({"name": "map.geojson", "content": json.dumps(shape).encode()},)
+
+    monkeypatch.chdir(tmp_path)
+    designer = sw.Designer()
+    designer.controls["export_gpx"].click()
+    assert "Region file" in designer.status
+    designer.controls["region_file"].value = square(35.992, -18, 0.01)
+    before = len(designer.design.detectors)
+    designer.controls["exclude_file"].value = square(35.997, -18.01, 0.03)  # in the next UTM zone
+    assert len(designer.design.detectors) == pytest.approx(before / 2, rel=0.15)
+    designer.save("plan.json")
+    (again := sw.Designer()).load("plan.json")
+    again.controls["export_gpx"].click()
+    east = list(map(float, re.findall('lon="(.+?)"', Path("design.gpx").read_text())))
+    assert (again.status, len(east)) == ("", len(designer.design.detectors))
+    assert 35.992 < min(east) < max(east) < 35.997

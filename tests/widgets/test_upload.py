@@ -1,4 +1,7 @@
+import json
+import shutil
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -91,3 +94,64 @@ def test_a_transect_survey_and_its_tolerance(form):
     assert "number of metres" in form.status
     form.options["tolerance"].value = "3.5"
     assert (form.status, form.survey.session().xy.tolist()) == ("", [[50, 0], [20, 0]])
+
+
+def give(picker, *paths):
+    picker.value = tuple({"name": path.name, "content": path.read_bytes()} for path in paths)
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cameras = sw.grid(4, 4, 1000, "proximity", origin=(500_000, 8_000_000))
+    survey = sw.simulate_survey(cameras, sw.Detection(g0=0.2, sigma=700), 8, density=0.01, seed=1)
+    return survey, sw.write_cameras(survey, ".", crs="EPSG:32736", seed=1)
+
+
+def test_camera_tables_and_maps_give_a_survey_a_mask_and_the_code_for_both(form, study):
+    survey, (records, stations) = study
+    give(form.captures, records)
+    give(form.detectors, stations)
+    assert "choose one under Species" in form.status
+    form.options["species"].value = "Lynx lynx"
+    assert (form.status, form.survey.n_detections) == ("", survey.n_detections)
+    form.options["days"].value = "2"
+    wide = sw.make_mask(form.survey.detectors, 5000).with_covariates(east=lambda x, y: x)
+    wide.write(dem := Path("30 m.tif"))
+    ring = [(32.99, -18.2), (33.2, -18.2), (33.2, -18), (32.99, -18), (32.99, -18.2)]
+    (park := Path("park.json")).write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    give(form.pickers["habitat"], park)
+    give(form.pickers["rasters"], dem)
+    assert (form.mask, "type a Buffer" in form._notes.value) == (None, True)
+    form.options["buffer"].value = "3000"
+    assert (form.status, list(form.mask.covariates)) == ("", ["map_30_m"])
+    assert form.mask.xy[:, 0].min() > 498_900
+    exec(form.code, names := {"sw": sw})
+    assert names["survey"].to_frame().equals(form.survey.to_frame())
+    assert names["mask"].to_frame().equals(form.mask.to_frame())
+
+
+def test_camtrap_dp_needs_one_zip(form, study):
+    sw.write_cameras(study[0], "dp", "camtrap-dp", crs="EPSG:32736", seed=1)
+    give(form.captures, Path(shutil.make_archive("dp", "zip", "dp")))
+    form.options["species"].value = "Lynx lynx"
+    assert (form.status, form.survey.n_detections) == ("", study[0].n_detections)
+
+
+def test_a_menu_corrects_a_column_or_supplies_one_that_was_not_known(form):
+    send(form.detectors, traps=TRAPS)
+    send(form.captures, captures="Bête,occasion,trap,tag2\na,1,A1,p\nb,2,A2,p")
+    assert "Pick the columns below" in form.status
+    form._columns.menus["captures", "animal"].value = "Bête"
+    assert (form.status, form.survey.n_animals) == ("", 2)
+    assert form._columns.menus["captures", "detector"].value == "trap"
+    form._columns.menus["captures", "animal"].value = "tag2"
+    assert (form.survey.n_animals, "{'animal': 'tag2'}" in form.code) == (1, True)
+
+
+def test_sessions_on_their_own_ground_get_a_mask_each(form):
+    send(form.captures, captures="east a 1 A1\nwest a 1 B1")
+    send(form.detectors, traps_west="B1 5000 0", traps_east=TRAPS)
+    form.options["buffer"].value = "100"
+    assert [mask.bounds[0] for mask in form.mask.values()] == [-100, 4900]
+    assert form.code.endswith("mask = {'east': mask_1, 'west': mask_2}")

@@ -3,6 +3,8 @@
 from secr_widgets.engine.common.validation import InputError
 
 MAX_FILE_BYTES = 50_000_000
+MAX_RECORD_BYTES = 200_000_000
+"""Of camera records, whose many columns are mostly passed over."""
 MAX_DETECTORS = 10_000
 MAX_OCCASIONS = 5_000
 MAX_DETECTOR_OCCASIONS = 10_000_000

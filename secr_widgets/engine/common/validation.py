@@ -118,9 +118,9 @@ def reject_unknown(owner: str, names: Iterable[str], known: Collection[str]) -> 
             )
 
 
-def suggestion(word: str, options: Iterable[str]) -> str:
+def suggestion(word: str, options: Iterable[str], likeness: float = 0.55) -> str:
     """' Did you mean ...?' for the option most like `word`, or nothing."""
-    matches = get_close_matches(word, list(options), n=1, cutoff=0.55)
+    matches = get_close_matches(word, list(options), n=1, cutoff=likeness)
     return f" Did you mean {matches[0]!r}?" if matches else ""
 
 

@@ -1,10 +1,12 @@
-"""How data write themselves to files, without the engine knowing any format."""
+"""How data read and write files, without the engine knowing any format."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-_WRITERS: dict[type, Callable[..., "RCall"]] = {}
-_Function = TypeVar("_Function", bound=Callable[..., "RCall"])
+_WRITERS: dict[type, Callable[..., Any]] = {}
+READERS: dict[str, Callable[..., Any]] = {}
+"""For a file given in place of a "region" or a "covariate"; `secr_widgets.io` fills it in."""
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class RCall(str):
@@ -19,12 +21,14 @@ class RCall(str):
 class Writable:
     """Gives data a `write` method, which `secr_widgets.io` fills in with `writer_of`."""
 
-    def write(self, *paths: Any, **options: Any) -> RCall:
+    def write(self, *paths: Any, **options: Any) -> RCall | None:
         """Write text files that R's secr reads: one path, or for a survey captures then detectors.
 
         A file that exists is replaced only if `overwrite=True`. It gives the R to read them.
+        For a GPS, give detectors a name that ends in .gpx or .kml; for a GIS, give a mask a .tif.
         """
-        return _WRITERS[type(self)](self, *paths, **options)
+        call: RCall | None = _WRITERS[type(self)](self, *paths, **options)
+        return call
 
 
 def writer_of(data: type[Writable]) -> Callable[[_Function], _Function]:
@@ -32,6 +36,16 @@ def writer_of(data: type[Writable]) -> Callable[[_Function], _Function]:
 
     def register(function: _Function) -> _Function:
         _WRITERS[data] = function
+        return function
+
+    return register
+
+
+def reader_of(kind: str) -> Callable[[_Function], _Function]:
+    """Put the decorated function in `READERS`."""
+
+    def register(function: _Function) -> _Function:
+        READERS[kind] = function
         return function
 
     return register

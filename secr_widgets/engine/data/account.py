@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -20,6 +21,13 @@ class Column:
     role: str
 
 
+@dataclass(frozen=True, eq=False)
+class Fates:
+    """What became of each row of a table: a categorical, indexed by line."""
+
+    rows: "pd.Series[Any]"
+
+
 @dataclass(frozen=True, repr=False)
 class Account:
     """How data were read. `notes` say what was done; `doubts` are repeated by every fit.
@@ -30,6 +38,17 @@ class Account:
     columns: tuple[Column, ...] = ()
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    _fates: Fates | None = None
+
+    @property
+    def rows(self) -> "pd.Series[Any]":
+        """For camera records: what became of each row, by its line. Otherwise it is empty."""
+        return self._fates.rows.copy() if self._fates else pd.Series([], dtype="category")
+
+    @property
+    def fates(self) -> dict[str, int]:
+        """How many of those rows were kept, and how many left out for each reason."""
+        return {str(fate): n for fate, n in self.rows.value_counts(sort=False).items()}
 
     @classmethod
     def joined(cls, accounts: Iterable["Account"]) -> "Account":
@@ -39,6 +58,7 @@ class Account:
             tuple(dict.fromkeys(column for part in parts for column in part.columns)),
             tuple(dict.fromkeys(note for part in parts for note in part.notes)),
             tuple(dict.fromkeys(doubt for part in parts for doubt in part.doubts)),
+            next((part._fates for part in parts if part._fates), None),
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -56,6 +76,9 @@ class Account:
             (table, "; ".join(f"{role}: {_some(names)}" for role, names in roles.items()))
             for table, roles in tables.items()
         ]
+        if fates := self.fates:
+            counts = ", ".join(f"{count:,} {fate}" for fate, count in fates.items())
+            described.append((f"Of {sum(fates.values()):,} records", counts))
         return [*described, *(("Note", note) for note in self.notes)]
 
     def __repr__(self) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,10 @@ from secr_widgets.engine.common.validation import (
 from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.edges import Edges
+from secr_widgets.engine.data.projection import (
+    crs_name,
+    metric_crs,
+)
 
 POINT_TYPES = ("multi", "single", "proximity", "count")
 DETECTOR_TYPES = (*POINT_TYPES, "polygon", "polygonX", "transect", "transectX")
@@ -46,7 +51,8 @@ class Detectors(Plottable, Writable):
     `xy` is (detectors, 2), in metres. `ids` default to "1", "2", ... `usage` is (detectors,
     occasions): 0 when off, 1 when on, or any amount of effort. `covariates` has a row a detector.
     Searched areas and routes come from `polygons` and `transects`; they have `shapes`, and `xy` is
-    the middle of each. `account` says how they were read.
+    the middle of each. `crs` is the coordinate system of `xy`, if it is known.
+    `account` says how they were read.
 
     >>> Detectors([(0, 0), (30, 0)], detector="proximity")
     <Detectors: 2 proximity detectors>
@@ -58,6 +64,7 @@ class Detectors(Plottable, Writable):
     usage: FloatArray | None = None
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     shapes: tuple[BaseGeometry, ...] = ()
+    crs: Any = field(default=None, kw_only=True)
     account: Account = field(default_factory=Account, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -72,6 +79,7 @@ class Detectors(Plottable, Writable):
             raise InputError(f"covariates needs a row for each of the {len(xy)} detectors.")
         object.__setattr__(self, "xy", xy)
         object.__setattr__(self, "ids", ids)
+        object.__setattr__(self, "crs", metric_crs(self.crs))
         object.__setattr__(self, "detector", choice("detector", self.detector, DETECTOR_TYPES))
         kind = shapely.Polygon if self.planar else shapely.LineString
         suited = all(isinstance(shape, kind) for shape in self.shapes)
@@ -205,6 +213,8 @@ class Detectors(Plottable, Writable):
             facts.append(("Length", f"{shapely.length(self.shapes).sum():,.0f} m"))
         elif len(self) > 1:
             facts += [("Spacing", f"{self.spacing:,.1f} m"), ("Span", f"{self.span:,.1f} m")]
+        if self.crs:
+            facts.append(("Coordinates", crs_name(self.crs)))
         if self.usage is not None:
             facts.append(("Usage", counted(self.usage.shape[1], "occasion")))
         if len(self.covariates.columns):

@@ -86,6 +86,7 @@ class _Pieces:
             covariates.iloc[owner].reset_index(drop=True)
             if len(covariates.columns)
             else covariates,
+            crs=detectors.crs,
             account=detectors.account,
         )
 
@@ -105,7 +106,9 @@ class _Pieces:
                 warnings.warn(message, DataWarning, stacklevel=4)
         animal, occasion, detector = rows.T
         indices = {"animal": animal, "occasion": occasion, "detector": detector}
-        return replace(session, detectors=self.points, locations=None, _origin=None, **indices)
+        return replace(
+            session, detectors=self.points, locations=None, _origin=None, calendar=None, **indices
+        )
 
 
 def _pixels(polygon: Any, spacing: float) -> Any:

@@ -1,5 +1,6 @@
 """The habitat mask: the grid of places where an activity centre may be."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy
+import shapely
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.engine.common.arrays import (
     M2_PER_HA,
@@ -20,6 +23,7 @@ from secr_widgets.engine.common.arrays import (
 from secr_widgets.engine.common.display import Plottable, facts_html
 from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
 from secr_widgets.engine.common.validation import (
+    DataWarning,
     InputError,
     choice,
     instance,
@@ -28,14 +32,22 @@ from secr_widgets.engine.common.validation import (
     points,
     positive,
 )
-from secr_widgets.engine.common.writable import Writable
+from secr_widgets.engine.common.writable import READERS, Writable
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.detectors import Detectors
-from secr_widgets.engine.data.regions import Habitat, RegionLike, account_of, as_region
+from secr_widgets.engine.data.projection import (
+    crs_name,
+    metric_crs,
+)
+from secr_widgets.engine.data.regions import Habitat, RegionLike, as_region, is_map, origin_of
 
 MOST_AUTOMATIC_CELLS = 40_000
 MOST_IN_A_PICTURE = 50_000_000
 APART = "Look for a stray cell, or give each part of the mask to a session of its own."
+
+
+class MapSource:
+    """The base of `Layer`, by which a mask knows that a covariate is to be read from a map."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +56,7 @@ class Mask(Plottable, Writable):
 
     `buffer` is set if the cells are simply all those within that many metres of the detectors.
     `clip` records where the habitat really ends; any other edge is only where the cells stop.
+    `crs` is the coordinate system, if it is known.
     `account` says how the mask, and any region that clipped it, was read.
     """
 
@@ -51,12 +64,14 @@ class Mask(Plottable, Writable):
     spacing: float
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     buffer: float | None = None
+    crs: Any = field(default=None, kw_only=True)
     account: Account = field(default_factory=Account, kw_only=True)
     _habitat: Habitat = field(default_factory=Habitat, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "xy", points("Mask cells", self.xy))
         object.__setattr__(self, "spacing", positive("spacing", self.spacing))
+        object.__setattr__(self, "crs", metric_crs(self.crs))
         within_limit("mask cells", len(self), MAX_MASK_CELLS, "Use a wider spacing.")
         if not len(self):
             raise InputError(
@@ -101,32 +116,48 @@ class Mask(Plottable, Writable):
         if habitat is None and exclude is None:
             return self
         stated = Habitat(
-            () if habitat is None else (as_region("habitat", habitat),),
-            () if exclude is None else (as_region("exclude", exclude),),
+            () if habitat is None else (as_region("habitat", habitat, self.crs),),
+            () if exclude is None else (as_region("exclude", exclude, self.crs),),
         )
-        keep = stated.holds(self.xy)
+        accounts = [self._placed(region) for region in stated.within + stated.without]
+        known = replace(self, _habitat=self._habitat & stated)
+        return known._subset(stated.holds(self.xy), *accounts)
+
+    def _placed(self, region: BaseGeometry) -> Account:
+        """A region's account. One that was in degrees fits a mask of no system only by luck."""
+        origin = origin_of(region)
+        if self.crs or not (origin.chosen and origin.crs):
+            return origin.account
+        fix = "Give their system when you read them, as in crs='EPSG:32736'."
+        unknown = "The region was in degrees, and the detectors' coordinate system is not known"
+        if not region.intersects(shapely.box(*self.bounds)):
+            raise InputError(f"{unknown}, so they cannot be lined up. {fix}")
+        doubt = f"{unknown}. They overlap in {crs_name(origin.crs)}, so that was used. {fix}"
+        warnings.warn(doubt, DataWarning, stacklevel=5)
+        return Account.joined([origin.account, Account(doubts=(doubt,))])
+
+    def _subset(self, keep: BoolArray, *accounts: Account) -> "Mask":
         covariates = self.covariates
         if len(covariates.columns):
             covariates = covariates[keep].reset_index(drop=True)
-        account = Account.joined([self.account, *map(account_of, stated.within + stated.without)])
-        known = self._habitat & stated
-        return replace(
-            self,
-            xy=self.xy[keep],
-            covariates=covariates,
-            buffer=None,
-            account=account,
-            _habitat=known,
-        )
+        account = Account.joined([self.account, *accounts])
+        return replace(self, xy=self.xy[keep], covariates=covariates, buffer=None, account=account)
 
     def leaves_out(self, xy: FloatArray) -> BoolArray:
         """Which points are off the mask, but not known to be beyond the habitat's edge."""
         return ~self.contains(xy) & self._habitat.holds(xy)
 
     def with_covariates(self, **covariates: Any) -> "Mask":
-        """A copy with more covariates: each a value for every cell, or a function of x and y."""
+        """A copy with more covariates.
+
+        Each is a value for every cell, a function of x and y, the name of a GeoTIFF, or a `Layer`.
+        """
         table = self.covariates.reset_index(drop=True).reindex(range(len(self)))
+        accounts, keep = [self.account], np.ones(len(self), dtype=bool)
         for name, given in covariates.items():
+            if is_map(given) or isinstance(given, MapSource):
+                given, account = READERS["covariate"](given, name, self)
+                accounts, keep = [*accounts, account], keep & given.notna().to_numpy()
             values = given(*self.xy.T) if callable(given) else given
             classes = isinstance(getattr(values, "dtype", None), pd.CategoricalDtype)
             values = pd.Categorical(values) if classes else np.asarray(values)
@@ -136,7 +167,8 @@ class Mask(Plottable, Writable):
                     f"{values.shape}."
                 )
             table[name] = values
-        return replace(self, covariates=table)
+        mask = replace(self, covariates=table, account=Account.joined(accounts))
+        return mask if keep.all() else mask._subset(keep)
 
     def covariate(self, name: str) -> "pd.Series[Any]":
         """The covariate of that name."""
@@ -226,6 +258,8 @@ class Mask(Plottable, Writable):
 
     def _repr_html_(self) -> str:
         facts = [("Spacing", f"{self.spacing:,.4g} m"), ("Area", f"{self.area:,.2f} ha")]
+        if self.crs:
+            facts.append(("Coordinates", crs_name(self.crs)))
         if len(self.covariates.columns):
             facts.append(("Covariates", ", ".join(map(str, self.covariates.columns))))
         return facts_html(f"Mask of {len(self):,} cells", facts) + self.account._repr_html_()
@@ -244,7 +278,7 @@ def make_mask(
     """The cells within `buffer` metres of a detector, or with `shape="rectangle"` the whole box.
 
     Unless `spacing` is given, there are `nx` cells from west to east; the default gives the same
-    cells as R's secr. `habitat` and `exclude` are polygons, as in `Mask.clip`.
+    cells as R's secr. `habitat` and `exclude` are polygons or files, as in `Mask.clip`.
 
     >>> from secr_widgets import grid
     >>> make_mask(grid(7, 7, spacing=30), buffer=100)
@@ -259,7 +293,7 @@ def make_mask(
     if choice("shape", shape, ("buffer", "rectangle")) == "buffer":
         # The margin stops rounding from deciding a cell that lies exactly on the edge.
         xy = xy[detectors.distance_to(xy) <= buffer * (1 + 1e-9)]
-    return Mask(xy, spacing, buffer=buffer).clip(habitat, exclude)
+    return Mask(xy, spacing, buffer=buffer, crs=detectors.crs).clip(habitat, exclude)
 
 
 def cell_size(detectors: Detectors, buffer: float, widest: float) -> float:

@@ -1,7 +1,8 @@
 """Regions: habitat, lakes and reserves, as shapely polygons in metres."""
 
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,13 +13,27 @@ from shapely.geometry.base import BaseGeometry
 from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray, FloatArray
 from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, points
+from secr_widgets.engine.common.writable import READERS
 from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.projection import (
+    Crs,
+    reprojected,
+)
 
-RegionLike: TypeAlias = BaseGeometry | ArrayLike | list[Any]
-"""A shapely polygon, a list of x and y round an outline, or a list of either."""
+RegionLike: TypeAlias = BaseGeometry | ArrayLike | list[Any] | PathLike[str]
+"""A shapely polygon, a list of x and y round an outline, a map's file, or a list of these."""
 
 
-_ACCOUNTS: dict[int, Account] = {}
+@dataclass(frozen=True)
+class Origin:
+    """How a region was read, and its system. If it was in degrees, that was `chosen` for it."""
+
+    account: Account = field(default_factory=Account)
+    crs: "Crs | None" = None
+    chosen: bool = False
+
+
+_ORIGINS: dict[int, Origin] = {}
 """By the `id` of a living region, since a shapely geometry has no room for attributes."""
 
 
@@ -30,7 +45,12 @@ class _Read:
     @property
     def account(self) -> Account:
         """How the region was read, with every doubt."""
-        return account_of(self)
+        return origin_of(self).account
+
+    @property
+    def crs(self) -> "Crs | None":
+        """Its coordinate system, if that is known."""
+        return origin_of(self).crs
 
     def _repr_html_(self: Any) -> str:
         facts = facts_html("Region", [("Area", f"{self.area / M2_PER_HA:,.2f} ha")])
@@ -43,28 +63,38 @@ _READ_KINDS = {
 }
 
 
-def with_account(region: BaseGeometry, account: Account) -> BaseGeometry:
+def with_origin(region: BaseGeometry, origin: Origin) -> BaseGeometry:
     """A copy of a polygon or multipolygon that remembers how it was read."""
     copy = shapely.from_wkb(region.wkb)
     copy.__class__ = _READ_KINDS[region.geom_type]
-    _ACCOUNTS[id(copy)] = account
-    weakref.finalize(copy, _ACCOUNTS.pop, id(copy))
+    _ORIGINS[id(copy)] = origin
+    weakref.finalize(copy, _ORIGINS.pop, id(copy))
     return copy
 
 
-def account_of(region: object) -> Account:
-    """How a region was read; an empty account if it was not."""
-    return _ACCOUNTS.get(id(region), Account())
+def origin_of(region: object) -> Origin:
+    """How a region was read; nothing if it was not."""
+    return _ORIGINS.get(id(region), Origin())
 
 
-def as_region(name: str, value: RegionLike) -> BaseGeometry:
-    """`value` as one valid polygon or multipolygon."""
-    if isinstance(value, list | tuple) and value and is_outline(value[0]):
-        parts = [as_region(name, part) for part in value]
-        whole, account = shapely.union_all(parts), Account.joined(map(account_of, parts))
-        return whole if account == Account() else with_account(whole, account)
+def as_region(name: str, value: RegionLike, crs: "Crs | None" = None) -> BaseGeometry:
+    """`value` as one valid polygon or multipolygon; in `crs`, if that and its own are known."""
+    if isinstance(value, list | tuple) and value and (is_outline(value[0]) or is_map(value[0])):
+        parts = []
+        for part in value:
+            parts.append(as_region(name, part, crs))
+            crs = crs or origin_of(parts[-1]).crs
+        whole, origins = shapely.union_all(parts), list(map(origin_of, parts))
+        account = Account.joined(origin.account for origin in origins)
+        origin = Origin(account, crs, any(origin.chosen for origin in origins))
+        return whole if account == Account() else with_origin(whole, origin)
+    if is_map(value):
+        value = READERS["region"](value)
+    if crs and (origin := origin_of(value)).crs and origin.crs != crs:
+        moved = shapely.make_valid(reprojected(value, origin.crs, crs), method="structure")
+        return with_origin(moved, Origin(origin.account, crs))
     if not isinstance(value, BaseGeometry):
-        outline = points(name, value)
+        outline = points(name, value)  # type: ignore[arg-type]
         if len(np.unique(outline, axis=0)) < 3:
             raise InputError(f"{name} needs at least three corners; got {len(outline)}.")
         value = shapely.Polygon(outline)
@@ -114,3 +144,9 @@ def outlines(region: BaseGeometry) -> list[FloatArray]:
 def is_outline(item: Any) -> bool:
     """Whether `item` is a whole shape, and not one point of a shape."""
     return isinstance(item, BaseGeometry) or np.ndim(item) == 2
+
+
+def is_map(item: Any) -> bool:
+    """Whether `item` is a file, or features from another library, and so must be read."""
+    foreign = hasattr(item, "__geo_interface__") and not isinstance(item, BaseGeometry)
+    return foreign or isinstance(item, str | PathLike | dict) or hasattr(item, "read")

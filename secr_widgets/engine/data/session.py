@@ -9,6 +9,7 @@ from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, f
 from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.common.validation import InputError, points
 from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.calendar import Calendar
 from secr_widgets.engine.data.detectors import Detectors
 
 
@@ -19,7 +20,8 @@ class Session:
     `animal`, `occasion` and `detector` have an entry for each detection, and count from zero:
     they index `animals`, the occasions and `detectors`. `removed` and `covariates` have an entry
     for each animal; a removed animal left the population at its last detection. A search also
-    has `locations`: x and y for each detection. `account` says how it was read.
+    has `locations`: x and y for each detection. `account` says how it was read, and
+    `calendar` gives any dates.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Session:
     removed: BoolArray = field(default_factory=lambda: np.zeros(0, dtype=bool))
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     locations: FloatArray | None = None
+    calendar: Calendar | None = field(default=None, kw_only=True)
     account: Account = field(default_factory=Account, kw_only=True)
     _origin: tuple[str, IntArray] | None = field(default=None, kw_only=True)
     """Such as "captures.csv, line", and the number of that for each detection."""

@@ -14,6 +14,9 @@ from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.check import DataCheck
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.projection import (
+    Crs,
+)
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.suspects import Suspect, mask_suspects, survey_suspects
 
@@ -49,6 +52,11 @@ class Survey(Plottable, Writable):
     def n_movements(self) -> int:
         """Recaptures at a different place from the animal's last, totalled over sessions."""
         return sum(int(session.moved.sum()) for session in self.sessions)
+
+    @property
+    def crs(self) -> "Crs | None":
+        """The coordinate system of every x and y, as a `pyproj.CRS`; None if it is not known."""
+        return next((s.detectors.crs for s in self.sessions if s.detectors.crs), None)
 
     @cached_property
     def account(self) -> Account:

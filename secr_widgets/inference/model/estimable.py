@@ -46,6 +46,11 @@ def require_estimable(survey: Survey) -> None:
 def require_reachable(survey: Survey, masks: Sequence[Mask]) -> None:
     """Raise if a mask is plainly somewhere other than its detectors."""
     for session, mask in zip(survey.sessions, masks, strict=True):
+        if mask.crs and session.detectors.crs and mask.crs != session.detectors.crs:
+            raise InputError(
+                f"The mask is in {mask.crs.name}, and the detectors in {session.detectors.crs.name}"
+                ": make the mask from these detectors, with sw.make_mask."
+            )
         west, south, east, north = session.detectors.bounds
         left, bottom, right, top = mask.bounds
         gap = np.max([left - east, west - right, bottom - north, south - top])

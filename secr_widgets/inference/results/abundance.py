@@ -9,7 +9,7 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import M2_PER_HA
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.data.regions import RegionLike, account_of, as_region, inside
+from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
 from secr_widgets.inference.results.estimates import Estimator, table
 
 MOSTLY = 0.9
@@ -43,8 +43,9 @@ def _habitat_in(
     """Cells whose mean density is the region's, and the area of habitat in it."""
     if isinstance(region, Mask):
         return region, region.area
-    mask, polygon = estimator.masks[session], as_region(name, region)
-    for doubt in account_of(polygon).doubts:
+    mask = estimator.masks[session]
+    polygon = as_region(name, region, mask.crs or estimator.survey.crs)
+    for doubt in origin_of(polygon).account.doubts:
         warnings.warn(doubt, DataWarning, stacklevel=4)
     area = polygon.area / M2_PER_HA
     if mask.buffer and not estimator.model.predictors.names:

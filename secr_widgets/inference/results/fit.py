@@ -1,7 +1,7 @@
 """A fitted model, and what can be asked of it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,9 @@ from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import Plottable, cautions_html, counted, estimates_html
 from secr_widgets.engine.common.validation import InputError, suggestion
 from secr_widgets.engine.data.mask import Mask, make_mask
+from secr_widgets.engine.data.projection import (
+    Crs,
+)
 from secr_widgets.engine.data.regions import RegionLike
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import detection_probability
@@ -105,6 +108,11 @@ class Fit(Plottable):
         return self.masks[0]
 
     @property
+    def crs(self) -> "Crs | None":
+        """The coordinate system of the survey and its masks, if it is known."""
+        return self.survey.crs or next((mask.crs for mask in self.masks if mask.crs), None)
+
+    @property
     def detection(self) -> Detection:
         """The fitted detection function: the baseline one, if it varies."""
         return from_links(self._model.detectfn, self._model.detection_matrix(0) @ self._summit.beta)
@@ -176,7 +184,7 @@ class Fit(Plottable):
         """The mask, with the fitted animals per hectare in each cell as its covariate "D"."""
         index = self._index(session)
         log_density, _ = self._estimator.log_density(self.masks[index], index)
-        return self.masks[index].with_covariates(D=np.exp(log_density))
+        return replace(self.masks[index], crs=self.crs).with_covariates(D=np.exp(log_density))
 
     def abundance(
         self,

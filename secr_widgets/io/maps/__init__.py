@@ -1,1 +1,4 @@
-"""Regions and masks from files. Read `regions.py` first."""
+"""Regions, masks and covariates from maps, and layouts and surfaces back to them.
+
+Read `regions.py` first, then `layers.py`. They open files through `vectors` and `rasters`.
+"""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from secr_widgets.io.tables.rfiles import read_r
 from secr_widgets.io.tables.rframes import chosen, frame, objects_in
 from secr_widgets.io.tables.sources import Loaded, Source, load
 from secr_widgets.io.tables.tokens import Row
-from secr_widgets.io.tables.units import check_scale, checked_units
+from secr_widgets.io.tables.units import Space, check_scale
 
 FLAG = r"(is|in)habitat|habitat(flag|mask)|suitable|suitablehabitat"
 MAYBE_FLAG = r"hab|habitat|mask|inside|keep|use|include|land"
@@ -35,6 +36,7 @@ def read_mask(
     decimal: str | None = None,
     columns: Columns | None = None,
     name: str | None = None,
+    crs: Any = None,
 ) -> Mask:
     """Read a row a cell: the columns x and y, or else the first two; the rest are covariates.
 
@@ -47,6 +49,7 @@ def read_mask(
     <Mask: 2 cells of 50 m, 0.5 ha>
     """
     form = POINTS.choosing(chosen_columns(columns, ("x", "y", "habitat")))
+    space = Space(units, crs)
     file = source if isinstance(source, pd.DataFrame) else load(source)
     with journal() as kept:
         mask = None if isinstance(file, pd.DataFrame) else _from_secr(file, spacing, name)
@@ -57,11 +60,11 @@ def read_mask(
             if name is not None or (table.classes is not None and len(fitting) > 1):
                 table = chosen(table.name.partition(",")[0], fitting, "tables of x and y", name)
             within_limit(f"mask cells in {table.name}", len(table.rows) - 20, MAX_MASK_CELLS)
-            mask = _from_records(find_records(table, form), spacing, checked_units(units))
+            mask = _from_records(find_records(table, form), spacing, space)
         if spacing is not None and mask._spacing_doubt:
             warn(mask._spacing_doubt)
     require_chosen(form.chosen, kept.account)
-    return replace(mask, account=kept.account)
+    return replace(mask, crs=space.crs or space.stated, account=kept.account)
 
 
 def _from_secr(file: Loaded, spacing: float | None, name: str | None) -> Mask | None:
@@ -83,8 +86,13 @@ def _from_secr(file: Loaded, spacing: float | None, name: str | None) -> Mask | 
         ) from None
 
 
-def _from_records(records: Records, spacing: float | None, units: str | None) -> Mask:
-    table, xy = records.table, records.xy(units)
+def _from_records(records: Records, spacing: float | None, space: Space) -> Mask:
+    table, xy = records.table, records.xy(space)
+    if space.crs and (space.stated is None or space.stated.is_geographic):
+        raise InputError(
+            f"{table.name} is in degrees, in which cells are not square. Make the mask with "
+            "sw.make_mask, which can take its habitat and covariates from maps in degrees."
+        )
     records, keep = _with_habitat(records)
     columns = [at for at in records.others() if at or records.heading(0).lower() != "id"]
     if not records.header and len(xy) > 3 and columns and (np.diff(xy[:, 0]) == 1).all():
@@ -108,7 +116,7 @@ def _from_records(records: Records, spacing: float | None, units: str | None) ->
             spacing = table.number(table.rows[0], width, "spacing")
     if spacing is None:
         spacing = _spacing(table.name, xy[~repeated & ~stray])
-        if units is None and records.stated_units in (None, "degrees"):
+        if not space.settled(records.stated_units):
             check_scale(table.name, xy, spacing if spacing < 1 else np.inf)
     keep = keep & ~repeated & ~stray
     covariates = covariates[keep].reset_index(drop=True) if covariates.size else covariates

@@ -33,6 +33,7 @@ from secr_widgets.io.tables.journal import warn
 from secr_widgets.io.tables.rfiles import RValue, read_r
 from secr_widgets.io.tables.rframes import chosen, frame, labels, objects_in, values
 from secr_widgets.io.tables.tokens import Row
+from secr_widgets.io.tables.units import Space
 
 _DAMAGED = "Check the object in R with verify(), and save it again."
 
@@ -112,7 +113,7 @@ def _detectors(where: str, traps: RValue) -> Detectors:
         groups = by_shape(vertices, kinds[0])
         order = shape.attribute("levels").strings or groups
         groups = {key: groups[key] for key in order if key in groups}
-        detectors = build_shapes(groups, kinds[0], None, effort)
+        detectors = build_shapes(groups, kinds[0], Space(), effort)
     return replace(detectors, usage=effort, covariates=covariates)
 
 
@@ -148,7 +149,9 @@ def _session(
         if len(covariates) != size:
             raise InputError(f"covariates() does not have a row for each animal. {_DAMAGED}")
         covariates = covariates.iloc[animal[order]]
-    return build_session(name, records, detectors, occasions, covariates, options)
+    return build_session(
+        name, records, detectors, occasions, covariates, replace(options, space=Space())
+    )
 
 
 def _refuse_mix_up(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ from secr_widgets.io.tables.forms import (
 from secr_widgets.io.tables.journal import journal
 from secr_widgets.io.tables.rframes import chosen
 from secr_widgets.io.tables.sources import Loaded, Source, load
-from secr_widgets.io.tables.units import check_scale, checked_units
+from secr_widgets.io.tables.units import Space, check_scale
 
 ROLES = ("detector", "x", "y", "usage", "session")
 
@@ -48,6 +49,7 @@ def read_detectors(
     decimal: str | None = None,
     columns: Columns | None = None,
     name: str | None = None,
+    crs: Any = None,
 ) -> Detectors:
     """Read a row a detector: ID, x, y, then any usage, then any covariates after a `/`.
 
@@ -63,7 +65,7 @@ def read_detectors(
         occasions = integer("occasions", occasions, 1, MAX_OCCASIONS)
     options = Options(
         detector=None if detector == "multi" else detector,
-        units=checked_units(units),
+        space=Space(units, crs),
         encoding=encoding,
         decimal=decimal,
         columns=chosen_columns(columns, ROLES),
@@ -80,7 +82,7 @@ def read_detectors(
                 )
             layout = build_detectors(layout, options, occasions)
     require_chosen(options.columns, kept.account)
-    return replace(layout, account=kept.account)
+    return replace(layout, crs=layout.crs or crs, account=kept.account)
 
 
 def read_layouts(source: object, options: Options) -> dict[str, Layout]:
@@ -131,22 +133,22 @@ def build_detectors(
 ) -> Detectors:
     """Detectors from their rows. `latest` is the last occasion with a capture, if known."""
     detector = choice("detector", options.detector or "multi", DETECTOR_TYPES)
-    name, units = records.table.name, options.units
+    name, space = records.table.name, options.space
     with journal() as kept:
         if detector in POINT_TYPES:
             within_limit(f"detectors in {name}", len(records.rows), MAX_DETECTORS)
-            xy = records.xy(units)
+            xy = records.xy(space)
             ids = records.text("detector") if "detector" in records.roles else []
             _check_unique(records, ids)
             detectors = Detectors(xy, detector, tuple(ids), *_extras(records, occasions, latest))
         else:
-            xy, groups = records.xy(units), by_shape(records, detector)
+            xy, groups = records.xy(space), by_shape(records, detector)
             usage, covariates = _extras(first_vertices(groups), occasions, latest)
-            detectors = replace(build_shapes(groups, detector, units, usage), covariates=covariates)
-        if units is None and records.stated_units in (None, "degrees"):
+            detectors = replace(build_shapes(groups, detector, space, usage), covariates=covariates)
+        if not space.settled(records.stated_units):
             width = typical_width(detectors) if detectors.searched else detectors.spacing
             check_scale(name, xy, width)
-    return replace(detectors, account=kept.account)
+    return replace(detectors, crs=space.crs, account=kept.account)
 
 
 def _extras(

@@ -15,6 +15,7 @@ from secr_widgets.engine.data.shapes import find_shapes
 from secr_widgets.io.tables.cells import cell
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.tokens import NUMERIC, Row
+from secr_widgets.io.tables.units import Space
 
 ROUNDING = 0.01
 """How far rounding alone may put a capture from its detector or shape, in metres."""
@@ -25,7 +26,7 @@ def settle_format(
     caught: Mapping[str, Records],
     layouts: Mapping[str, Detectors],
     fmt: str | None,
-    units: str | None,
+    space: Space,
     tolerance: float,
 ) -> dict[str, int]:
     """The roles of the columns, once it is known whether they give detector IDs or x and y."""
@@ -52,13 +53,16 @@ def settle_format(
     numeric = all(NUMERIC.fullmatch(cell(row.cells, as_xy[r])) for row in rows for r in "xy")
     if "x" in by_id or not numeric or not rows:
         return by_id
+    if space.stated and space.stated.is_geographic and len(rows[0].cells) > as_xy["y"]:
+        ids = {name for layout in layouts.values() for name in layout.ids}
+        return by_id if cell(rows[0].cells, by_id["detector"]) in ids else as_xy
     known = placed = 0
     for name, part in caught.items():
         ids = set(layouts[name].ids)
         known += sum(text in ids for text in part.text("detector"))
         if part.rows:
             tree = scipy.spatial.KDTree(layouts[name].xy)
-            gaps = tree.query(replace(part, roles=as_xy).xy(units))[0]
+            gaps = tree.query(replace(part, roles=as_xy).xy(space))[0]
             placed += int(np.sum(gaps <= max(tolerance, ROUNDING)))
     if known == placed == len(rows) and not records.header:
         raise records.table.error(
@@ -70,7 +74,7 @@ def settle_format(
 
 
 def locate(
-    records: Records, detectors: Detectors, occasion: IntArray, units: str | None, tolerance: float
+    records: Records, detectors: Detectors, occasion: IntArray, space: Space, tolerance: float
 ) -> tuple[IntArray, FloatArray]:
     """The index of each row's detector, and the place of each detection."""
     if not records.rows:
@@ -78,11 +82,11 @@ def locate(
     if not len(detectors):
         raise InputError("There are captures but no detectors: give at least one.")
     if detectors.searched:
-        return _on_shapes(records, detectors, occasion, records.xy(units), tolerance)
+        return _on_shapes(records, detectors, occasion, records.xy(space), tolerance)
     if "detector" in records.roles:
         index = _by_id(records, detectors)
     else:
-        index = _by_position(records, detectors, units, tolerance)
+        index = _by_position(records, detectors, space, tolerance)
     return index, detectors.xy[index]
 
 
@@ -163,9 +167,9 @@ def _by_id(records: Records, detectors: Detectors) -> IntArray:
 
 
 def _by_position(
-    records: Records, detectors: Detectors, units: str | None, tolerance: float
+    records: Records, detectors: Detectors, space: Space, tolerance: float
 ) -> IntArray:
-    gaps, nearest = map(np.asarray, scipy.spatial.KDTree(detectors.xy).query(records.xy(units), 2))
+    gaps, nearest = map(np.asarray, scipy.spatial.KDTree(detectors.xy).query(records.xy(space), 2))
     for row, (gap, next_gap), (at, other) in zip(records.rows, gaps, nearest, strict=True):
         if gap > max(tolerance, ROUNDING):
             raise records.table.error(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from secr_widgets.io.tables.forms import Chosen
+from secr_widgets.io.tables.units import Space
 
 WHEN_OFF = ("refuse", "drop", "keep")
 NOBODY = "NONE"
@@ -15,7 +16,7 @@ class Options:
 
     detector: str | None = None
     tolerance: float = 1.0
-    units: str | None = None
+    space: Space = field(default_factory=Space)
     fmt: str | None = None
     encoding: str | None = None
     decimal: str | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ from secr_widgets.io.tables.journal import journal, note, warn
 from secr_widgets.io.tables.rframes import chosen
 from secr_widgets.io.tables.sources import Source, load
 from secr_widgets.io.tables.tokens import Row
-from secr_widgets.io.tables.units import checked_units
+from secr_widgets.io.tables.units import Space
 
 ROLES = tuple(dict.fromkeys([*CAPTURES.names, "count", *DETECTOR_ROLES]))
 UNLIKELY = 1e-4
@@ -59,6 +60,7 @@ def read_survey(
     columns: Columns | None = None,
     when_off: str = "refuse",
     no_capture: str = NOBODY,
+    crs: Any = None,
 ) -> Survey:
     """Read captures and detectors from text files, workbooks, DataFrames or an R file.
 
@@ -77,6 +79,8 @@ def read_survey(
     there is none. `when_off` is "refuse", "drop" or "keep", for a capture at a detector that was
     off. `no_capture` is the animal of a row that says that nothing was caught. `units` is "m",
     "km" or "ft", `fmt` "trapID" or "XY", `encoding` such as "cp1250", and `decimal` "." or ",".
+    Columns headed longitude and latitude are projected. `crs` is the system of any other x and y,
+    such as "EPSG:32736", which lets maps in other systems line up with the survey.
 
     >>> from io import StringIO
     >>> read_survey(StringIO("1 ann 1 A\\n1 ann 2 B"), StringIO("A 0 0\\nB 30 0"))
@@ -85,7 +89,7 @@ def read_survey(
     options = Options(
         detector=detector,
         tolerance=number("tolerance", tolerance, 0),
-        units=checked_units(units),
+        space=Space(units, crs),
         fmt=fmt,
         encoding=encoding,
         decimal=decimal,
@@ -110,7 +114,7 @@ def _sessions(
             kind = survey.sessions[0].detectors.detector
             unused = {"detectors": detectors, "occasions": occasions, "fmt": options.fmt}
             unused |= {"detector": None if options.detector == kind else options.detector}
-            unused |= {"units": None if options.units == "m" else options.units}
+            unused |= {"units": None if options.space.units == "m" else options.space.units}
             unused |= {"columns": options.columns or None}
             if given := [key for key, value in unused.items() if value is not None]:
                 raise InputError(
@@ -118,7 +122,10 @@ def _sessions(
                     f"out {' and '.join(given)}."
                 )
             note(f"{file.name} is a secr capthist, with its own {kind} detectors.")
-            return survey.sessions
+            placed = {
+                s.detectors: replace(s.detectors, crs=options.space.stated) for s in survey.sessions
+            }
+            return tuple(replace(s, detectors=placed[s.detectors]) for s in survey.sessions)
     elif name is not None:
         raise InputError("name chooses an object in an RData file: leave it out for a table.")
     tables = read_tables(
@@ -167,7 +174,7 @@ def _from_records(
         records.heading(records.roles["session"]) or "session" if "session" in records.roles else ""
     )
     found = matcher.by_session(list(everything), heading)
-    found = {name: found[name] for name in _in_order(found)}
+    found = {name: found[name] for name in in_order(found)}
     stated = _stated_occasions(occasions, list(found))
     layouts = _built(found, stated, latest, options)
 
@@ -183,7 +190,7 @@ def _from_records(
     animals = sum(len(set(part.text("animal"))) for part in caught.values())
     within_limit(f"animals in {table.name}", animals, limits.MAX_ANIMALS)
 
-    roles = settle_format(records, caught, layouts, options.fmt, options.units, options.tolerance)
+    roles = settle_format(records, caught, layouts, options.fmt, options.space, options.tolerance)
     records = replace(records, roles=roles, rows=records.rows or table.rows[-1:])
     rows, columns = [row for part in caught.values() for row in part.rows], records.others()
     covariates = table.covariates(
@@ -220,6 +227,9 @@ def _built(
                 width = given.pop() if len(given) == 1 else None
                 last = max(latest.get(other, max(latest.values())) for other in sharing)
                 layout = build_detectors(layout, options, width, last)
+            elif layout.crs and options.space.crs not in (None, layout.crs):
+                raise InputError("The sessions' detectors are in different coordinate systems.")
+            options.space.crs = options.space.crs or layout.crs
             layouts |= dict.fromkeys(sharing, layout)
     return layouts
 
@@ -261,10 +271,10 @@ def _by_session(records: Records) -> dict[str, Records]:
         groups.setdefault(name, []).append(row)
     fix = "Check that the first column is the session."
     within_limit(f"sessions in {records.table.name}", len(groups), limits.MAX_SESSIONS, fix)
-    return {name: replace(records, rows=groups[name]) for name in _in_order(groups)}
+    return {name: replace(records, rows=groups[name]) for name in in_order(groups)}
 
 
-def _in_order(sessions: Collection[str]) -> list[str]:
+def in_order(sessions: Collection[str]) -> list[str]:
     """Sessions sort as numbers if all of them are numbers."""
     try:
         return sorted(sorted(sessions), key=float)

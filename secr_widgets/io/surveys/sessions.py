@@ -13,7 +13,7 @@ from secr_widgets.io.surveys.locations import locate
 from secr_widgets.io.surveys.off import refusal, switched_on
 from secr_widgets.io.surveys.options import Options
 from secr_widgets.io.tables.cells import cell
-from secr_widgets.io.tables.columns import LIKE_A_DATE, USE_OCCASIONS, Records
+from secr_widgets.io.tables.columns import LIKE_A_DATE, Dated, Records
 
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0", "", "na"}
 
@@ -23,7 +23,7 @@ def signed_occasions(records: Records) -> IntArray:
     if records.rows and LIKE_A_DATE.fullmatch(
         cell(records.rows[0].cells, records.roles["occasion"])
     ):
-        raise records.table.error(records.rows[0], USE_OCCASIONS)
+        raise Dated.at(records.table.where(records.rows[0]))
     values = records.numbers("occasion")
     if (bad := (values % 1 != 0) | (values == 0) | (np.abs(values) > MAX_OCCASIONS)).any():
         row = records.rows[int(bad.argmax())]
@@ -56,7 +56,7 @@ def build_session(
             f"occasion {occasion[late][0] + 1} is after the last, which is {occasions} according "
             f"to {cause}. Correct one or the other.",
         )
-    detector, xy = locate(records, detectors, occasion, options.units, options.tolerance)
+    detector, xy = locate(records, detectors, occasion, options.space, options.tolerance)
     if detectors.usage is not None and (off := detectors.usage[detector, occasion] == 0).any():
         those, pairs = (
             [rows[index] for index in np.flatnonzero(off)],

@@ -18,6 +18,7 @@ from secr_widgets.io.tables.cells import MISSING, cell
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.forms import DETECTOR
 from secr_widgets.io.tables.tokens import Row
+from secr_widgets.io.tables.units import Space
 
 _SHAPE = r"(poly|polygon|plot|quadrat|transect|line|route|shape)(id|no|name|number)?"
 _VERTEX = r"(vertex|corner|point|order|seq|index)(id|no|number)?"
@@ -72,11 +73,11 @@ def first_vertices(groups: dict[str, Records]) -> Records:
 
 
 def build_shapes(
-    groups: dict[str, Records], detector: str, units: str | None, usage: FloatArray | None
+    groups: dict[str, Records], detector: str, space: Space, usage: FloatArray | None
 ) -> Detectors:
     """Searched detectors from the rows of each shape, as yet without covariates."""
     one, many = (_polygon, polygons) if detector.startswith("polygon") else (_line, transects)
-    shapes = [one(name, part, part.xy(units)) for name, part in groups.items()]
+    shapes = [one(name, part, part.xy(space)) for name, part in groups.items()]
     ids, exclusive = tuple(groups), detector.endswith("X")
 
     def attempt(count: int) -> Detectors | InputError:

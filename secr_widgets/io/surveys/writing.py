@@ -18,6 +18,8 @@ from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.io.maps.rasters import geotiff, is_raster
+from secr_widgets.io.maps.waypoints import SUFFIXES, waypoints
 from secr_widgets.io.surveys.options import NOBODY
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.io.tables.journal import warn
@@ -68,11 +70,14 @@ def write_survey(
 @writer_of(Detectors)
 def write_detectors(
     detectors: Detectors, path: FilePath, *, comment: str = "", overwrite: bool = False
-) -> RCall:
+) -> RCall | None:
     """Write a line a detector or vertex: ID, x, y, usage, and covariates after a slash.
 
     Each line of `comment` goes at the top, after a #.
     """
+    if (suffix := as_path(path).suffix.lower()) in SUFFIXES:
+        write_files([(path, waypoints(detectors, suffix))], overwrite)
+        return None
     if not isinstance(comment, str) or not "".join(comment.split()).isprintable():
         raise InputError("comment must be plain text, with a line break between its lines.")
     header = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
@@ -84,8 +89,22 @@ def write_detectors(
 
 
 @writer_of(Mask)
-def write_mask(mask: Mask, path: FilePath, *, overwrite: bool = False) -> RCall:
-    """Write a header, then a line a cell: x, y and covariates."""
+def write_mask(
+    mask: Mask, path: FilePath, *, covariate: str | None = None, overwrite: bool = False
+) -> RCall | None:
+    """Write a header, then a line a cell: x, y and covariates. Or one `covariate` as a GeoTIFF."""
+    if is_raster(as_path(path)):
+        names = list(map(str, mask.covariates))
+        name = covariate or ("D" if "D" in names else names[0] if len(names) == 1 else "")
+        values = mask.covariate(name) if name or names else pd.Series(np.ones(len(mask)))
+        if pd.to_numeric(values.astype(object), errors="coerce").isna().sum() > values.isna().sum():
+            raise InputError(
+                f"A GeoTIFF holds numbers, but {name} is text: choose with covariate=."
+            )
+        write_files(
+            [(path, geotiff(mask, np.asarray(values, dtype=float), name or "habitat"))], overwrite
+        )
+        return None
     table = mask.to_frame()
     lines = [f"# spacing {mask.spacing!r} m\n", _line(table.columns)]
     lines += map(_line, table.itertuples(index=False, name=None))

@@ -94,7 +94,7 @@ class Table:
                 name += "_"
             pairs, words = (
                 list(zip(rows, cells, strict=True)),
-                {t for t in known if not _is_quantity(t)},
+                {t for t in known if not is_quantity(t)},
             )
             if name in (self.classes or ()):
                 words = known
@@ -210,7 +210,7 @@ def _firsts(pairs: Iterable[tuple[Row, str]]) -> Iterator[tuple[str, Row]]:
             yield text, row
 
 
-def _is_quantity(text: str) -> bool:
+def is_quantity(text: str) -> bool:
     """Codes such as 007 and dates such as 1.2.2024 are not quantities."""
     return bool(NUMERIC.fullmatch(text)) and not re.fullmatch(r"0\d+|\d+[.,]\d\d?[.,].*", text)
 

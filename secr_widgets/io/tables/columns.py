@@ -12,13 +12,30 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.account import IGNORED, Column
 from secr_widgets.io.tables.cells import Table, cell
 from secr_widgets.io.tables.forms import DATE, Form, word
-from secr_widgets.io.tables.journal import note, note_columns, warn
+from secr_widgets.io.tables.journal import note_columns
 from secr_widgets.io.tables.tokens import NUMERIC, Row
-from secr_widgets.io.tables.units import METRES_IN, on_globe, unit_in
+from secr_widgets.io.tables.units import METRES_IN, Space, angle, on_globe, unit_in
 
 MOST_TITLES = 1000
 LIKE_A_DATE = re.compile(r"\d{1,4}[-/.](\d\d?|[A-Za-z]{3,9})[-/.]\d{1,4}\b.*")
-USE_OCCASIONS = "each capture needs an occasion number (1, 2, 3 and so on) in place of its date."
+
+
+class UnknownHeadings(InputError):
+    """A table needs `columns=`. Its headings are in `columns`."""
+
+    columns: tuple[Column, ...] = ()
+
+
+class Dated(InputError):
+    """A table of captures has dates, and no occasion numbers."""
+
+    @classmethod
+    def at(cls, where: str) -> "Dated":
+        """The error for that file and line."""
+        return cls(
+            f"{where}: each capture needs an occasion number in place of its date. For pictures "
+            "with dates, and a table of stations with theirs, use sw.read_cameras."
+        )
 
 
 @dataclass(frozen=True)
@@ -63,27 +80,33 @@ class Records:
             )
         return stated.pop() if stated else None
 
-    def xy(self, units: str | None = None) -> FloatArray:
-        """The x and y columns, in metres. Without `units`, their headings may give them."""
-        xy, stated = np.column_stack([self.numbers("x"), self.numbers("y")]), self.stated_units
-        where = f"{self.table.name}: {listed([self.heading(self.roles[axis]) for axis in 'xy'])}"
-        if stated == "degrees":
-            if units is None and on_globe(xy):
-                raise InputError(
-                    f"{where} are degrees. Project them to metres (UTM, say) in a GIS; or if they "
-                    "are metres already, pass units='m'."
-                )
-            note(f"{where} were read in {units or 'm'}, and not as degrees.")
-        elif stated and units not in (None, stated):
-            warn(f"{where} say {stated}, but were read in {units}, as units={units!r} asks.")
-        elif (units := units or stated) not in (None, "m"):
-            note(f"{self.table.name}: x and y were converted from {units} to metres.")
-        scale = METRES_IN[units or "m"]
-        if (far := (np.abs(xy) > 1e9 / scale).any(axis=1)).any():
+    def xy(self, space: Space) -> FloatArray:
+        """The x and y columns, in metres."""
+        headed = self.stated_units
+        read = self.degrees if headed == "degrees" else self.numbers
+        xy = np.column_stack([read("x"), read("y")])
+        if (far := (np.abs(xy) > 1e9 / METRES_IN[space.units or "m"]).any(axis=1)).any():
             raise self.table.error(
                 self.rows[far.argmax()], "x or y is over a million km: check it, and the units."
             )
-        return xy * scale
+        # One slip among degrees must not turn them all into metres.
+        angles = headed == "degrees" and on_globe(np.median(np.abs(xy), axis=0)[None])
+        if angles and not space.units and (off := (np.abs(xy) > (360, 90)).any(axis=1)).any():
+            raise self.table.error(
+                self.rows[off.argmax()],
+                "the latitude is over 90°, or the longitude over 360°. Check them, and that they "
+                "are the right way round.",
+            )
+        return space.metres(xy, self.table.name, headed)
+
+    def degrees(self, role: str) -> FloatArray:
+        """That column as numbers, which may be written with minutes and seconds."""
+        texts = self.column(self.roles[role])
+        angles = [None if NUMERIC.fullmatch(text) else angle(text) for text in texts]
+        plain = [
+            "0" if value is not None else text for text, value in zip(texts, angles, strict=True)
+        ]
+        return self.table.numbers(self.rows, plain, role) + [value or 0 for value in angles]
 
     @property
     def width(self) -> int:
@@ -111,6 +134,8 @@ class Records:
 
 def find_records(table: Table, form: Form) -> Records:
     """Separate titles and the header from the data, and match columns by name or by position."""
+    if form.headed and not has_header(table, form):
+        raise unreadable(table, table.rows[0], form)
     loosely = bool(form.loose) and has_header(table, form.loosened)
     try:
         records = _records(table, form.loosened if loosely and form.chosen else form)
@@ -120,7 +145,7 @@ def find_records(table: Table, form: Form) -> Records:
         records = _records(table, form.loosened)
         words = set(map(word, records.header))
         if word(records.heading(records.roles["occasion"])) == "day" and "month" in words:
-            raise InputError(f"{table.name}: {USE_OCCASIONS}") from None
+            raise Dated.at(table.name) from None
     like_data = [
         row
         for row in table.rows
@@ -161,11 +186,11 @@ def _records(table: Table, form: Form) -> Records:
         table.warn([rows.pop()], "this row of totals was left out.")
     if not rows:
         if titles:
-            raise _unreadable(table, titles[min(1, len(titles) - 1)], form)
+            raise unreadable(table, titles[min(1, len(titles) - 1)], form)
         raise InputError(f"{table.name} has no data: each row needs {form.description}.")
     for title in titles:
         if _resembles(title.cells, rows[0].cells, len(form.order)):
-            raise _unreadable(table, title, form)
+            raise unreadable(table, title, form)
     names: list[str] = []
     above = table.rows[start - 1] if start else Row(0, [])
     if header:
@@ -177,7 +202,7 @@ def _records(table: Table, form: Form) -> Records:
         names = titles[-1].cells
         known = form.loosened.roles(names) if form.loosened.is_header(names) else form.roles(names)
         if any(roles.get(role, at) != at for role, at in known.items()):
-            raise _unreadable(table, titles[-1], form)
+            raise unreadable(table, titles[-1], form)
     elif above.comment and len(above.cells) >= len(rows[0].cells):
         known = form.roles(above.cells)  # A header with a misspelt word still names the rest.
         if len(known) > 1 and known.items() <= roles.items():
@@ -230,7 +255,7 @@ def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
-def _unreadable(table: Table, row: Row, form: Form) -> InputError:
+def unreadable(table: Table, row: Row, form: Form) -> InputError:
     """Why a table cannot be read: it has dates, or headings that are not known, or a bad row."""
     top = [other for other in table.rows[:20] if len(other.cells) > 1] or [row]
     header = max(top, key=lambda other: len(form.loosened.roles(other.cells)))
@@ -238,17 +263,21 @@ def _unreadable(table: Table, row: Row, form: Form) -> InputError:
     dated = any(re.fullmatch(DATE, word(name)) for name in header.cells)
     unnumbered = "occasion" in form.order and "occasion" not in known
     if unnumbered and (dated or any(map(LIKE_A_DATE.fullmatch, row.cells))):
-        return table.error(header if dated else row, USE_OCCASIONS)
+        return Dated.at(table.where(header if dated else row))
     header = header if known else top[0]
     headed = not any(map(NUMERIC.fullmatch, header.cells)) and len(header.cells) >= len(row.cells)
     lacking = min((sorted(needed - known.keys()) for needed in form.enough), key=len)
-    if headed and lacking and len(top) > 1:
+    if form.headed and lacking == ["date"] and any(word(n).startswith("occ") for n in header.cells):
+        return table.error(header, "this has occasion numbers, and no dates: use sw.read_survey.")
+    if lacking and (form.headed or (headed and len(top) > 1)):
         example = ", ".join(f"{role!r}: ..." for role in lacking)
-        return table.error(
-            header,
-            f"no column is headed {listed(lacking)}. The columns are {listed(header.cells, 30)}. "
-            f"Rename them, or say which is which with columns={{{example}}}.",
+        error = UnknownHeadings(
+            f"{table.where(header)}: no column is headed {listed(lacking)}. The columns are "
+            f"{listed(header.cells, 30)}. Rename them, or say which is which with "
+            f"columns={{{example}}}."
         )
+        error.columns = tuple(Column(form.kind, table.name, name, IGNORED) for name in header.cells)
+        return error
     return table.error(
         row,
         f"expected {form.description}; got {' '.join(row.cells)[:80]!r}. If this is a title, "

@@ -32,10 +32,11 @@ def write_table(table: pd.DataFrame, path: FilePath, *, overwrite: bool = False)
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"Two columns are called {repeated[0]!r}: rename one.")
     table = table.set_axis(names, axis="columns")
-    write_files([(path, _csv(table) if suffix == ".csv" else _rds(table))], overwrite)
+    write_files([(path, csv_bytes(table) if suffix == ".csv" else _rds(table))], overwrite)
 
 
-def _csv(table: pd.DataFrame) -> bytes:
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """A table as a CSV file that a spreadsheet can open safely."""
     cells = pd.DataFrame(
         {_as_text(name): pd.Series(map(_as_text, table[name]), dtype=object) for name in table}
     )

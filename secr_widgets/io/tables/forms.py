@@ -41,8 +41,9 @@ class Form:
     """A `kind` of table.
 
     `names` has, for each role, patterns for its column's heading, best first. A header must name
-    the roles in one of `enough`; without one, columns come in `order`. `loose` patterns are tried
-    only if the table cannot be read otherwise. The `numeric` roles hold numbers. `chosen` are the
+    the roles in one of `enough`; without one, columns come in `order`, unless the table must be
+    `headed`. `loose` patterns are tried only
+    if the table cannot be read otherwise. The `numeric` roles hold numbers. `chosen` are the
     headings that the user gave in `columns=`.
     """
 
@@ -52,6 +53,7 @@ class Form:
     enough: Sequence[set[str]]
     order: Sequence[str]
     numeric: Sequence[str]
+    headed: bool = False
     loose: Mapping[str, str] = field(default_factory=dict)
     chosen: Chosen = field(default_factory=dict)
 

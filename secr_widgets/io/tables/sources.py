@@ -40,7 +40,7 @@ class Loaded:
         return self.content if isinstance(self.content, bytes) and is_r_file(self.content) else b""
 
 
-def load(source: object) -> Loaded:
+def load(source: object, limit: int = MAX_FILE_BYTES) -> Loaded:
     """The name and the content of a path or an open file."""
     if isinstance(source, Loaded):
         return source
@@ -48,12 +48,12 @@ def load(source: object) -> Loaded:
         if isinstance(source, str | PathLike):
             path = Path(source).expanduser()
             name = path.name
-            _check_size(name, path.stat().st_size)
+            _check_size(name, path.stat().st_size, limit)
             with path.open("rb") as file:
-                content = file.read(MAX_FILE_BYTES + 1)
+                content = file.read(limit + 1)
         elif hasattr(source, "read"):
             name = Path(str(getattr(source, "name", "the file"))).name
-            content = source.read(MAX_FILE_BYTES + 1)
+            content = source.read(limit + 1)
         else:
             raise InputError(
                 f"Expected a path, an open file or a DataFrame; got {type(source).__name__}."
@@ -67,7 +67,7 @@ def load(source: object) -> Loaded:
         ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {str(source)[:200]}: {error}.") from None
-    _check_size(name, len(content))
+    _check_size(name, len(content), limit)
     return Loaded(name, content)
 
 
@@ -112,5 +112,5 @@ def _decoded(name: str, content: bytes, encoding: str | None) -> str:
     return text
 
 
-def _check_size(name: str, size: int) -> None:
-    within_limit(f"bytes in {name}", size, MAX_FILE_BYTES, "Check that it is the right file.")
+def _check_size(name: str, size: int, limit: int) -> None:
+    within_limit(f"bytes in {name}", size, limit, "Check that it is the right file.")

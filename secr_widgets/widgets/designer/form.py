@@ -96,6 +96,8 @@ class Form:
                     "export_csv",
                     "export_rds",
                     "export_layout",
+                    "export_gpx",
+                    "export_kml",
                     "export_curve",
                 ),
                 self.saved,

@@ -23,11 +23,12 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
+from secr_widgets.engine.data.projection import as_crs, metric_crs, reprojected
 from secr_widgets.engine.data.regions import as_region
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import Population
 from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION, element
-from secr_widgets.widgets.designer.recipe import Call, Name, Recipe
+from secr_widgets.widgets.recipe import Call, Name, Recipe
 
 EXAMPLE_REGION = "POLYGON ((0 60, 180 0, 470 40, 560 230, 430 400, 250 330, 60 380, 0 60))"
 DATA: dict[str, Any] = {
@@ -37,18 +38,24 @@ DATA: dict[str, Any] = {
     "detectors": None,
     "mask": None,
     "stops": [],
+    "crs": None,
 }
-"""What no control holds, as plain JSON values: WKT for the areas, and lists for the rest."""
+"""What no control holds, as plain JSON values: WKT for the areas and `crs`, and else lists."""
+AREAS = ("region", "exclude", "habitat")
 DEFAULTS = {name: field.default for name, field in FIELDS.items()} | DATA
 
 
-def plain(changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings from Python, checked, with regions, detectors and masks as plain values."""
+def plain(changes: Mapping[str, Any], now: Mapping[str, Any] = DEFAULTS) -> dict[str, Any]:
+    """Changes to the settings `now`, checked, with regions, detectors and masks as plain values."""
     reject_unknown("Designer", changes, DEFAULTS)
-    values: dict[str, Any] = {}
+    areas = {n: as_region(n, changes[n]) for n in AREAS if changes.get(n) is not None}
+    changes = {**changes, **areas}
+    crs, values = _system(changes, now)
     for name, value in changes.items():
         if name in FIELDS:
             values[name] = FIELDS[name].checked(name, value)
+        elif name == "crs":
+            continue
         elif value is None:
             values[name] = DATA[name]
         elif name == "detectors":
@@ -68,8 +75,30 @@ def plain(changes: Mapping[str, Any]) -> dict[str, Any]:
         elif name == "stops":
             values[name] = points(name, value).tolist()
         else:
-            values[name] = shapely.to_wkt(as_region(name, value), rounding_precision=-1)
+            values[name] = shapely.to_wkt(as_region(name, value, crs), rounding_precision=-1)
     return values
+
+
+def _system(changes: Mapping[str, Any], now: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The coordinate system after some changes, and the settings that must follow it.
+
+    New ground (a region, or detectors) brings its own. Other maps are put into the present one.
+    """
+    if not changes.keys() & {*AREAS, "detectors", "crs"}:
+        return None, {}
+    old = as_crs(now["crs"])
+    own = {name: getattr(value, "crs", None) for name, value in changes.items()}
+    crs = metric_crs(changes.get("crs")) or own.get("region") or own.get("detectors")
+    if not crs and not changes.keys() & {"region", "crs"}:
+        crs = old or own.get("habitat") or own.get("exclude")
+    values = {
+        "crs": crs.to_string() if crs and crs.srs.startswith("EPSG:") else crs and crs.to_wkt()
+    }
+    if old and crs and old != crs and "crs" not in changes:
+        for name in AREAS:
+            if now[name] and now[name] != EXAMPLE_REGION:
+                values[name] = reprojected(shapely.from_wkt(now[name]), old, crs).wkt
+    return crs, values
 
 
 class Scenario:

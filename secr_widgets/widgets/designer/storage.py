@@ -10,11 +10,13 @@ import shapely
 from secr_widgets.design.replicates import COLUMNS, as_table
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES, within_limit
 from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.projection import metric_crs
 from secr_widgets.engine.data.regions import as_region
 from secr_widgets.widgets.designer.fields import FIELDS
 from secr_widgets.widgets.designer.scenario import DEFAULTS, Scenario
 
-FORMAT, VERSION = "secr-widgets design", 1
+FORMAT, VERSION = "secr-widgets design", 2
+"""Version 1 differs only in having no setting `crs`."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,9 @@ def loads(content: bytes, name: str) -> State:
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise InputError(f"{name} is not a design file: choose one that the Designer saved.")
-    if saved.get("version") != VERSION:
+    if saved.get("version") not in (1, VERSION):
         raise InputError(
-            f"{name} has format version {saved.get('version')!r}, and this release reads version "
+            f"{name} has format version {saved.get('version')!r}, and this release reads up to "
             f"{VERSION}: upgrade secr-widgets."
         )
     try:
@@ -68,6 +70,7 @@ def _state(saved: dict[str, Any]) -> State:
         None, (values["exclude"], values["habitat"], values["region"] or "POLYGON EMPTY")
     ):
         as_region("An area", shapely.from_wkt(area))
+    metric_crs(values["crs"])
     replicates = None
     if (rows := saved["replicates"]) is not None:
         replicates = as_table(dict(zip(COLUMNS, row, strict=True)) for row in rows)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -111,6 +112,8 @@ class Designer(Workbench):
             "export_csv": ("Table as CSV", lambda: self._write(".csv")),
             "export_rds": ("Table as RDS", lambda: self._write(".rds")),
             "export_layout": ("Layout for secr", lambda: self._write(".txt")),
+            "export_gpx": ("Layout as GPX", lambda: self._write(".gpx")),
+            "export_kml": ("Layout as KML", lambda: self._write(".kml")),
         }
         return {name: self._button(*action) for name, action in actions.items()}
 
@@ -196,7 +199,9 @@ class Designer(Workbench):
         self._stage(changes)
 
     def _stage(self, changes: dict[str, Any]) -> None:
-        self._adopt(Scenario(self._scenario.values | plain(changes), self._scenario))
+        self._adopt(
+            Scenario(self._scenario.values | plain(changes, self._scenario.values), self._scenario)
+        )
 
     def _receive(self, name: str) -> None:
         if not (files := self.controls[name].take()):
@@ -283,6 +288,13 @@ class Designer(Workbench):
                 made_by = f"Made by: {self._scenario.recipe.steps['detectors']!r}"
                 comment = "" if self.settings["layout"] == "custom" else made_by
                 self.design.detectors.write(path, overwrite=overwrite, comment=comment)
+            elif suffix in (".gpx", ".kml"):
+                if not self.settings["crs"]:
+                    raise InputError(
+                        "A GPS needs real places: first choose a Region file from a map."
+                    )
+                placed = replace(self.design.detectors, crs=self.settings["crs"])
+                placed.write(path, overwrite=overwrite)
             elif suffix == "-spacing.csv":
                 curve = self._views.curve(self.design, self._scenario.costs)
                 write_table(curve, path, overwrite=overwrite)

@@ -60,7 +60,11 @@ class Workbench(App):
     def update(self, **settings: Any) -> None:
         """Change settings: all of them or, if they give no design, none."""
         with self._lock:
-            self._adopt(Scenario(self._scenario.values | plain(settings), self._scenario))
+            self._adopt(
+                Scenario(
+                    self._scenario.values | plain(settings, self._scenario.values), self._scenario
+                )
+            )
             self._refresh()
 
     def add_to_summary(self, name: str = "") -> None:

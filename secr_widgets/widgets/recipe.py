@@ -1,6 +1,6 @@
 """A list of calls to the library that can be carried out, or printed as Python.
 
-The Designer makes all its results this way, so the code that it shows is the code that it ran.
+A widget that makes its results this way can show the very code that it ran.
 """
 
 from collections.abc import Callable

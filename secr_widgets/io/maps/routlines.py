@@ -1,10 +1,6 @@
-"""The polygons in shapefiles, GeoJSON and R's spatial objects."""
+"""The polygons in R's spatial objects, and in lists of corners."""
 
-import json
-import struct
-import warnings
 from dataclasses import dataclass
-from io import BytesIO
 from typing import Any
 
 import numpy as np
@@ -14,56 +10,15 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.forms import POINTS
 from secr_widgets.io.tables.rfiles import RValue, read_r
 
-SHAPEFILE_MARK = b"\0\0\x27\x0a"
-
 
 @dataclass(frozen=True)
 class Outlines:
     """Shapes, each a list of rings in which a ring inside another is a hole, and their CRS."""
 
     shapes: list[list[Any]]
-    crs: str = ""
-    in_metres: bool = False
-
-
-def from_shapefile(content: bytes, crs: str) -> Outlines:
-    """The polygons in a .shp file, which needs neither its index nor its table."""
-    import shapefile
-
-    if not content.startswith(SHAPEFILE_MARK):
-        raise ValueError("it does not start as a shapefile does")
-    if len(content) < 2 * struct.unpack(">i", content[24:28])[0]:
-        raise ValueError("it is cut short")
-    with warnings.catch_warnings(action="ignore"):  # About spare bytes at the end.
-        shapes = list(shapefile.Reader(shp=BytesIO(content)).iterShapes())
-    polygons = (shapefile.POLYGON, shapefile.POLYGONZ, shapefile.POLYGONM)
-    rings = [
-        np.split(np.array(shape.points), list(shape.parts)[1:])
-        for shape in shapes
-        if shape is not None and shape.shapeType in polygons
-    ]
-    return Outlines(rings, crs)
-
-
-def from_geojson(text: str) -> Outlines:
-    """The polygons in a GeoJSON geometry, feature or collection."""
-
-    def shapes(item: Any) -> list[list[Any]]:
-        match item:
-            case {"type": "Polygon"}:
-                return [item["coordinates"]]
-            case {"type": "MultiPolygon"}:
-                return list(item["coordinates"])
-            case {"features": members} | {"geometries": members}:
-                return [shape for member in members for shape in shapes(member)]
-            case {"geometry": geometry}:
-                return shapes(geometry)
-        return []
-
-    document = json.loads(text)
-    return Outlines(
-        shapes(document), str((document.get("crs") or {}).get("properties", {}).get("name", ""))
-    )
+    crs: Any = None
+    headed: str | None = None
+    """The unit in a table's headings."""
 
 
 def from_r(name: str, content: bytes) -> Outlines:

@@ -1,0 +1,1 @@
+"""The form for a learner's own files. `reading.py` makes the calls that `widget.py` shows."""

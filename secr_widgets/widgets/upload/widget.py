@@ -1,0 +1,251 @@
+"""A form in which learners upload their own survey."""
+
+import warnings
+from dataclasses import replace
+from io import BytesIO
+from typing import Any
+
+import ipywidgets
+
+from secr_widgets.engine.common.display import facts_html
+from secr_widgets.engine.common.validation import DataWarning, InputError, choice
+from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.check import DataCheck
+from secr_widgets.engine.data.detectors import DETECTOR_TYPES
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.io.cameras.records import SeveralSpecies
+from secr_widgets.io.tables.archives import is_archive
+from secr_widgets.io.tables.columns import Dated, UnknownHeadings
+from secr_widgets.io.tables.rfiles import is_r_file
+from secr_widgets.plots.calendar import effort_calendar
+from secr_widgets.widgets.base import App, labelled, note, row
+from secr_widgets.widgets.panel import Panel
+from secr_widgets.widgets.picker import FilePicker
+from secr_widgets.widgets.recipe import Recipe
+from secr_widgets.widgets.upload.menus import ColumnMenus
+from secr_widgets.widgets.upload.options import MEANINGS, UNSET, given_in, make_options
+from secr_widgets.widgets.upload.reading import add_mask, survey_call
+
+PICKERS = {
+    "captures": (
+        "Captures or workbook",
+        "Detections or dated pictures; a workbook; a Camtrap DP zip; or an R file",
+    ),
+    "detectors": (
+        "Detector files",
+        "Detectors, or stations with their dates. Not needed if the first file has them",
+    ),
+    "habitat": ("Habitat boundary", "A shapefile's parts, a GeoPackage, GeoJSON, KML or KMZ"),
+    "exclude": ("Area to leave out", "Lakes or towns, in the same formats"),
+    "rasters": ("Covariate rasters", "GeoTIFFs: each is named after its file"),
+}
+CAMERA_OPTIONS = ("species", "days", "day_starts")
+
+
+class SurveyUpload(App):
+    """Upload a survey: secr's tables, camera tables, Camtrap DP or an R file, and any maps.
+
+    `survey` and `mask` give the result, and `code` the Python that does the same. Errors and doubts
+    appear in place. If reading fails, the last good survey is kept, with a note that says so and
+    that any fit of it repeats.
+    """
+
+    def __init__(self, detector: str = "multi") -> None:
+        super().__init__()
+        self._survey: Survey | None = None
+        self._check: DataCheck | None = None
+        self._recipe, self._source = Recipe(), ""
+        self._current = self._reading = self._dated = False
+        self._files: dict[str, list[BytesIO]] = {}
+        self._names = {kind: ipywidgets.Label() for kind in PICKERS}
+        self.pickers = {kind: self._picker(kind) for kind in PICKERS}
+        self.captures, self.detectors = self.pickers["captures"], self.pickers["detectors"]
+        types = [(f"{kind}: {MEANINGS[kind]}", kind) for kind in DETECTOR_TYPES]
+        chosen = choice("detector", detector, DETECTOR_TYPES)
+        self.detector = labelled(ipywidgets.Dropdown, "Detector type", options=types, value=chosen)
+        self.options = make_options()
+        self._columns = ColumnMenus(self._changed)
+        self._session = labelled(ipywidgets.Dropdown, "Show session")
+        self._notes, self._summary = ipywidgets.HTML(), ipywidgets.HTML()
+        self._map, self._calendar = Panel(400, 340), Panel(520, 340)
+        self._code = ipywidgets.Textarea(description="Python", layout={"width": "auto"})
+        for control in (self.detector, *self.options.values()):
+            control.observe(self._changed, "value")
+        self._session.observe(self._redraw, "value")
+        self._lay_out()
+        self._forget()
+
+    @property
+    def survey(self) -> Survey | None:
+        """The last survey that was read without error; None until there is one."""
+        if self._survey is None or self._current:
+            return self._survey
+        return replace(self._survey, notes=(*self._survey.notes, self._stale))
+
+    @property
+    def mask(self) -> Mask | dict[str, Mask] | None:
+        """For `fit`: the mask from the buffer and any maps, or one for each session; or None."""
+        return self._recipe.made.get("mask")
+
+    @property
+    def code(self) -> str:
+        """Python that reads the same files, if they are beside the notebook."""
+        return str(self._recipe)
+
+    @property
+    def _stale(self) -> str:
+        return f"Still using the survey read from {self._source}, and not the files chosen since."
+
+    def _lay_out(self) -> None:
+        lines = {kind: row(self.pickers[kind], self._names[kind]) for kind in PICKERS}
+        self._cameras = row(*(self.options[name] for name in CAMERA_OPTIONS)).add_class("sw-thirds")
+        maps = [lines["habitat"], lines["exclude"], lines["rasters"], row(self.options["buffer"])]
+        rest = [c for name, c in self.options.items() if name not in (*CAMERA_OPTIONS, "buffer")]
+        folds = [ipywidgets.VBox(maps), row(*rest).add_class("sw-thirds")]
+        titles = ["Maps, to make a mask", "Options, if a message asks for one"]
+        pictures = row(self._map, self._calendar)
+        self._result = ipywidgets.VBox(
+            [row(self._session), pictures, self._summary, self._code.add_class("sw-code")]
+        )
+        self._show(
+            lines["captures"],
+            lines["detectors"],
+            row(self.detector, self._button("Forget files", self._forget)),
+            self._cameras,
+            ipywidgets.Accordion(folds, titles=titles),
+            self._status_line,
+            self._notes,
+            self._columns.box,
+            self._result,
+        )
+
+    def _picker(self, kind: str) -> FilePicker:
+        picker = FilePicker(PICKERS[kind][0], multiple=kind != "captures")
+        picker.layout.width = "190px"
+
+        def start(names: list[str]) -> None:
+            with self._guarded():
+                self._files[kind], self._names[kind].value = [], f"Uploading {', '.join(names)}"
+                self._set_aside()
+
+        def fail(reason: str) -> None:
+            with self._guarded():
+                self._names[kind].value = "Not uploaded"
+                raise InputError(reason)
+
+        def receive() -> None:
+            if files := picker.take():
+                self._files[kind] = files
+                self._names[kind].value = ", ".join(file.name for file in files)
+                if kind == "captures":
+                    self._dated = is_archive(files[0].getvalue())
+                    self._columns.forget("captures", "records")
+                elif kind == "detectors":
+                    self._columns.forget("detectors", "stations")
+                self._read()
+
+        picker.on_start, picker.on_failure = start, fail
+        picker.observe(self._callback(receive), "value")
+        return picker
+
+    def _changed(self, *_: object) -> None:
+        with self._lock:
+            if not self._reading:  # Reading sets some controls itself.
+                self._callback(self._read)()
+
+    def _set_aside(self, *advice: str) -> None:
+        """Until the files have been read, show nothing of the survey before them."""
+        self._current, self._result.layout.display = False, "none"
+        self._notes.value = note(*advice, *[self._stale] * bool(self._survey))
+
+    def _forget(self) -> None:
+        self._files, self._dated = {kind: [] for kind in PICKERS}, False
+        for kind, (_, hint) in PICKERS.items():
+            self._names[kind].value = hint
+        self._columns.forget()
+        self._read()
+
+    def _read(self) -> None:
+        self._set_aside()
+        self._cameras.layout.display = "none"
+        captures, detectors = self._files["captures"], self._files["detectors"]
+        if not captures:
+            self._set_aside(*["Now upload the captures."] * bool(detectors))
+            return
+        content = captures[0].getvalue()
+        if not (detectors or is_r_file(content) or content.startswith(b"PK")):
+            self._set_aside("Now upload the detector file.")
+            return
+        self._reading = True
+        try:
+            with warnings.catch_warnings(action="ignore", category=DataWarning):  # Shown below.
+                try:
+                    recipe = self._carry_out()
+                except Dated:
+                    self._dated = True
+                    recipe = self._carry_out()
+        except UnknownHeadings as error:
+            self._columns.show(error.columns, only=False)
+            raise InputError(
+                f"{str(error).partition(' Rename')[0]} Pick the columns below."
+            ) from None
+        except SeveralSpecies as error:
+            self.options["species"].options = [UNSET, *((name, name) for name in error.species)]
+            self.options["species"].value = None
+            raise InputError(
+                "The records hold several species: choose one under Species."
+            ) from None
+        finally:
+            self._reading = False
+        self._present(recipe)
+
+    def _carry_out(self) -> Recipe:
+        given = given_in(self.options)
+        dated = given.get("dated", self._dated)
+        self._cameras.layout.display = None if dated else "none"
+        if dated and self.detector.value != "count":
+            self.detector.value = "proximity"
+        given |= {"columns": chosen} if (chosen := self._columns.chosen(dated)) else {}
+        recipe = Recipe()
+        recipe.add("survey", survey_call(self._files, self.detector.value, dated, given))
+        if "buffer" in given:
+            add_mask(recipe, self._files, given["buffer"])
+        return recipe
+
+    def _present(self, recipe: Recipe) -> None:
+        survey: Survey = recipe.made["survey"]
+        self._survey, self._recipe, self._current = survey, recipe, True
+        self._check, kind = survey.check(self.mask), survey.sessions[0].detectors.detector
+        self._source = f"{self._files['captures'][0].name} as {kind} detectors"
+        notes = [f"{n}. {doubt}" for n, doubt in enumerate(self._check.warnings, 1)]
+        if "detector" not in recipe.steps["survey"].kwargs:
+            notes.append(
+                "The file holds its own detectors, so the type and any detector files above are "
+                "not used."
+            )
+        if self.mask is None and any(self._files[k] for k in ("habitat", "exclude", "rasters")):
+            notes.append("The maps are not used yet: type a Buffer of about four times σ.")
+        self._notes.value = f"<p>Read as {kind} detectors: is that right?</p>{note(*notes)}"
+        self._columns.show(survey.account.columns, only=True)
+        table = survey.summary().reset_index().to_html(index=False, border=0, escape=True)
+        account = Account.joined([survey.account, *(mask.account for mask in self._check.masks)])
+        read = facts_html("What was read", account.facts())
+        self._summary.value = f'<div class="jp-RenderedHTMLCommon">{table}{read}</div>'
+        self._code.value, self._code.rows = self.code, min(self.code.count("\n") + 2, 16)
+        self._session.options = [session.name for session in survey.sessions]
+        self._session.value = max(survey.sessions, key=lambda session: session.n_detections).name
+        self._session.layout.display = None if len(survey.sessions) > 1 else "none"
+        self._result.layout.display = None
+        self._redraw()
+
+    def _redraw(self, *_: Any) -> None:
+        with self._guarded(clear=False):
+            survey, check, name = self._survey, self._check, self._session.value
+            if survey and check and name in [session.name for session in survey.sessions]:
+                at = survey.sessions.index(session := survey.session(name))
+                own = replace(check, sessions=(session,), masks=check.masks[at : at + 1])
+                self._map.draw(lambda ax: own.plot(ax=ax), key=(check, name))
+                self._calendar.draw(
+                    lambda ax: effort_calendar(survey, session=name, ax=ax), key=session
+                )
