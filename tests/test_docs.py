@@ -13,6 +13,7 @@ import shutil
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 import shapefile
@@ -89,7 +90,16 @@ def write_reserve():
         writer.record("reserve")
 
 
-READERS_FILES = {"files.md": write_survey_files, "layouts.md": write_reserve}
+def write_maps():
+    maps = runpy.run_path(str(ROOT / "tests/io/test_maps.py"))
+    park, write = maps["PARK"], maps["write"]
+    write(Path("park.kml"), [park])
+    write(Path("zones.gpkg"), [park.buffer(100)], name=["core"])
+    write(Path("rivers.geojson"), [park.boundary])
+    maps["raster"]("dem.tif", np.arange(150 * 150.0).reshape(150, 150))
+
+
+READERS_FILES = {"files.md": write_survey_files, "layouts.md": write_reserve, "maps.md": write_maps}
 
 
 @pytest.mark.parametrize(

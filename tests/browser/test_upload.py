@@ -17,7 +17,7 @@ def test_upload_then_a_mistake(open_notebook):
     output.get_by_text("Now upload the detector file").wait_for()
     upload(notebook, "Detector files", "traps.csv", "A1,0,0\nA2,30,0\nB1,0,30")
     output.get_by_text("recaptures").wait_for()
-    expect(output.locator("img.sw-panel")).to_be_visible()
+    expect(output.locator("img.sw-panel").first).to_be_visible()
     upload(notebook, "Captures or workbook", "bad.txt", "1 a 1 A1\n1 a 2 <b>A2")
     output.get_by_text("bad.txt, line 2: there is no detector '<b>A2'").wait_for()
     expect(output).to_contain_text("Still using the survey read from good.txt")

@@ -86,12 +86,13 @@ def test_the_code_and_the_saved_file_reproduce_the_scenario(settings, tmp_path):
     assert other.replicates.equals(designer.replicates)
 
 
-def test_a_version_1_file_opens_whole():
-    designer, saved = sw.Designer(), json.loads((SAVED / "version_1.json").read_text())
-    designer.load(SAVED / "version_1.json")
+@pytest.mark.parametrize("name", ["version_1.json", "version_2.json"])
+def test_a_saved_file_opens_whole(name):
+    designer, saved = sw.Designer(), json.loads((SAVED / name).read_text())
+    designer.load(SAVED / name)
     assert saved["settings"].items() <= designer.settings.items()
     assert designer.design.rse == pytest.approx(saved["summary"][-1]["rse"])
-    assert (len(designer.summary), len(designer.replicates)) == (2, 10)
+    assert (len(designer.summary), len(designer.replicates)) == (len(saved["summary"]), 10)
 
 
 JSON = st.recursive(

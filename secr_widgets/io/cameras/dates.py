@@ -53,15 +53,17 @@ class Moments:
 
 def parse(columns: Sequence[pd.Categorical], where: str, dayfirst: bool | None) -> list[Moments]:
     """The date columns of one table, which must all put the day and month in one order."""
-    halves = [[_halves(text) for text in column.categories] for column in columns]
-    dates = {text for pairs in halves for text, _ in pairs}
-    dayfirst = _day_comes_first(dates, where) if dayfirst is None else dayfirst
-    days = {text: _day(text, dayfirst) for text in dates}
-    times = {text: _time(text) for text in {text for pairs in halves for _, text in pairs}}
+    halves = [
+        np.array(list(map(_halves, column.categories.tolist())), dtype=object).reshape(-1, 2)
+        for column in columns
+    ]
+    if dayfirst is None:
+        dayfirst = _day_comes_first({text for pairs in halves for text in pairs[:, 0]}, where)
     found = []
     for column, pairs in zip(columns, halves, strict=True):
-        day = np.array([days[text] for text, _ in pairs], dtype=float)
-        time, offset = np.array([times[text] for _, text in pairs], dtype=float).reshape(-1, 2).T
+        (on, dates), (at, times) = pd.factorize(pairs[:, 0]), pd.factorize(pairs[:, 1])
+        day = np.array([_day(text, dayfirst) for text in dates], dtype=float)[on]
+        time, offset = np.array(list(map(_time, times)), dtype=float).reshape(-1, 2)[at].T
         day[np.isinf(time)] = np.nan
         found.append(Moments(day, time, offset)[column.codes])
     return found
@@ -71,6 +73,9 @@ def with_times(moments: Moments, column: pd.Categorical | None) -> Moments:
     """Dates with the times from a column of their own, where they had none but midnight."""
     if column is None:
         return moments
+    column = column.copy()
+    column[moments.time > 0] = column[0] if len(column) else None  # These need not be parsed.
+    column = column.remove_unused_categories()
     texts = [_halves(text)[1] or text for text in column.categories]
     time, offset = np.array(list(map(_time, texts)), dtype=float).reshape(-1, 2)[column.codes].T
     use = ~(moments.time > 0) & ~np.isnan(time)
@@ -82,6 +87,8 @@ def with_times(moments: Moments, column: pd.Categorical | None) -> Moments:
 
 
 def _halves(text: str) -> tuple[str, str]:
+    if len(text) == 19 and text[10] == " " and text[13] == ":":  # The usual form, more quickly.
+        return text[:10], text[11:]
     if match := _SPLIT.fullmatch(text):
         return match[1], match[2]
     if match := re.fullmatch(r"(\d{5})[.,](\d+)", text):  # Excel's days, and the part of a day.

@@ -60,7 +60,7 @@ def _of_species(sheet: Sheet, species: str | None, named: BoolArray) -> BoolArra
         return np.ones(len(named), dtype=bool)
     spelt = {_plain(text): text for text in column.value_counts().sort_values().index}
     kinds = [text for text in spelt.values() if not NO_SPECIES.fullmatch(text)][::-1]
-    if species is None and len(kinds) < 2:
+    if not len(named) or (species is None and len(kinds) < 2):
         return named | _where(column, lambda text: not NO_SPECIES.fullmatch(text) or not kinds)
     if species is None or _plain(str(species)) not in spelt:
         problem = "holds several species" if species is None else f"has no {species!r}"

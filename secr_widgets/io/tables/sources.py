@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -97,6 +98,9 @@ def _decoded(name: str, content: bytes, encoding: str | None) -> str:
         return content.decode(
             "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         )
+
+    with suppress(UnicodeError):
+        return content.decode()
 
     def western(run: re.Match[str]) -> str:
         return run[0].encode(errors="surrogateescape").decode("cp1252")

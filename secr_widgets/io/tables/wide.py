@@ -5,6 +5,7 @@ photographs take little memory.
 """
 
 import csv
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from io import BytesIO, TextIOWrapper
@@ -16,7 +17,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, IntArray
 from secr_widgets.engine.common.display import listed
-from secr_widgets.engine.common.limits import MAX_RECORD_BYTES, MAX_ROWS, within_limit
+from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_RECORD_BYTES, MAX_ROWS, within_limit
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.io.tables.cells import Table, read_tables
@@ -25,8 +26,9 @@ from secr_widgets.io.tables.forms import Form
 from secr_widgets.io.tables.sources import Loaded, decode, load
 from secr_widgets.io.tables.tokens import Row
 
-BATCH = 10_000
-MOST_VALUES = 2000
+Batch = list[tuple[int, tuple[str, ...]]]
+BATCH = 1000
+MOST_VALUES = 900
 """A column with no role is dropped once one batch has so many different values in it."""
 
 
@@ -65,7 +67,7 @@ def read_sheet(source: object, form: Form, encoding: str | None) -> tuple[Sheet,
     tables = read_tables(file, 3, 0, encoding=encoding)
     table = pick(tables, form, 0, skip=lambda _: False)
     head, start = _head(table, form)
-    rows = [(row.line, row.cells) for row in table.rows if row.line > start]
+    rows = [(row.line, tuple(row.cells)) for row in table.rows if row.line > start]
     return _collect(head, iter([rows])), [other for other in tables if other is not table]
 
 
@@ -80,19 +82,18 @@ def _head(table: Table, form: Form) -> tuple[Records, int]:
     return Records(replace(table, rows=[]), [], names, form.roles(names), form), header.line
 
 
-def _batches(
-    name: str, content: bytes, separator: str, start: int
-) -> Iterator[list[tuple[int, list[str]]]]:
+def _batches(name: str, content: bytes, separator: str, start: int) -> Iterator[Batch]:
     text = TextIOWrapper(BytesIO(content), "utf-8", newline="")
     reader = csv.reader(islice(text, start, None), delimiter=separator, skipinitialspace=True)
-    batch, line = [], start
+    batch: Batch = []
+    line = start
     try:
         for cells in reader:
             if start + reader.line_num > line + 1:  # A cell with line breaks may hide whole rows.
                 inner = (part for text in cells for part in text.splitlines()[1:])
                 if any(part.count(separator) >= max(len(cells) - 1, 2) for part in inner):
                     raise csv.Error
-            batch.append((line + 1, cells))
+            batch.append((line + 1, tuple(cells)))  # The garbage collector passes over tuples.
             line = start + reader.line_num
             if len(batch) == BATCH:
                 yield batch
@@ -104,12 +105,12 @@ def _batches(
     yield batch
 
 
-def _collect(head: Records, batches: Iterator[list[tuple[int, list[str]]]]) -> Sheet:
+def _collect(head: Records, batches: Iterator[Batch]) -> Sheet:
     parts: dict[int, list[tuple[Any, Any]]] = {index: [] for index in range(len(head.header))}
     needed = {*head.roles.values(), *head.form.named("covariates", head.header)}
-    lines = [np.zeros(0, dtype=np.intp)]
+    lines, header = [np.zeros(0, dtype=np.intp)], tuple(head.header)
     for batch in batches:
-        batch = [(line, cells) for line, cells in batch if any(cells) and cells != head.header]
+        batch = [row for row in batch if any(row[1]) and row[1] != header]
         lines.append(np.array([line for line, _ in batch], dtype=np.intp))
         columns = list(zip_longest(*(cells for _, cells in batch), fillvalue=""))
         for index in list(parts):
@@ -122,8 +123,12 @@ def _collect(head: Records, batches: Iterator[list[tuple[int, list[str]]]]) -> S
 
 def _joined(parts: Sequence[tuple[Any, Any]]) -> pd.Categorical:
     """One categorical of tidy text, from the codes and the values of each batch."""
-    texts = [label_of(value) for _, values in parts for value in values]
-    codes, values = pd.factorize(np.array(texts, dtype=object))
+    every = np.concatenate([np.asarray(values, dtype=object) for _, values in parts])
+    raw, untidy = pd.factorize(every, use_na_sentinel=False)
+    codes, values = np.arange(len(untidy)), np.array(list(map(label_of, untidy)), dtype=object)
+    if not all(map(operator.is_, values, untidy)):
+        codes, values = pd.factorize(values)
+    codes = codes[raw]
     starts = np.cumsum([0, *(len(values) for _, values in parts)])
     whole = [codes[start + part] for start, (part, _) in zip(starts, parts, strict=False)]
     return pd.Categorical.from_codes(np.concatenate(whole), pd.Index(values, dtype=object))
@@ -142,6 +147,6 @@ def _from_frame(frame: pd.DataFrame, form: Form) -> Sheet:
         codes, values = pd.factorize(column, use_na_sentinel=False)
         if isinstance(values, pd.DatetimeIndex):
             values = values.astype(str).where(values.notna(), "")
-        if index in head.roles.values() or len(values) <= 50 * MOST_VALUES:
+        if index in head.roles.values() or len(values) <= MAX_ANIMALS:
             columns[index] = _joined([(codes, values)])
     return Sheet(head, np.arange(1, len(frame) + 1), columns)
