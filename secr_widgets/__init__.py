@@ -33,10 +33,11 @@ from secr_widgets.engine.simulation.variation import Variation
 from secr_widgets.inference.bayes.posterior import Posterior
 from secr_widgets.inference.bayes.priors import Priors
 from secr_widgets.inference.bayes.sampler import sample_posterior
+from secr_widgets.inference.candidates import fit_models
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.total import log_likelihood
 from secr_widgets.inference.results.centres import centre_posterior
-from secr_widgets.inference.results.comparison import aic_table
+from secr_widgets.inference.results.comparison import aic_table, model_average
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.io import datasets
 from secr_widgets.io.cameras.reading import read_cameras
@@ -87,12 +88,14 @@ __all__ = [
     "expected_cues",
     "explorers",
     "fit",
+    "fit_models",
     "grid",
     "lacework_layout",
     "line",
     "log_likelihood",
     "make_mask",
     "mmdm",
+    "model_average",
     "plots",
     "polygons",
     "power",

@@ -14,6 +14,10 @@ FIELD = {"hares": 4, "stoats": 2, "dunnarts": 1, "leopards": 1, "lizards": 1}
 OPTIONS = ("detectfn", "model", "classes", "distribution", "conditional")
 
 
+def field_folder(name):
+    return (data := os.environ.get("SECR_WIDGETS_DATA")) and Path(data) / name
+
+
 @dataclass
 class Case:
     name: str
@@ -21,9 +25,7 @@ class Case:
 
     @property
     def folder(self):
-        if self.name not in FIELD:
-            return SIMULATED / self.name
-        return (data := os.environ.get("SECR_WIDGETS_DATA")) and Path(data) / self.name
+        return field_folder(self.name) if self.name in FIELD else SIMULATED / self.name
 
     @property
     def about(self):

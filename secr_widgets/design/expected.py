@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from secr_widgets.engine.common.arrays import FloatArray, blocks
+from secr_widgets.engine.common.arrays import FloatArray, blocks, distinct_rows
 from secr_widgets.engine.common.display import facts_html, figure
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.inference.likelihood.histories import distinct_rows
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,8 @@ def counts_by_centre(
 ) -> FloatArray:
     """What one animal with each of these centres adds to n, r and m, as (3, centres)."""
     effort = detectors.effort(occasions)
-    patterns, pattern = distinct_rows(effort.T)  # Occasions with the same effort are done once.
+    examples, pattern = distinct_rows(effort.T)  # Occasions with the same effort are done once.
+    patterns = effort.T[examples]
     counts = np.empty((3, len(centres)))
     for block in blocks(len(centres), len(detectors)):
         h = hazards(detectors, detection, centres[block])  # (detectors, cells)

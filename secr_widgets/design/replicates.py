@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import (
     DataWarning,
     InputError,
+    NotEstimable,
     choice,
     generator,
     instance,
@@ -30,13 +30,12 @@ from secr_widgets.engine.common.validation import (
 from secr_widgets.engine.data.mask import Mask, make_mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.simulation.variation import ALIKE
-from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.model.estimable import NotEstimable, require_estimable
+from secr_widgets.inference.fitting import OPTIONS, fit
+from secr_widgets.inference.model.estimable import require_estimable
 from secr_widgets.inference.results.precision import se_at_truth
 
 METHODS = ("fit", "hessian", "counts")
 COLUMNS = ("n", "r", "m", "D", "se", "lcl", "ucl", "true_D", "failed", "problem")
-FIT_OPTIONS = [name for name in signature(fit).parameters if name not in ("survey", "warn")]
 MAX_REPLICATES = 1_000_000
 Row = dict[str, Any]
 
@@ -113,7 +112,7 @@ class Job:
     @classmethod
     def checked(cls, design: Design, seed: Seed, method: str, fit_options: dict[str, Any]) -> "Job":
         """A job from the arguments of `replicate`."""
-        reject_unknown("replicate", fit_options, [*FIT_OPTIONS, "seed", "executor", "method"])
+        reject_unknown("replicate", fit_options, [*OPTIONS, "seed", "executor", "method"])
         method = choice("method", method, METHODS)
         if fit_options and method != "fit":
             raise InputError(f'{", ".join(fit_options)} would be ignored: use method="fit".')

@@ -2,15 +2,25 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from inspect import signature
 
 from secr_widgets.engine.common.progress import progress_bar
-from secr_widgets.engine.common.validation import DataWarning, InputError, choice, flag, instance
+from secr_widgets.engine.common.validation import (
+    DataWarning,
+    InputError,
+    choice,
+    flag,
+    instance,
+    positive,
+)
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import PARAMETERS, Detection
-from secr_widgets.inference.model.coefficients import Formulas, Model
+from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.estimable import require_estimable, require_reachable
+from secr_widgets.inference.model.terms import Formulas
 from secr_widgets.inference.optimiser.maximise import maximise
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results.fit import Fit
@@ -27,6 +37,9 @@ def fit(
     spacing: float | None = None,
     model: Formulas | None = None,
     classes: str | None = None,
+    groups: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    trials: int | str | None = None,
     distribution: str = "poisson",
     conditional: bool = False,
     start: Detection | None = None,
@@ -37,13 +50,23 @@ def fit(
     Centres may lie on `mask` (one, or one for each session by name), or within `buffer` metres of
     a detector, in cells `spacing` metres wide. With neither, it finds a buffer that is wide enough.
 
-    `detectfn` is HN by default, or HHN for a search; see `Detection`. `model` lets parameters
-    vary, as in `{"D": "session + cover"}`. `distribution="binomial"` takes the number of animals on
-    the mask as fixed. `conditional=True` fits detection alone, and derives density as n / ESA.
+    `detectfn` is HN by default, or HHN for a search; see `Detection`. `distribution="binomial"`
+    takes the number of animals on the mask as fixed. `conditional=True` fits detection alone, and
+    derives density as n / ESA.
 
-    g0, lambda0 and sigma may also take "b", a step after an animal's first capture; "h2", two
-    classes of animal; and "lognormal", a random effect. `classes` names an animal covariate, such
-    as sex, that gives the class of some or all animals.
+    `model` gives parameters a formula, as in `{"D": "zone * I(elev/100)", "g0": "bk + trail"}`. Its
+    terms are covariates, and these:
+
+    - `session` and `t`, factors of the session and the occasion; `Session` and `T`, trends in them;
+    - `b` and `bk`, detected before, anywhere and at this detector; `B` and `Bk`, on the last
+    occasion;
+    - `h2`, two classes of animal, which the covariate `classes` gives for some or all;
+    - `lognormal`, a random effect of each animal;
+    - `g`, the values of the animal covariate `groups`, each with a density of its own;
+    - `x` and `y`, the position of a cell.
+
+    `fixed`, such as `{"sigma": 25}`, holds parameters at known values. `trials` makes counts
+    binomial: it is their number on each occasion, or "usage".
 
     Doubts about the result are in its `warnings`, and are raised as `DataWarning` too unless
     `warn=False`. A long fit shows its progress, and the kernel's stop button interrupts it.
@@ -54,7 +77,9 @@ def fit(
     >>> fit(survey).estimates.index.tolist()
     ['D', 'g0', 'sigma']
     """
-    require_estimable(instance("survey", survey, Survey))
+    known_sigma = fixed.get("sigma") if isinstance(fixed, Mapping) else None
+    known_sigma = known_sigma if known_sigma is None else positive("fixed['sigma']", known_sigma)
+    require_estimable(instance("survey", survey, Survey), needs_sigma=known_sigma is None)
     if start is not None:
         instance("start", start, Detection)
     searched = any(session.detectors.searched for session in survey.sessions)
@@ -70,21 +95,15 @@ def fit(
     early = survey.check(mask).warnings if warn else []
     for doubt in early:  # Before the fit, which a slip can make very slow.
         warnings.warn(doubt, DataWarning, stacklevel=2)
-    guess = start or first_guess(survey, detectfn)
+    guess = start or first_guess(survey, detectfn, known_sigma)
+    guess = replace(guess, sigma=known_sigma or guess.sigma)
 
     with progress_bar("Fitting", "steps") as progress:
 
         def fit_on(masks: tuple[Mask, ...]) -> Fit:
-            built = Model.build(
-                survey,
-                masks,
-                detectfn,
-                model,
-                flag("conditional", conditional),
-                distribution,
-                classes,
-            )
-            return Fit(survey, masks, built, maximise(survey, masks, built, guess, progress.update))
+            options = flag("conditional", conditional), distribution, classes, groups, fixed, trials
+            built = Model.build(survey, masks, detectfn, model, *options)
+            return Fit(survey, masks, built, maximise(built, guess, progress.update))
 
         if mask is not None:
             result = fit_on(survey._masks(mask))
@@ -96,6 +115,10 @@ def fit(
         if doubt not in early:
             warnings.warn(doubt, DataWarning, stacklevel=2)
     return result
+
+
+OPTIONS = [name for name in signature(fit).parameters if name not in ("survey", "warn")]
+"""The arguments that other functions pass on to `fit`."""
 
 
 def _with_own_buffer(

@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from secr_widgets.engine.common.arrays import Seed
-from secr_widgets.engine.common.validation import choice
+from secr_widgets.engine.common.validation import choice, generator
 from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.shapes import polygons
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.baiting import baited_session
+from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.io.surveys.reading import read_survey
 
@@ -35,6 +39,23 @@ class _Study:
     occasions: int
     density: float
     detection: Detection
+    habit: float = 1
+    """How many times as likely an animal is to be caught where it was caught before."""
+    name: str | None = None
+    """Which of the surveys in an R file."""
+
+
+def _delta() -> Detectors:
+    """Made-up cameras like the hyaena study's: two blocks, which were watched in turn."""
+    rng, block = np.random.default_rng(1), grid(6, 7, 2600).xy[:38]
+    xy = np.vstack([block, block + np.array([14_500, 22_000])]) + rng.normal(0, 350, (76, 2))
+    usage = np.eye(2).repeat(38, axis=0).repeat(70, axis=1)
+    covariates = {
+        "HumanIndex": rng.lognormal(-0.6, 1, 76).round(2),
+        "HabitatFineScale": rng.choice(["Open", "TreeCover"], 76, p=[0.37, 0.63]),
+        "PreyIndex": rng.lognormal(-0.4, 0.7, 76).round(2),
+    }
+    return Detectors(xy.round(), "proximity", usage=usage, covariates=pd.DataFrame(covariates))
 
 
 _TUBES = [(x, y) for x in range(-1500, 1501, 500) for y in range(-1500, 1501, 250)]
@@ -69,19 +90,46 @@ _STUDIES = {
         density=8,
         detection=Detection("HHN", lambda0=0.13, sigma=18.5),
     ),
+    "hyaenas": _Study(
+        "WillemBriersLouw/ZD_SpottedHyaenaDensity/17cdb54ab4f2cc5fadfc9e09fbc10172761c0e25",
+        {
+            "Capturefile2021_hyaenas_Final.txt": (
+                "200c9a97aeace931d7714cd84ab533407a25dcfcfd812b23d7a522596e8cc329"
+            ),
+            "Trapfile2021_hyaenas_Final.txt": (
+                "8316127a8987aedf3eadce5c6bf8bfc1a1eb4125e8b91cbd7b12ad6e0b1cbbeb"
+            ),
+        },
+        _delta(),
+        occasions=140,
+        density=0.0001,
+        detection=Detection(g0=0.012, sigma=6400),
+        habit=3.3,
+    ),
+    "deer-mice": _Study(
+        "MurrayEfford/secr/712df0b333ce8ad8ab7e50e803cda294a50d32f9/data",
+        {"deermouse.RData": "eed2ecf3aeddc3fda70771d78f49226fd493f4e4b605fe79c7dd510fd9b9e95f"},
+        grid(9, 11, 15.2),
+        occasions=6,
+        density=8.6,
+        detection=Detection(g0=0.077, sigma=25),
+        habit=4.8,
+        name="deermouse.ESG",
+    ),
 }
 
 
 def load(name: str) -> Survey:
-    """The published survey of "hares", "stoats" or "lizards". Raises `Unavailable` on failure.
+    """The published survey of "hares", "stoats", "lizards", "hyaenas" or "deer-mice".
 
-    It comes from the folder named by the environment variable SECR_WIDGETS_DATA if that is set,
-    and otherwise is downloaded once. SECR_WIDGETS_OFFLINE=1 forbids the download.
+    It raises `Unavailable` on failure. It comes from the folder named by the environment variable
+    SECR_WIDGETS_DATA if that is set, and otherwise is downloaded once. SECR_WIDGETS_OFFLINE=1
+    forbids the download.
     """
     name = choice("name", name, _STUDIES)
     study = _STUDIES[name]
     captures, *detectors = (_fetch(name, file) for file in study.files)
-    return read_survey(captures, detectors or None, study.design.detector)
+    return read_survey(captures, detectors or None, study.design.detector, name=study.name)
 
 
 def load_or_simulate(name: str, *, seed: Seed = 1) -> Survey:
@@ -90,15 +138,30 @@ def load_or_simulate(name: str, *, seed: Seed = 1) -> Survey:
     try:
         return load(name)
     except Unavailable as reason:
-        study = _STUDIES[name]
-        survey = simulate_survey(
-            study.design, study.detection, study.occasions, density=study.density, seed=seed
-        )
+        survey = _stand_in(_STUDIES[name], generator(seed))
         banner = (
             f"These data are SIMULATED to imitate the {name} survey, so estimates will differ "
             f"from the published ones. {reason}"
         )
         return replace(survey, notes=(banner, *survey.notes))
+
+
+def _stand_in(study: _Study, rng: np.random.Generator) -> Survey:
+    design = study.design, study.detection, study.occasions
+    if study.habit == 1:
+        return simulate_survey(*design, density=study.density, seed=rng)
+    mask = make_mask(study.design, study.detection.reach)
+    centres = simulate_population(mask, study.density, fixed=True, seed=rng)
+    session = baited_session(*design, centres, rng, habit=study.habit)
+    if study.name:  # The mice have covariates of their own, which change nothing here.
+        size = session.n_animals
+        traits = {
+            "sex": rng.choice(["f", "m"], size),
+            "age": rng.choice(["a", "sa", "y"], size, p=[0.25, 0.15, 0.6]),
+            "weight": rng.integers(5, 25, size) * 1.0,
+        }
+        session = replace(session, covariates=pd.DataFrame(traits))
+    return Survey((session,))
 
 
 def _fetch(name: str, file: str) -> Path:

@@ -17,6 +17,7 @@ from secr_widgets.plots.home_range import capture_chance, time_profile, track_ma
 from secr_widgets.plots.intervals import replicate_intervals
 from secr_widgets.plots.maps import detection_surface, detector_map, mask_map, survey_map
 from secr_widgets.plots.matrix import capture_matrix
+from secr_widgets.plots.models import effect, goodness_of_fit
 from secr_widgets.plots.posteriors import posterior_histogram, trace
 from secr_widgets.plots.strip import strip_curve, strip_map
 
@@ -32,8 +33,10 @@ __all__ = [
     "detection_curve",
     "detection_surface",
     "detector_map",
+    "effect",
     "effort_calendar",
     "fitted_curve",
+    "goodness_of_fit",
     "mask_map",
     "population_map",
     "posterior_histogram",

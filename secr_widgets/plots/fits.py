@@ -50,7 +50,7 @@ def buffer_plateau(fit: Fit, *, session: str | None = None, ax: Axes | None = No
     table = fit.buffer_plateau(session)
     ax = axes(ax)
     ax.plot(table["buffer"], table["density"], color=ESTIMATE, lw=2, label="n / ESA")
-    if used := fit.density_surface(session).buffer:
+    if used := fit.masks[fit._index(session)].buffer:
         ax.axvline(used, color=MUTED, ls="--", label=f"Buffer used, {used:,.0f} m")
     ax.set(xlabel="Buffer (m)", ylabel="Animals per ha", xlim=(0, table["buffer"].max()))
     ax.set_ylim(0, 2 * table["density"].iloc[-1] or 1)
@@ -68,7 +68,7 @@ def activity_centres(
 ) -> Axes:
     """Every posterior mean centre, and the 95% region of `animals` (or the five most seen)."""
     data, centres = fit.survey.session(session), fit.centres(session)
-    mask = fit.density_surface(session)
+    mask = fit.masks[fit._index(session)]
     ax = map_axes(ax)
     shade(ax, mask, np.full(len(mask), 0.08), cmap="Greys", vmin=0, vmax=1)
     mark_detectors(ax, data.detectors, 3)

@@ -42,6 +42,16 @@ def axes(ax: Axes | None, size: tuple[float, float] = (5.5, 3.6)) -> Axes:
     return ax
 
 
+def panels(count: int) -> list[Axes]:
+    """So many new axes in one figure, in rows of two or three."""
+    from matplotlib import pyplot
+
+    columns = 2 if count in (2, 4) else 3
+    rows = -(-count // columns)
+    figure = pyplot.figure(figsize=(min(4.2 * columns, 9.6), 2.9 * rows), layout="constrained")
+    return [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
+
+
 def title(ax: Axes, text: str) -> None:
     """Title `ax`. Fixing the height saves matplotlib from laying out the axes twice."""
     ax.set_title(text, size="medium", y=1)

@@ -92,7 +92,7 @@ def test_too_little_data():
 
 def test_a_singular_fit_is_not_shown_as_a_good_one(survey):
     mask = sw.make_mask(GRID, 120).with_covariates(a=lambda x, y: x, b=lambda x, y: 2 * x)
-    with pytest.warns(sw.DataWarning, match="singular"):
+    with pytest.warns(sw.DataWarning, match=r"singular.*'D.b' is aliased.*'D.a'"):
         failed = sw.fit(survey, mask=mask, model={"D": "a + b"})
     assert not failed.converged
     assert failed.estimates.se.isna().all()

@@ -16,7 +16,7 @@ MASK = sw.make_mask(GRID, 120, spacing=14)
 
 def likelihood_of(survey, model, classes=None, detectfn="HN", mask=MASK):
     built = Model.build(survey, [mask], detectfn, model, False, "poisson", classes)
-    return Likelihood(survey, [mask], built), built
+    return Likelihood(built), built
 
 
 def simulate(variation, density=25, seed=1, detectors=GRID):

@@ -6,7 +6,7 @@ from scipy import stats
 
 import secr_widgets as sw
 from secr_widgets.engine.detection.functions import PARAMETERS
-from secr_widgets.inference.likelihood.jets import log_shape
+from secr_widgets.inference.likelihood.curves import log_shape
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
@@ -68,7 +68,7 @@ def test_the_gradient_is_exact(detectfn, detector, distribution):
     survey, mask = awkward_survey(detector)
     masks = [mask.with_covariates(east=lambda x, y: x)]
     model = Model.build(survey, masks, detectfn, {"D": "east"}, False, distribution)
-    likelihood, beta = Likelihood(survey, masks, model), [2.5, 0.3, *to_links(function(detectfn))]
+    likelihood, beta = Likelihood(model), [2.5, 0.3, *to_links(function(detectfn))]
     steps = 1e-5 * np.eye(len(beta))
     numeric = [(likelihood(beta + h).value - likelihood(beta - h).value) / 2e-5 for h in steps]
     assert likelihood(np.array(beta)).gradient == pytest.approx(numeric, rel=1e-5, abs=1e-5)

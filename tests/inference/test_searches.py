@@ -46,9 +46,7 @@ def test_each_function_has_its_gradient_and_is_recovered(kind, detectfn):
     truth = sw.Detection(detectfn, lambda0=1.5, sigma=18, **EXTRA.get(detectfn, {}))
     mask = sw.make_mask(layout(kind), 100, spacing=13)
     survey = sw.simulate_survey(layout(kind), truth, 4, density=12, mask=mask, seed=1)
-    likelihood = Likelihood(
-        survey, [mask], Model.build(survey, [mask], detectfn, None, False, "poisson")
-    )
+    likelihood = Likelihood(Model.build(survey, [mask], detectfn, None, False, "poisson"))
     beta = np.array([2.5, *to_links(truth)])
     numeric = [
         (likelihood(beta + h).value - likelihood(beta - h).value) / 2e-4

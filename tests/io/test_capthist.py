@@ -86,6 +86,16 @@ def test_counts_usage_covariates_and_removals():
     assert session.detectors.covariates["cover"].tolist() == ["wood", "bog", "wood"]
 
 
+@pytest.mark.parametrize("columns", [r([2, 3, 4]), r("a b c")])
+def test_covariates_that_vary_in_time(columns):
+    table = frame(
+        {"cover": r("wood bog wood"), "a": r([1, 2, 3]), "b": r([4, 5, 6]), "c": r([7, 8, 9])}
+    )
+    layout = traps(covariates=table, timevaryingcov=frame({"lure": columns}))
+    varying = sw.read_survey(rds(capthist(COUNTS, layout))).session().varying
+    assert varying["lure"].tolist() == [[1, 4, 7], [2, 5, 8], [3, 6, 9]]
+
+
 def test_sessions_keep_their_order_and_share_detectors():
     parts = capthist(np.zeros((0, 5, 3)), animals=""), capthist(COUNTS)
     survey = sw.read_survey(rds(r(parts, class_=r("capthist list"), names=r("wet dry"))))

@@ -64,7 +64,7 @@ def test_the_offline_switch_forbids_a_download(server, monkeypatch):
         datasets.load("hares")
 
 
-@pytest.mark.parametrize("name", ["hares", "stoats", "lizards"])
+@pytest.mark.parametrize("name", ["hares", "stoats", "lizards", "hyaenas", "deer-mice"])
 def test_the_stand_in_says_so_and_has_the_same_design(name, field, tmp_path, monkeypatch):
     real = datasets.load_or_simulate(name)
     monkeypatch.setenv("SECR_WIDGETS_DATA", str(tmp_path))
@@ -72,7 +72,15 @@ def test_the_stand_in_says_so_and_has_the_same_design(name, field, tmp_path, mon
     assert real.notes == () and "SIMULATED" in simulated.notes[0]
     assert simulated.session().effort.shape == real.session().effort.shape
     assert simulated.detectors.detector == real.detectors.detector
-    assert simulated.detectors.span == pytest.approx(real.detectors.span)
+    roughly = 0.15 if name == "hyaenas" else 1e-6  # Its cameras are on no grid, and are made up.
+    assert simulated.detectors.span == pytest.approx(real.detectors.span, rel=roughly)
+    for theirs, ours in (
+        (real.detectors, simulated.detectors),
+        (real.session(), simulated.session()),
+    ):
+        assert name not in ("hyaenas", "deer-mice") or list(ours.covariates) == list(
+            theirs.covariates
+        )
 
 
 def test_a_missing_folder_and_an_unknown_name(tmp_path, monkeypatch):

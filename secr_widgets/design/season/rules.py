@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
-from secr_widgets.design.replicates import FIT_OPTIONS, Job
+from secr_widgets.design.replicates import Job
 from secr_widgets.design.season.island import Truth, hide_population, make_island
 from secr_widgets.engine.common.arrays import BoolArray
 from secr_widgets.engine.common.validation import (
     InputError,
+    NotEstimable,
     choice,
     integer,
     points,
@@ -25,8 +26,7 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.session import animal_name
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.simulation.simulate import simulate_survey
-from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.model.estimable import NotEstimable
+from secr_widgets.inference.fitting import OPTIONS, fit
 from secr_widgets.inference.results.fit import Fit
 
 BUDGET = 6000
@@ -153,7 +153,7 @@ class Season:
                 f"The interval, {lcl:g} to {ucl:g}, must run from below the estimate of "
                 f"{estimate:g} to above it."
             )
-        reject_unknown("commit", fit_options, FIT_OPTIONS)
+        reject_unknown("commit", fit_options, OPTIONS)
         if fit_options not in MODELS.values():
             with suppress(NotEstimable):  # Find a mistake now, while it can still be put right.
                 self._fit(fit_options)

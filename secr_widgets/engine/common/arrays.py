@@ -1,5 +1,6 @@
 """Array types and the small operations on them that every layer shares."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,6 +33,27 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     array: NDArray[Any] = np.array(values, dtype=dtype)
     array.flags.writeable = False
     return array
+
+
+def added_up(index: IntArray, values: Any, size: int = 0) -> FloatArray:
+    """The sum of the `values` that have each `index`, from 0 to at least `size` - 1."""
+    return np.asarray(np.bincount(index, values, size), dtype=np.float64)
+
+
+def distinct_rows(table: Any) -> tuple[IntArray, IntArray]:
+    """Where each different row first appears, and the index among those of every row."""
+    seen: dict[bytes, int] = {}
+    index = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in table], dtype=np.intp)
+    return np.unique(index, return_index=True)[1], index
+
+
+def distinct_values(columns: Sequence[Any], size: int) -> tuple[IntArray, IntArray]:
+    """The same for a table that is long and narrow, given as its columns. Its rows are sorted."""
+    first, index = np.zeros(min(size, 1), dtype=np.intp), np.zeros(size, dtype=np.intp)
+    for column in columns:
+        values, code = np.unique(column, return_inverse=True)
+        _, first, index = np.unique(index * len(values) + code, True, True)
+    return first, index
 
 
 def distances(a: FloatArray, b: FloatArray) -> FloatArray:

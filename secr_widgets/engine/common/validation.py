@@ -18,6 +18,10 @@ class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause and the fix."""
 
 
+class NotEstimable(InputError):
+    """The survey is valid, but holds too little to fit."""
+
+
 class UnknownArgumentError(InputError, TypeError):
     """A misspelt keyword, which Python code conventionally catches as a TypeError."""
 

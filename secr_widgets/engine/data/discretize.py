@@ -106,9 +106,10 @@ class _Pieces:
                 warnings.warn(message, DataWarning, stacklevel=4)
         animal, occasion, detector = rows.T
         indices = {"animal": animal, "occasion": occasion, "detector": detector}
-        return replace(
-            session, detectors=self.points, locations=None, _origin=None, calendar=None, **indices
-        )
+        owner = np.repeat(np.arange(len(self._parts)), np.diff(self._first))
+        varying = {name: values[owner] for name, values in session.varying.items()}
+        plain = replace(session, _origin=None, calendar=None, varying=varying)
+        return replace(plain, detectors=self.points, locations=None, **indices)
 
 
 def _pixels(polygon: Any, spacing: float) -> Any:

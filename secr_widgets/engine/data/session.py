@@ -1,6 +1,8 @@
 """The detections of one closed population on one array."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +23,7 @@ class Session:
     they index `animals`, the occasions and `detectors`. `removed` and `covariates` have an entry
     for each animal; a removed animal left the population at its last detection. A search also
     has `locations`: x and y for each detection. `account` says how it was read, and
-    `calendar` gives any dates.
+    `calendar` gives any dates. `Survey.with_covariates` sets the three other kinds of covariate.
     """
 
     name: str
@@ -35,6 +37,10 @@ class Session:
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     locations: FloatArray | None = None
     calendar: Calendar | None = field(default=None, kw_only=True)
+    session_covariates: Mapping[str, float | str] = field(default_factory=dict, kw_only=True)
+    occasion_covariates: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
+    varying: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    """Covariates that are arrays of (detectors, occasions)."""
     account: Account = field(default_factory=Account, kw_only=True)
     _origin: tuple[str, IntArray] | None = field(default=None, kw_only=True)
     """Such as "captures.csv, line", and the number of that for each detection."""
@@ -115,6 +121,31 @@ class Session:
         totals = np.zeros((self.n_animals, 2))
         np.add.at(totals, self.animal, self.xy)
         return totals / np.bincount(self.animal, minlength=self.n_animals)[:, None]
+
+    def _covariates_of(self, kind: str) -> Any:
+        """The covariates of one kind, by name."""
+        return {
+            "session": self.session_covariates,
+            "occasion": self.occasion_covariates,
+            "detector": self.detectors.covariates,
+            "varying": self.varying,
+            "animal": self.covariates,
+        }[kind]
+
+    def _only(self, animals: IntArray) -> "Session":
+        """The session of just these animals, whose indices are in rising order."""
+        theirs = np.isin(self.animal, animals)
+        table = self.covariates.iloc[animals] if len(self.covariates.columns) else self.covariates
+        return replace(
+            self,
+            animals=tuple(self.animals[index] for index in animals),
+            animal=np.searchsorted(animals, self.animal[theirs]),
+            occasion=self.occasion[theirs],
+            detector=self.detector[theirs],
+            removed=self.removed[animals],
+            covariates=table.reset_index(drop=True),
+            locations=self.xy[theirs] if self.detectors.searched else None,
+        )
 
     def where(self, detections: IntArray) -> str:
         """The file and lines of these detections, in brackets after a space; or else nothing."""

@@ -1,7 +1,7 @@
 """Survey data: which animal was detected where and when, in one or more sessions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.check import DataCheck
+from secr_widgets.engine.data.covariates import Table, with_covariates
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import (
@@ -62,6 +63,30 @@ class Survey(Plottable, Writable):
     def account(self) -> Account:
         """How the captures and the detectors were read, with every doubt."""
         return Account.joined(a for s in self.sessions for a in (s.account, s.detectors.account))
+
+    def with_covariates(
+        self,
+        *,
+        sessions: pd.DataFrame | None = None,
+        occasions: Table | None = None,
+        varying: Mapping[str, Table] | None = None,
+        detectors: Table | None = None,
+        animals: Table | None = None,
+    ) -> "Survey":
+        """A copy with more covariates, for the formulae of `fit`.
+
+        Each table has a column a covariate, and is indexed by session name, by occasion (from 1),
+        by detector ID or by animal. `varying` has a table for each covariate, indexed by detector
+        ID, with a column an occasion. Where sessions differ, give a dict of tables by session.
+
+        >>> from secr_widgets import Detection, grid, simulate_survey
+        >>> survey = simulate_survey(grid(), Detection(g0=0.2, sigma=20), 3, density=9, seed=1)
+        >>> nights = pd.DataFrame({"rain": [0, 12, 3]}, index=[1, 2, 3])
+        >>> survey.with_covariates(occasions=nights).session().occasion_covariates.shape
+        (3, 1)
+        """
+        tables = sessions, occasions, varying, detectors, animals
+        return replace(self, sessions=with_covariates(self.sessions, *tables))
 
     def check(self, mask: Mask | Mapping[str, Mask] | None = None) -> DataCheck:
         """Look for slips in the data, and in any `mask`. `fit` does this too, and warns of each.
@@ -177,5 +202,8 @@ class Survey(Plottable, Writable):
     def _repr_html_(self) -> str:
         facts = [(f"Session {s.name}", str(s)) for s in self.sessions]
         facts += [("Recaptures", str(self.n_recaptures)), ("Movements", str(self.n_movements))]
+        for kind in ("session", "occasion", "detector", "varying", "animal"):
+            names = {str(name): 0 for s in self.sessions for name in s._covariates_of(kind)}
+            facts += [(f"{kind.title()} covariates", ", ".join(names))] * bool(names)
         facts += [*(("Note", note) for note in self.notes), *self.account.facts()]
         return facts_html("Survey", facts) + cautions_html("Doubt", self.check().warnings)

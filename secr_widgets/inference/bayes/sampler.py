@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from inspect import signature
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,12 @@ from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import (
     DataWarning,
     InputError,
+    UnknownArgumentError,
     choice,
     generator,
     instance,
     integer,
+    reject_unknown,
 )
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
@@ -23,7 +26,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.bayes.chain import Chain
 from secr_widgets.inference.bayes.posterior import Posterior
 from secr_widgets.inference.bayes.priors import Priors
-from secr_widgets.inference.fitting import fit
+from secr_widgets.inference.fitting import OPTIONS, fit
 from secr_widgets.inference.optimiser.starts import first_guess
 
 HEADROOM = 1.4
@@ -47,6 +50,7 @@ def sample_posterior(
     warmup: int = 250,
     seed: Seed = None,
     warn: bool = True,
+    **others: object,
 ) -> Posterior:
     """The posterior of N, density and detection, by data augmentation.
 
@@ -54,6 +58,14 @@ def sample_posterior(
     `fit`. It chooses the number of `ghosts` unless told. Each chain makes `warmup` steps that are
     thrown away and then `draws` that are kept. If interrupted, it gives the draws made so far.
     """
+    for name, value in others.items():
+        if name in OPTIONS and name not in ("spacing", "start"):
+            raise UnknownArgumentError(
+                f"The sampler cannot fit {name}={value!r}: it takes density to be flat, and "
+                "detection "
+                "to be the same for every animal, detector and occasion. Use sw.fit for that."
+            )
+    reject_unknown("sample_posterior", others, list(signature(sample_posterior).parameters)[:-1])
     draws, warmup = integer("draws", draws, 4, 1_000_000), integer("warmup", warmup, 0, 1_000_000)
     running, cautions = start_chains(
         survey, detectfn, buffer, mask, ghosts, priors, integer("chains", chains, 1, 64), seed

@@ -1,50 +1,96 @@
-"""What a block of mask cells needs from the detectors: two jets.
+"""What a block of mask cells needs from the detectors: hazards, and log intensities.
 
-One is the log intensity at each place of detection: the detectors or, in a search, the cues. The
-other is the hazard of each detector.
+Each *curve* has a hazard, and each *place* of detection a log intensity: its curve's own log hazard
+or, in a search, that of the cue. Hazards are for lambda0 = 1, since it only multiplies them.
 """
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from secr_widgets.engine.common.arrays import FloatArray, distances
+from secr_widgets.engine.common.arrays import FloatArray, IntArray, distances, distinct_rows
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection import cues
+from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, PARAMETERS
 from secr_widgets.engine.detection.overlap import Overlap
-from secr_widgets.inference.likelihood.jets import hazard_jets, log_shape
-
-Jets: TypeAlias = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-"""From the detection parameters on their link scales, to the two jets."""
+from secr_widgets.inference.likelihood.curves import FLOOR, log_shape
+from secr_widgets.inference.model.links import inverse_logit
 
 
-def jets_by_block(session: Session, detectfn: str, blocks: list[FloatArray]) -> list[Jets]:
-    """For each block of cell centres, a function that gives its jets."""
+class Hazards(NamedTuple):
+    """Slopes are with respect to the log of each parameter, the intercept first."""
+
+    h: FloatArray
+    """(curves, cells)"""
+    slopes: list[FloatArray]
+    log_h: FloatArray
+    """(places, cells)"""
+    log_slopes: list[FloatArray]
+    """For all but the intercept, whose own is 1. Each is still to be multiplied by any `chain`."""
+    chain: FloatArray | None = None
+
+
+HazardsAt: TypeAlias = Callable[[FloatArray], Hazards]
+"""From each curve's parameters on their link scales, as (parameters, curves)."""
+
+
+def hazards_in(
+    session: Session, detectfn: str, xy: FloatArray, detector: IntArray, place: IntArray
+) -> HazardsAt:
+    """For the cells at `xy`. Each curve has a `detector`, and `place` gives each place's curve."""
     detectors = session.detectors
     if not detectors.searched:
-        return [partial(hazard_jets, detectfn, d=distances(detectors.xy, xy)) for xy in blocks]
-    edges = detectors.edges
-    return [
-        partial(_search_jets, detectfn, edges.planar, Overlap(edges, xy), distances(session.xy, xy))
-        for xy in blocks
-    ]
+        d = distances(detectors.xy, xy)
+        if len(detector) <= len(d):
+            return partial(point_hazards, detectfn, d[detector], place)
+        return lambda links: point_hazards(detectfn, d[detector], place, links)
+    overlap, d = Overlap(detectors.edges, xy), distances(session.xy[: len(place)], xy)
+    return partial(_search_hazards, detectfn, detectors.planar, overlap, detector, d, place)
 
 
-def _search_jets(
-    detectfn: str, planar: bool, overlap: Overlap, d: FloatArray, links: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    scales = tuple(np.exp(links[1:]))
-    totals = [cues.total(detectfn, planar, *near) for near in cues.nudged(scales)]
-    log_total = cues.with_derivatives(np.log(totals))
+def point_hazards(detectfn: str, d: FloatArray, place: IntArray, links: FloatArray) -> Hazards:
+    """The hazards at distances `d`, which are (curves, cells)."""
+    log_k, *slopes = log_shape(detectfn, d, *np.exp(links[1:, :, None]))
+    log_slopes = [slope[place] for slope in slopes]
+    if PARAMETERS[detectfn][0] == "lambda0":
+        log_h = log_k[place]
+        h = np.exp(np.maximum(log_k, FLOOR, out=log_k), out=log_k)
+        return Hazards(h, [h, *(np.multiply(s, h, out=s) for s in slopes)], log_h, log_slopes)
+    log_k += np.log(np.minimum(inverse_logit(links[0]), ALMOST_CERTAIN))[:, None]
+    log_g = log_k[place]
+    g = np.exp(np.maximum(log_k, FLOOR, out=log_k), out=log_k)
+    h, odds = -np.log1p(-g), g / (1 - g)
+    at_places = h[place]
+    log_g += np.log(at_places / g[place])
+    slopes = [odds, *(np.multiply(slope, odds, out=slope) for slope in slopes)]
+    return Hazards(h, slopes, log_g, log_slopes, odds[place] / at_places)
+
+
+def _search_hazards(
+    detectfn: str,
+    planar: bool,
+    overlap: Overlap,
+    shape: IntArray,
+    d: FloatArray,
+    place: IntArray,
+    links: FloatArray,
+) -> Hazards:
+    scales = np.exp(links[1:].T)
+    shares, log_total = np.empty((len(links), len(shape), d.shape[1])), np.empty(links.shape)
+    examples, alike = distinct_rows(scales)
+    for number, example in enumerate(examples):
+        own, curves = tuple(scales[example]), alike == number
+        totals = [cues.total(detectfn, planar, *near) for near in cues.nudged(own)]
+        log_total[:, curves] = cues.with_derivatives(np.log(totals))[:, None]
+        shares[:, curves] = overlap.shares(detectfn, own, derivatives=True)[shape[curves]].swapaxes(
+            0, 1
+        )
     if detectfn in ("HHN", "HEX"):  # C is in proportion to σ² or σ.
         log_total[1] = 1 + planar
-    log_k, *derivatives = log_shape(detectfn, d, *scales)
-    log_intensity = np.empty((len(d), 1 + len(links), d.shape[1]))
-    np.add(log_k, links[0] - log_total[0], out=log_intensity[:, 0])
-    log_intensity[:, 1] = 1
-    for index, derivative in enumerate(derivatives, 2):
-        np.subtract(derivative, log_total[index - 1], out=log_intensity[:, index])
-    h = np.exp(links[0]) * overlap.shares(detectfn, scales, derivatives=True)
-    return log_intensity, np.concatenate([h[:, :1], h], axis=1)
+    parts = zip(
+        log_shape(detectfn, d, *scales.T[:, place, None]), log_total[:, place, None], strict=True
+    )
+    log_h, *log_slopes = (np.subtract(part, total, out=part) for part, total in parts)
+    return Hazards(shares[0], list(shares), log_h, log_slopes)

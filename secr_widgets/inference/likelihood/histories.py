@@ -6,90 +6,136 @@ proximity detector, the occasion's total H at a trap, and zero at a count detect
 intensity at the cue takes the place of h, and an exclusive one has the load of a trap.
 """
 
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray
-from secr_widgets.engine.data.session import Session
-from secr_widgets.inference.likelihood.jets import log_excess
+from secr_widgets.engine.common.arrays import FloatArray, added_up
+from secr_widgets.engine.common.limits import within_limit
+from secr_widgets.inference.likelihood.hazards import Hazards
+from secr_widgets.inference.model.encounters import MAX_ENTRIES, SIMPLER
+from secr_widgets.inference.model.links import inverse_logit
+from secr_widgets.inference.model.settings import Settings
 
-Sparse: TypeAlias = Any
 
-
-@dataclass(frozen=True)
 class Histories:
-    """A session boiled down to the sparse matrices that the likelihood needs.
+    """A stratum's encounters, arranged for matrix products."""
 
-    Animals that share an exposure, and detections that share a load, are computed once.
-    """
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.cases = settings, settings.encounters
+        cases, (self.example, self.curve) = self.cases, settings.curves
+        total, case, _ = cases.entries
+        self.kinds, self.shape = int(cases.kind.max()) + 1, (cases.totals, len(self.example))
+        within_limit(
+            "pairs of history and hazard", self.shape[0] * self.shape[1], MAX_ENTRIES, SIMPLER
+        )
+        self.entry = total * len(self.example) + self.curve[case]
+        self.detector = cases.slots.detector[cases.slot[self.example]]
+        self.place = self.curve[cases.place_case]
+        self.backwards = scipy.sparse.csr_array(cases.weights.T)
 
-    effort: Sparse
-    """(loads + exposures, detectors): makes each x, then each Λ, from the hazards."""
-    loads: int
-    """How many loads there are. The Λ that follows them is that of the whole survey."""
-    weights: Sparse
-    """(animals, places + loads + exposures): how often each term counts for each animal."""
 
-    @classmethod
-    def of(cls, session: Session, response: bool = False) -> "Histories":
-        """Boil a session down. With `response`, detectors count twice, as in `response.py`."""
-        animal, occasion, effort = session.animal, session.occasion, session.effort
-        n, states, searched = session.n_animals, 1 + response, session.detectors.searched
-        ends = session.last_at_risk + 1
-        naive_until = session.first_occasion + 1 if response else ends
-        state = (occasion >= naive_until[animal]).astype(np.intp)
-        detector = session.detector + state * len(effort)
-        places = len(animal) if searched else len(effort)
-        place = (np.arange(places) if searched else session.detector) + state * places
+class Block(NamedTuple):
+    """What `Pass.forward` worked out for a block of cells, and `Pass.back` needs again."""
 
-        sparse, width = scipy.sparse, states * len(effort)
-        if session.detectors.exclusive:
-            patterns, pattern = distinct_rows(effort.T)
-            loads, load = sparse.block_diag([patterns] * states), pattern[occasion]
-            load = load + state * len(patterns)
-        elif session.detectors.detector == "proximity":
-            u = effort[session.detector, occasion]
-            pairs, load = distinct_rows(np.column_stack([detector, u]))
-            entry = (np.arange(len(pairs)), pairs[:, 0].astype(np.intp))
-            loads = sparse.coo_array((pairs[:, 1], entry), (len(pairs), width))
-        else:
-            loads, load = sparse.coo_array((0, width)), animal[:0]
+    hazards: Hazards
+    missed: FloatArray
+    """(kinds, cells): 1 - p(x)."""
+    by_load: FloatArray
+    by_place: FloatArray | None
 
-        whole = [session.occasions] * 2
-        spans, exposure = distinct_rows(np.vstack([whole, np.column_stack([naive_until, ends])]))
-        exposures = [
-            np.concatenate([effort[:, :a].sum(axis=1), effort[:, a:b].sum(axis=1)][:states])
-            for a, b in spans
-        ]
-        first_load, first_exposure = states * places, states * places + loads.shape[0]
-        rows = np.concatenate([animal, animal[: len(load)], np.arange(n)])
-        terms = np.concatenate([place, first_load + load, first_exposure + exposure[1:]])
-        signs = np.concatenate([np.ones(len(rows) - n), -np.ones(n)])
-        weights = sparse.csr_array((signs, (rows, terms)), (n, first_exposure + len(exposures)))
-        stacked = sparse.vstack([loads, sparse.coo_array(np.array(exposures))], "csr")
-        stacked.eliminate_zeros()
-        return cls(stacked, loads.shape[0], weights)
 
-    def log_chance(self, log_h: FloatArray, h: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Jets of the log chance of each history, and of Λ for the whole survey.
+class Pass:
+    """One component at one set of values: `forward` through each block of cells, then `back`."""
 
-        `log_h` is a jet with a row a place, and `h` one with a row a detector.
+    def __init__(self, histories: Histories, values: FloatArray) -> None:
+        self.histories, cases = histories, histories.cases
+        links = values[histories.settings.index]  # (parameters, cases)
+        self.links, self._intercept = links[:, histories.example], links[0]
+        self._log_lambda0 = links[0] * histories.settings.scalable
+        self._lambda0 = np.exp(self._log_lambda0)
+        _, case, amount = cases.entries
+        self._amount = amount * self._lambda0[case]
+        totals, curves = histories.shape
+        self.effort = added_up(histories.entry, self._amount, totals * curves).reshape(
+            totals, curves
+        )
+        self._by_place = np.zeros((len(links), len(histories.place)))
+        self._by_effort = np.zeros((len(links), totals + histories.kinds, curves))
+
+    def forward(self, hazards: Hazards) -> tuple[FloatArray, FloatArray, Block]:
+        """log P_i(x) as (animals, cells), and p(x) as (kinds, cells)."""
+        histories, cases = self.histories, self.histories.cases
+        places = len(histories.place)
+        terms = np.empty((places + cases.totals, hazards.h.shape[1]))
+        np.add(hazards.log_h, self._log_lambda0[cases.place_case, None], out=terms[:places])
+        totals = np.matmul(self.effort, hazards.h, out=terms[places:])
+        by_place = None
+        if cases.place_effort is not None:
+            load = hazards.h[histories.place]
+            load *= (cases.place_effort * self._lambda0[cases.place_case])[:, None]
+            excess, by_place = _log_excess(load)
+            terms[:places] += excess
+        load = totals[cases.first_load :]
+        excess, ratio = _log_excess(load)
+        by_load = (ratio - 1) / load
+        load[:] = excess
+        p = -np.expm1(-totals[: histories.kinds])
+        return cases.weights @ terms, p, Block(hazards, 1 - p, by_load, by_place)
+
+    def back(self, block: Block, posterior: FloatArray, weight: FloatArray) -> None:
+        """Add a block's share of the gradients.
+
+        `posterior` is each animal's chance of being in each cell, and of this component. `weight`
+        is each cell's a D(x).
         """
-        totals = _product(self.effort, h)
-        terms = [log_h, log_excess(totals[: self.loads]), totals[self.loads :]]
-        return _product(self.weights, np.concatenate(terms)), totals[self.loads].copy()
+        histories, hazards = self.histories, block.hazards
+        places, cases = len(histories.place), histories.cases
+        pull = histories.backwards @ posterior  # on each of the terms
+        pull[places + cases.first_load :] *= block.by_load
+        on_places, on_totals = pull[:places], np.vstack([pull[places:], weight * block.missed])
+        for factor in (block.by_place, hazards.chain):
+            if factor is not None:
+                on_places *= factor
+        self._by_place[0] += on_places.sum(axis=1)
+        for by_place, slope in zip(self._by_place[1:], hazards.log_slopes, strict=True):
+            by_place += np.vecdot(on_places, slope)
+        for by_effort, slope in zip(self._by_effort, hazards.slopes, strict=True):
+            by_effort += on_totals @ slope.T
+
+    def gradients(self, rows: int) -> tuple[FloatArray, FloatArray]:
+        """With respect to the values: those of the animals' log chances, summed; and those of each
+        kind's Σ a D(x) p(x), as (kinds, rows).
+        """
+        histories, cases, index = (
+            self.histories,
+            self.histories.cases,
+            self.histories.settings.index,
+        )
+        size, case = len(cases.slot), cases.entries[1]
+        by_entry = self._by_effort.reshape(len(index), -1)[:, histories.entry] * self._amount
+        of_histories = np.array(
+            [
+                added_up(case, entries, size) + added_up(cases.place_case, places, size)
+                for entries, places in zip(by_entry, self._by_place, strict=True)
+            ]
+        )
+        of_sampled = self._by_effort[:, cases.totals + cases.kind, histories.curve]
+        of_sampled *= cases.naive * self._lambda0
+        if not histories.settings.scalable:  # From the log of g0 to its logit.
+            rest = inverse_logit(-self._intercept)
+            of_histories[0] *= rest
+            of_sampled[0] *= rest
+        by_kind = added_up(
+            (index + rows * cases.kind).ravel(), of_sampled.ravel(), rows * histories.kinds
+        )
+        return added_up(index.ravel(), of_histories.ravel(), rows), by_kind.reshape(-1, rows)
 
 
-def distinct_rows(table: Any) -> tuple[Any, IntArray]:
-    """The different rows in order of appearance, and the index among them of every row."""
-    seen: dict[bytes, int] = {}
-    index = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in table], dtype=np.intp)
-    return table[np.unique(index, return_index=True)[1]], index
-
-
-def _product(matrix: Sparse, jet: FloatArray) -> FloatArray:
-    flat: FloatArray = matrix @ jet.reshape(len(jet), -1)
-    return flat.reshape(matrix.shape[0], *jet.shape[1:])
+def _log_excess(load: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """log(expm1(x) / x), and x / (1 - exp(-x)), which is 1 more than its derivative in log x."""
+    np.maximum(load, 1e-100, out=load)
+    against = -load
+    ratio = np.divide(against, np.expm1(against), out=against)
+    return load - np.log(ratio), ratio

@@ -1,8 +1,7 @@
-"""Summing over the mask: every animal's centre could be in any cell."""
+"""Summing over the mask, and over the components: any animal could be anywhere, and of any."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,112 +9,151 @@ from secr_widgets.engine.common.arrays import FloatArray, blocks
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
-from secr_widgets.inference.likelihood.hazards import jets_by_block
-from secr_widgets.inference.likelihood.histories import Histories
-from secr_widgets.inference.likelihood.jets import FLOOR
-from secr_widgets.inference.likelihood.response import with_response
+from secr_widgets.inference.likelihood.curves import FLOOR
+from secr_widgets.inference.likelihood.hazards import hazards_in
+from secr_widgets.inference.likelihood.histories import Block, Histories, Pass
 
-histories_of = lru_cache(maxsize=2)(
-    Histories.of
-)  # A fit needs the same ones for each size of cell.
+KEPT = 3_000_000
+"""Blocks are kept for the way back until they have this many pairs; the rest are made again."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cells:
-    """Places for a centre: `xy`, `area` in hectares, and (cells, terms) density `predictors`."""
+    """Places for a centre: `xy`, `area` in hectares, and (cells, columns) density `predictors`."""
 
     xy: FloatArray
     area: FloatArray
     predictors: FloatArray
 
     @classmethod
-    def of(cls, mask: Mask, predictors: FloatArray | None = None, merge: int = 1) -> "Cells":
+    def of(cls, mask: Mask, predictors: FloatArray, merge: int = 1) -> "Cells":
         """The cells of `mask`, merged in squares of `merge` by `merge` for a quick climb."""
-        predictors = np.zeros((len(mask), 0)) if predictors is None else predictors
         if merge == 1:
             return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors)
-        steps = np.rint((mask.xy - mask.xy.min(axis=0)) / mask.spacing).astype(int) // merge
-        _, square, count = np.unique(
-            steps[:, 0] + steps[:, 1] * (steps[:, 0].max() + 1),
-            return_inverse=True,
-            return_counts=True,
-        )
-        columns = np.column_stack([mask.xy, predictors]).T
-        means = np.column_stack([np.bincount(square, column) / count for column in columns])
+        x, y = mask.xy.T
+        column, row = (np.rint((v - v.min()) / mask.spacing).astype(int) // merge for v in (x, y))
+        _, square, count = np.unique(column + row * (column.max() + 1), False, True, True)
+        means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])
         return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:])
 
 
 @dataclass(frozen=True)
 class Integrals:
-    """Sums over cells, each weighted by its area and by its density relative to the baseline.
+    """Sums over cells, each weighted by its area and by its density relative to the baseline."""
 
-    Each derivative is with respect to the detection parameters, then the density predictors.
-    """
-
-    log_history: FloatArray
-    """(animals,): log Σ a D(x) P_i(x)."""
-    history_gradient: FloatArray
-    """(animals, parameters)"""
-    sampled: float
-    """Σ a D(x) p(x): the effective sampling area, when density is flat."""
+    log_histories: float
+    """Σ_i log Σ a D(x) P_i(x)."""
+    gradient: FloatArray
+    sampled: FloatArray
+    """(kinds,): Σ a D(x) p(x), which is the effective sampling area when density is flat."""
     sampled_gradient: FloatArray
 
 
 class Integrator:
-    """One session on one set of cells."""
+    """One stratum on one set of cells. `slopes` gives their predictors' coefficients from all."""
 
     def __init__(
-        self, session: Session, cells: Cells, detectfn: str, stepping: Sequence[int] = ()
+        self,
+        session: Session,
+        detectfn: str,
+        histories: Histories,
+        cells: Cells,
+        slopes: FloatArray,
     ) -> None:
-        """`stepping` are the indices of the parameters that change after a first capture."""
-        detectors = session.detectors
-        rows = max(
-            len(detectors.vertices), session.n_animals, detectors.searched * session.n_detections
+        self.histories, self.settings, self.cells, self.slopes = (
+            histories,
+            histories.settings,
+            cells,
+            slopes,
         )
-        pairs = rows * len(cells.xy)
-        within_limit("pairs of cell and detector or animal", pairs, MAX_PAIRS, "Widen the spacing.")
-        self.cells = cells
-        self.histories = histories_of(session, bool(stepping))
-        self._log_area = np.log(cells.area)
-        self._blocks = blocks(len(cells.xy), rows * (1 + bool(stepping)))
-        self._jets = jets_by_block(session, detectfn, [cells.xy[block] for block in self._blocks])
-        if stepping:
-            self._jets = [with_response(jets, stepping) for jets in self._jets]
-
-    def jets(self, links: FloatArray) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
-        """For each block of cells: the block, and jets of log P_i(x) and of Λ(x)."""
-        for block, jets in zip(self._blocks, self._jets, strict=True):
-            yield block, *self.histories.log_chance(*jets(links))
-
-    def log_chance(self, links: FloatArray) -> FloatArray:
-        """log P_i(x), as (animals, cells)."""
-        return np.hstack([jet[:, 0].copy() for _, jet, _ in self.jets(links)])
-
-    def integrals(self, links: FloatArray, density_beta: FloatArray) -> Integrals:
-        """The sums at these detection parameters and coefficients of the density predictors."""
-        predictors = self.cells.predictors
-        log_weight = self._log_area + np.einsum("xq,q->x", predictors, density_beta)
-        peaks, sums, total_hazards = [], [], []
-        for block, jet, total_hazard in self.jets(links):
-            # Each animal's terms are scaled by their largest, so that none underflows.
-            weight = jet[:, 0] + log_weight[block]
-            peaks.append(weight.max(axis=1))
-            weight -= peaks[-1][:, None]
-            np.exp(np.maximum(weight, FLOOR, out=weight), out=weight)
-            by_detection = (jet[:, 1:] @ weight[:, :, None])[:, :, 0]
-            by_density = np.einsum("ix,xq->iq", weight, predictors[block])
-            sums.append(np.column_stack([weight.sum(axis=1), by_detection, by_density]))
-            total_hazards.append(total_hazard)
-        peak = np.max(peaks, axis=0)
-        total = np.einsum("bi,bip->ip", np.exp(np.array(peaks) - peak), np.array(sums))
-
-        total_hazard, weight = np.hstack(total_hazards), np.exp(log_weight)
-        detected = weight * -np.expm1(-total_hazard[0])  # a D(x) p(x)
-        derivatives = (
-            np.einsum("px,x->p", total_hazard[1:], weight - detected),
-            np.einsum("xq,x->q", predictors, detected),
+        plain = max(
+            len(session.detectors.vertices),
+            session.n_animals,
+            len(histories.place) * session.detectors.searched,
         )
-        log_history = peak + np.log(total[:, 0])
+        within_limit(
+            "pairs of cell and detector or animal",
+            plain * len(cells.xy),
+            MAX_PAIRS,
+            "Widen the spacing.",
+        )
+        self._rows = max(plain, *histories.shape, len(histories.place))
+        self._blocks = [
+            (
+                block,
+                hazards_in(session, detectfn, cells.xy[block], histories.detector, histories.place),
+            )
+            for block in blocks(len(cells.xy), self._rows)
+        ]
+        self._log_area, settings = np.log(cells.area), self.settings
+        # An animal of known class has no chance of belonging to the other one.
+        self._ruled_out = np.where(settings.known == 1 - settings.second[:, None], -np.inf, 0)
+
+    def by_cell(self, beta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """log D(x) P_i(x) up to a constant, as (animals, cells); and p(x), as (kinds, cells)."""
+        log_shares = self.settings.log_shares(beta)[0]
+        log_chance = np.full((len(self.settings.known), len(self.cells.xy)), -np.inf)
+        p = np.zeros((self.histories.kinds, len(self.cells.xy)))
+        for at, values in enumerate(self.settings.detection(beta)):
+            prior = (log_shares[at] + self._ruled_out[at])[:, None]
+            for block, log_p, detected, _ in self._forward(Pass(self.histories, values)):
+                log_chance[:, block] = np.logaddexp(log_chance[:, block], log_p + prior)
+                p[:, block] += np.exp(log_shares[at]) * detected
+        return log_chance + self.cells.predictors @ (self.slopes @ beta), p
+
+    def __call__(self, beta: FloatArray) -> Integrals:
+        settings, predictors = self.settings, self.cells.predictors
+        log_weight = self._log_area + predictors @ (self.slopes @ beta)
+        weight, (log_shares, share_gradient) = np.exp(log_weight), settings.log_shares(beta)
+        passes = [Pass(self.histories, values) for values in settings.detection(beta)]
+
+        # Each animal's terms are scaled by their largest in the block, so that none underflows.
+        peaks, sums = np.empty((2, len(passes), len(self._blocks), len(settings.known)))
+        detected = np.empty((len(passes), self.histories.kinds, len(weight)))  # a D(x) p(x)
+        kept: dict[tuple[int, int], tuple[FloatArray, Block]] = {}
+        room = KEPT
+        for at, one in enumerate(passes):
+            for part, (block, log_p, p, worked) in enumerate(self._forward(one)):
+                peaks[at, part], chance = _scaled(log_p, log_weight[block])
+                sums[at, part], detected[at, :, block] = chance.sum(axis=1), p * weight[block]
+                if (room := room - self._rows * chance.shape[1]) > 0:
+                    kept[at, part] = chance, worked
+        peaks += (log_shares[:, None] + self._ruled_out)[:, None]
+        highest = peaks.max(axis=(0, 1))
+        scale = np.exp(np.maximum(peaks - highest, FLOOR))
+        total = (scale * sums).sum(axis=(0, 1))
+        scale /= total
+
+        gradient = (scale * sums).sum(axis=(1, 2)) @ share_gradient
+        shares, sampled = np.exp(log_shares), detected.sum(axis=2)  # (components, kinds)
+        sampled_gradient = (shares * sampled.T) @ share_gradient
+        sampled_gradient += np.einsum("c,ckq->kq", shares, detected @ predictors) @ self.slopes
+        for at, (one, matrix) in enumerate(zip(passes, settings.detection.matrix, strict=True)):
+            for part, (block, hazards) in enumerate(self._blocks):
+                if (at, part) in kept:
+                    chance, worked = kept.pop((at, part))
+                else:
+                    log_p, _, worked = one.forward(hazards(one.links))
+                    chance = _scaled(log_p, log_weight[block])[1]
+                chance *= scale[at, part, :, None]
+                one.back(worked, chance, weight[block])
+                if len(self.slopes):
+                    gradient += chance.sum(axis=0) @ predictors[block] @ self.slopes
+            of_histories, of_sampled = one.gradients(len(matrix))
+            gradient += of_histories @ matrix
+            sampled_gradient += shares[at] * of_sampled @ matrix
         return Integrals(
-            log_history, total[:, 1:] / total[:, :1], detected.sum(), np.hstack(derivatives)
+            (highest + np.log(total)).sum(), gradient, shares @ sampled, sampled_gradient
         )
+
+    def _forward(self, one: Pass) -> Iterator[tuple[slice, FloatArray, FloatArray, Block]]:
+        for block, hazards in self._blocks:
+            yield block, *one.forward(hazards(one.links))
+
+
+def _scaled(log_p: FloatArray, log_weight: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each animal's largest log term, and its terms in proportion to that. It reuses `log_p`."""
+    log_p += log_weight
+    peak = log_p.max(axis=1)
+    log_p -= peak[:, None]
+    return peak, np.exp(np.maximum(log_p, FLOOR, out=log_p), out=log_p)

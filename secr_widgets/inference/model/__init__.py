@@ -1,4 +1,6 @@
-"""What is to be estimated: from `model=` to named coefficients on their link scales.
+"""What is to be estimated: from `model=` to a matrix that gives each parameter from coefficients.
 
-Read `coefficients.py` first.
+Read `coefficients.py` first. `formulas` reads the text, and `variables` says what its names mean.
+`encounters` lists the circumstances in which animals met detectors, `predictors` makes a row of
+the design matrix for each, and `settings` gathers those rows for the likelihood.
 """

@@ -16,12 +16,15 @@ def inverse_logit(value: ArrayLike) -> FloatArray:
     return np.asarray(np.exp(-np.logaddexp(0, np.negative(value))))
 
 
+def link_of(name: str, value: float) -> float:
+    """One parameter on its link scale."""
+    against = np.log1p(-min(value, ALMOST_CERTAIN)) if name in CHANCES else 0
+    return float(np.log(max(value, 1e-300)) - against)
+
+
 def to_links(detection: Detection) -> FloatArray:
     """A detection function's parameters on their link scales."""
-    links = np.log(np.maximum(list(detection.parameters.values()), 1e-300))
-    if detection.g0 is not None:
-        links[0] -= np.log1p(-min(detection.g0, ALMOST_CERTAIN))
-    return np.asarray(links)
+    return np.array([link_of(name, value) for name, value in detection.parameters.items()])
 
 
 def from_links(detectfn: str, links: FloatArray) -> Detection:

@@ -1,73 +1,158 @@
-"""Mask covariates as columns of numbers on which log density can depend."""
+"""A parameter's linear predictor: from a table of its variables to rows of a design matrix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.display import listed
+from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.labels import label_of
-from secr_widgets.engine.data.mask import Mask
+from secr_widgets.inference.model.formulas import Formula
+from secr_widgets.inference.model.variables import SWITCHES, Variable
 
-MAX_LEVELS = 30
+Table: TypeAlias = Mapping[str, Any]
+"""By name, the values of some variables in each row. One value stands for all the rows."""
+ALIASED = 1e-11
+MAX_COEFFICIENTS = 200
 
 
-@dataclass(frozen=True)
-class Predictors:
-    """A column for each numeric covariate, and for each level of a text one after its first.
+@dataclass(frozen=True, eq=False)
+class Predictor:
+    """One parameter on its link scale: an `offset` if it is fixed, or else a sum of columns.
 
-    Columns are standardised, so that a covariate's units make no difference to the optimiser.
+    The optimiser works with columns that are centred, scaled and uncorrelated, so that a
+    covariate's units make no difference to it. `basis` turns its coefficients into the user's.
     """
 
-    levels: dict[str, list[str] | None]
-    centre: FloatArray
-    scale: FloatArray
+    parameter: str
+    formula: Formula = field(default_factory=Formula)
+    variables: dict[str, Variable] = field(default_factory=dict)
+    random: bool = False
+    """Whether the last coefficient is the standard deviation of a random effect."""
+    offset: float | None = None
+    names: tuple[str, ...] = ()
+    basis: FloatArray = field(default_factory=lambda: np.zeros((0, 0)))
+    aliased: str = ""
+    """If a column says only what others do, a message about it."""
+    _spec: Any = None
 
-    @classmethod
-    def of(cls, masks: Sequence[Mask], covariates: Sequence[str]) -> "Predictors":
-        """The predictors that these covariates make, over the masks of all sessions."""
-        if not covariates:
-            return cls({}, np.zeros(0), np.ones(0))
-        levels: dict[str, list[str] | None] = {}
-        for name in covariates:
-            values = pd.concat([mask.covariate(name) for mask in masks])
-            if values.nunique() < 2:
-                raise InputError(f"{name} is the same in every cell, so it cannot explain density.")
-            numeric = all(pd.api.types.is_numeric_dtype(mask.covariate(name)) for mask in masks)
-            if not numeric and values.nunique() > MAX_LEVELS:
-                raise InputError(
-                    f"{name} is text with {values.nunique():,} different values, such as "
-                    f"{values.iloc[0]!r}: make it numeric, or group it into {MAX_LEVELS} or fewer."
+    def trained(self, table: Table, rows: int) -> "Predictor":
+        """The same, with the columns that its formula makes of the rows to be fitted."""
+        if self.offset is not None:
+            return self
+        columns, spec, labels = np.ones((rows, 1)), None, []
+        if self.formula.terms:
+            columns, spec = self._materialised(table, rows)
+            labels = [self._label(name) for name in spec.column_names[1:]]
+        first = "pmix.h2" if self.parameter == "pmix" else self.parameter
+        names = (
+            first,
+            *(f"{self.parameter}.{text}" for text in labels + ["lognormal"] * self.random),
+        )
+        if len(set(names)) < len(names):
+            raise InputError(
+                f"Two of the coefficients {listed(names)} have one name: rename a covariate."
+            )
+        within_limit(
+            f"coefficients of {self.parameter}",
+            len(names),
+            MAX_COEFFICIENTS,
+            "For a long survey, use T or a spline of T in place of t.",
+        )
+        basis, aliased = np.eye(len(names)), ""
+        if labels:
+            size = columns.shape[1]
+            basis[:size, :size], aliased = _standardising(columns, names)
+        return replace(self, names=names, basis=basis, aliased=aliased, _spec=spec)
+
+    def matrix(self, table: Table, rows: int) -> FloatArray:
+        """(rows, its coefficients), for an animal whose random effect is zero."""
+        if self._spec is None:
+            return np.tile(np.eye(1, len(self.names)), (rows, 1))
+        columns = self._materialised(table, rows)[0]
+        return columns @ self.basis[: columns.shape[1]]
+
+    def _materialised(self, table: Table, rows: int) -> tuple[FloatArray, Any]:
+        import formulaic
+
+        frame: dict[str, Any] = {}
+        for name, symbol in self.formula.symbols.items():
+            values, levels = np.broadcast_to(table[name], rows), self.variables[name].levels
+            frame[symbol] = values.astype(float)
+            if levels:
+                frame[symbol] = pd.Categorical.from_codes(
+                    values.astype(int), pd.RangeIndex(len(levels))
                 )
-            levels[name] = None if numeric else sorted(set(map(label_of, values.dropna())))
-        raw = cls(levels, np.zeros(1), np.ones(1))
-        columns = np.vstack([raw.columns(mask) for mask in masks])
-        return replace(raw, centre=columns.mean(axis=0), scale=columns.std(axis=0))
+        terms = (":".join(factor.code for factor in term) for term in self.formula.terms)
+        spec = self._spec or formulaic.ModelSpec(
+            formula=formulaic.Formula(" + ".join(terms), _ordering="none"),
+            output="numpy",
+            na_action="ignore",
+        )
+        try:
+            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+                made = spec.get_model_matrix(pd.DataFrame(frame), context={})
+                columns = np.array(made, dtype=float)
+        except (formulaic.errors.FormulaicError, ValueError, TypeError, ArithmeticError):
+            raise InputError(
+                f"{self.parameter} ~ {self.formula.text} cannot be worked out. Check that its "
+                "numbers "
+                "are sensible, and that a curve's covariate has more different values than its df."
+            ) from None
+        if len(bad := np.flatnonzero(~np.isfinite(columns).all(axis=0))):
+            raise InputError(
+                f"{self._label(made.model_spec.column_names[bad[0]])} is not a finite number "
+                "everywhere. "
+                "A log needs values above 0, as in log(a + 1); a curve needs several different "
+                "values."
+            )
+        return columns, made.model_spec
 
-    @property
-    def names(self) -> list[str]:
-        """A name for each column."""
-        return [
-            name + level
-            for name, levels in self.levels.items()
-            for level in (levels[1:] if levels else [""])
-        ]
-
-    def columns(self, mask: Mask) -> FloatArray:
-        """The standardised predictors, as (cells, columns)."""
-        columns = [np.zeros((len(mask), 0))]
-        for name, levels in self.levels.items():
-            values = mask.covariate(name)
-            values = values.astype(object).map(label_of) if levels else values
-            usable = values.isin(levels) if levels else np.isfinite(values.astype(float))
-            if not usable.all():
-                raise InputError(
-                    f"{name} is missing, or has a level that was not fitted, in "
-                    f"{(~usable).sum():,} mask cells: fill them in, or clip them off the mask."
+    def _label(self, column: str) -> str:
+        """A column such as v0[T.1]:v1, in the user's words: trailon:height."""
+        factors = {factor.code: factor for term in self.formula.terms for factor in term}
+        parts = []
+        for part in column.split(":"):
+            code, _, number = re.sub(r"\[(?:T\.)?(\d+)\]$", r"@\1", part).partition("@")
+            factor = factors[code]
+            variable = self.variables[factor.names[0]]
+            if variable.axis in SWITCHES:
+                parts.append(factor.label if number == "1" else f"not {factor.label}")
+            else:
+                parts.append(
+                    factor.label + (variable.levels[int(number)] if variable.levels else number)
                 )
-            column = values.to_numpy()[:, None]
-            columns.append(column == np.array(levels[1:], dtype=object) if levels else column)
-        values_by_cell: FloatArray = np.hstack(columns).astype(float)
-        return (values_by_cell - self.centre) / self.scale
+        return ":".join(parts)
+
+
+def _standardising(columns: FloatArray, names: tuple[str, ...]) -> tuple[FloatArray, str]:
+    """A matrix that standardises the columns, and a message if one is aliased.
+
+    Columns of 0 and 1 stay as they are, so that a session's own coefficient moves no other session.
+    """
+    switches = np.isin(columns, (0, 1)).all(axis=0)
+    order = np.argsort(~switches, kind="stable")
+    sizes = np.sqrt((columns**2).mean(axis=0)) + 1e-300
+    scaled = (columns / sizes)[:, order] / np.sqrt(len(columns))
+    upper: Any = np.linalg.qr(np.vstack([scaled, np.zeros((len(order),) * 2)]), mode="r")
+    basis = np.zeros_like(upper)
+    if not len(weak := np.flatnonzero(np.abs(upper.diagonal()) < ALIASED)):
+        basis[np.ix_(order, order)] = np.linalg.inv(upper * np.sign(upper.diagonal())[:, None])
+        return np.where(switches, np.eye(len(order)), basis / sizes[:, None]), ""
+    share = np.linalg.lstsq(scaled[:, : weak[0]], scaled[:, weak[0]])[0]
+    others = [names[at] for at in order[np.flatnonzero(np.abs(share) > 1e-6)] if at]
+    why = (
+        f"says nothing that {listed(others, 6)} and the intercept do not"
+        if others
+        else "never varies"
+    )
+    return np.diag(1 / np.maximum(sizes, 1e-30)), (
+        f"The column {names[order[weak[0]]]!r} is aliased: in this survey it {why}, so its effect "
+        "cannot be told apart. Take a term out of the model."
+    )

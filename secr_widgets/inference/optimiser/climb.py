@@ -81,7 +81,7 @@ def polished(here: Evaluation, beta: FloatArray, curvature: FloatArray) -> Summi
     top = replace(
         here,
         value=here.value + float(step @ here.gradient) / 2,
-        sampled=here.sampled + float(step @ here.sampled_gradient),
+        sampled=here.sampled + here.sampled_gradient @ step,
     )
     return Summit(beta + step, top, covariance, True)
 

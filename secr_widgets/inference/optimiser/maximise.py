@@ -1,17 +1,14 @@
 """Finding the maximum: a guess from the data, climbs on merged cells, then the full mask."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.model.links import to_links
 from secr_widgets.inference.optimiser.climb import (
     CONVERGED,
     Objective,
@@ -21,42 +18,40 @@ from secr_widgets.inference.optimiser.climb import (
     polished,
     summit,
 )
-from secr_widgets.inference.optimiser.starts import SHAPES, mixture_starts, relabelled
+from secr_widgets.inference.optimiser.starts import (
+    SHAPES,
+    class_terms,
+    first_start,
+    mixture_starts,
+    relabelled,
+)
 
-FIRST_SPREAD = 0.3
 
-
-def maximise(
-    survey: Survey,
-    masks: Sequence[Mask],
-    model: Model,
-    guess: Detection,
-    tick: Callable[[], object],
-) -> Summit:
+def maximise(model: Model, guess: Detection, tick: Callable[[], object]) -> Summit:
     """The maximum on the full masks. `tick` is called at each evaluation."""
-
     alike = not (model.classes or model.having("lognormal"))
-    half_normal = guess.half_normal and alike and not model.terms["sigma"]
+    half_normal, on_cells = guess.half_normal and alike, _Merged(model, tick)
+    width = SHAPES.get(model.detectfn, (1,))[0]  # σ, against that of a half-normal as wide
     # Where animals differ, some are pinned down more tightly than the average σ suggests.
-    widths = (1.6, 0.7 if half_normal else 1) if alike else (0.8, 0.6)
-    sigma = guess.sigma / SHAPES.get(model.detectfn, (1,))[0]  # of a half-normal as wide
-    crude, rough, full = _ever_finer(survey, masks, model, np.multiply(widths, sigma), tick)
-    beta = np.array([model.pick(name) for name in guess.parameters]).T @ to_links(guess)
-    beta += FIRST_SPREAD * model.pick(*(f"{name}.lognormal" for name in model.parameters))
-    beta += model.pick("D") * np.log(survey.n_animals / crude(beta).sampled)
-    if model.distribution == "binomial":  # No session can have fewer animals than were caught.
-        least = max(s.n_animals / m.area for s, m in zip(survey.sessions, masks, strict=True))
-        beta += model.pick("D") * max(0, np.log(1.05 * least) - model.pick("D") @ beta)
-    beta = climb(_one_class(model, crude), beta, crude(beta).information, 0.1)
+    crude = on_cells(guess.sigma / width * (1.6 if alike else 0.8), 100)
+    beta, free = first_start(model, guess, crude), 1 - class_terms(model)
+    one_class = _holding(crude, free) if model.classes else crude
+    beta = climb(one_class, beta, curvature_at(one_class, beta), 0.1)
     gain = np.inf
     if model.classes:
-        beta *= 1 - _class_terms(model)
-        tops = [climb(crude, at, crude(at).information, 0.02) for at in mixture_starts(model, beta)]
+        beta *= free
+        tops = [
+            climb(crude, at, curvature_at(crude, at), 0.02) for at in mixture_starts(model, beta)
+        ]
         best = max(tops, key=lambda top: np.nan_to_num(crude(top).value, nan=-np.inf))
         beta, gain = best, crude(best).value - crude(beta).value
+    sigma = guess.sigma
+    if alike and model.predictors["sigma"].variables:
+        sigma = np.exp(min(s.detection(beta)[0, s.index[1]].min() for s in model.settings))
+    rough = on_cells(sigma / width * (0.7 if half_normal else 1 if alike else 0.6), 250)
     beta = climb(rough, beta, curvature_at(crude, beta), CONVERGED / 2 if half_normal else 0.05)
     beta = relabelled(model, beta)
-    curvature = curvature_at(rough, beta)
+    curvature, full = curvature_at(rough, beta), on_cells(0, 1)
     # Sums of a half-normal hardly change with cells this much smaller than σ. If the full mask
     # agrees on where the top is, it agrees on the standard errors too, to about 0.1%.
     if half_normal and (top := polished(full(beta), beta, curvature)).converged:
@@ -64,43 +59,33 @@ def maximise(
     return replace(summit(full, beta, curvature), class_gain=gain)
 
 
-def _ever_finer(
-    survey: Survey,
-    masks: Sequence[Mask],
-    model: Model,
-    widths: FloatArray,
-    tick: Callable[[], object],
-) -> list[Objective]:
-    """The likelihood on cells merged into squares of up to each of two `widths`, then on all."""
+class _Merged:
+    """The likelihood on cells merged into squares of up to some width, if enough are left."""
 
-    def merged(width: float, fewest: int) -> int:
-        most = min(min(width / mask.spacing, np.sqrt(len(mask) / fewest)) for mask in masks)
-        return max(int(most + 1e-6), 1)
+    def __init__(self, model: Model, tick: Callable[[], object]) -> None:
+        self._model, self._tick, self._made = model, tick, dict[int, Likelihood]()
 
-    def counted(likelihood: Likelihood) -> Objective:
+    def __call__(self, width: float, fewest: int) -> Objective:
+        masks = (stratum.mask for stratum in self._model.strata)
+        most = min(min(np.sqrt(len(mask) / fewest), width / mask.spacing) for mask in masks)
+        merge = max(int(most + 1e-6), 1)
+        if merge not in self._made:
+            self._made[merge] = Likelihood(
+                self._model, merge, next(iter(self._made.values()), None)
+            )
+
         def objective(beta: FloatArray) -> Evaluation:
-            tick()
-            return likelihood(beta)
+            self._tick()
+            return self._made[merge](beta)
 
         return objective
 
-    merges = merged(widths[0], 100), merged(widths[1], 250), 1
-    objectives = {m: counted(Likelihood(survey, masks, model, m)) for m in set(merges)}
-    return [objectives[merge] for merge in merges]
 
-
-def _one_class(model: Model, objective: Objective) -> Objective:
-    """The likelihood with the two classes held alike."""
-    if not model.classes:
-        return objective
-    free = 1 - _class_terms(model)
+def _holding(objective: Objective, free: FloatArray) -> Objective:
+    """The likelihood with the coefficients that are not `free` held at zero."""
 
     def held(beta: FloatArray) -> Evaluation:
         here = objective(beta * free)
         return replace(here, gradient=here.gradient * free)
 
     return held
-
-
-def _class_terms(model: Model) -> FloatArray:
-    return model.pick("pmix.h2", *(f"{name}.h2" for name in model.parameters))

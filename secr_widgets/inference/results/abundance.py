@@ -1,63 +1,114 @@
 """The number of animals in a region: density, added up over it."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import M2_PER_HA
+from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
-from secr_widgets.inference.results.estimates import Estimator, table
+from secr_widgets.inference.model.links import natural
+from secr_widgets.inference.results.centres import normalised
+from secr_widgets.inference.results.coverage import integrator, posteriors
+from secr_widgets.inference.results.density import Density, Figure
+from secr_widgets.inference.results.estimates import Row, table
 
 MOSTLY = 0.9
 
 
 def abundance_table(
-    estimator: Estimator,
+    density: Density,
     session: int,
     regions: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None,
+    realised: bool,
+    doubts_about: Callable[[Mask], Iterable[str]],
 ) -> pd.DataFrame:
     """A row a region: the estimate, se and 95% limits, and the hectares that were counted."""
     if regions is None:
-        regions = {"mask": estimator.masks[session]}
+        regions = {"mask": density.model.strata[density.strata(session)[0]].mask}
     elif not isinstance(regions, Mapping):
         regions = {"region": regions}
     if not regions:
         raise InputError("Give at least one region.")
-    if not estimator.summit.converged:
+    if not density.summit.converged:
         warnings.warn("The fit failed, so do not use this abundance.", DataWarning, stacklevel=3)
     rows, areas = {}, []
     for name, region in regions.items():
-        cells, area = _habitat_in(name, region, estimator, session)
-        rows[name] = estimator.mean_density([(cells, session)])
+        cells, area, within = _habitat_in(name, region, density, session)
+        for doubt in doubts_about(cells):
+            warnings.warn(doubt, DataWarning, stacklevel=3)
+        mean = density.in_session(session, cells)
+        expected = mean._replace(link=mean.link + np.log(area))
+        rows[name] = (
+            _realised(density, session, expected, within)
+            if realised
+            else natural("N", expected.link, density.se(expected))
+        )
         areas.append(area)
-    return table(rows).mul(areas, axis=0).assign(area_ha=areas)
+    return table(rows).assign(area_ha=areas)
 
 
 def _habitat_in(
-    name: str, region: Mask | RegionLike, estimator: Estimator, session: int
-) -> tuple[Mask, float]:
-    """Cells whose mean density is the region's, and the area of habitat in it."""
+    name: str, region: Mask | RegionLike, density: Density, session: int
+) -> tuple[Mask, float, BoolArray]:
+    """Cells whose mean density is the region's, its area of habitat, and the fitted cells in it."""
+    model = density.model
+    stratum = model.strata[density.strata(session)[0]]
+    mask = stratum.mask
     if isinstance(region, Mask):
-        return region, region.area
-    mask = estimator.masks[session]
-    polygon = as_region(name, region, mask.crs or estimator.survey.crs)
+        return (
+            region,
+            region.area,
+            np.ones(len(mask), bool) if region is mask else region.contains(mask.xy),
+        )
+    polygon = as_region(name, region, mask.crs or stratum.session.detectors.crs)
     for doubt in origin_of(polygon).account.doubts:
         warnings.warn(doubt, DataWarning, stacklevel=4)
-    area = polygon.area / M2_PER_HA
-    if mask.buffer and not estimator.model.predictors.names:
-        if estimator.model.distribution == "binomial" and area > mask.area:
+    area, within = polygon.area / M2_PER_HA, inside(polygon, mask.xy)
+    if mask.buffer and not model.variables("D", "cell"):
+        if model.distribution == "binomial" and area > mask.area:
             fixed = "A binomial fit's interval is too narrow beyond its mask: use the Poisson."
             warnings.warn(fixed, DataWarning, stacklevel=4)
-        return mask, area  # Flat density on open ground holds beyond the mask too.
+        return mask, area, within  # Flat density on open ground holds beyond the mask too.
     advice = "To go beyond the fitted mask, pass a Mask of the region's habitat and covariates."
-    if not np.any(inside(polygon, mask.xy)):
+    if not within.any():
         raise InputError(f"No cell of the fitted mask is in {name!r}. {advice}")
     cells = mask.clip(polygon)
     if cells.area < MOSTLY * area:
         counted = f"Only the {cells.area:,.4g} ha of {name!r} that are on the mask were counted"
         warnings.warn(f"{counted}, of {area:,.4g} ha. {advice}", DataWarning, stacklevel=4)
-    return cells, cells.area
+    return cells, cells.area, within
+
+
+def _realised(density: Density, session: int, expected: Figure, within: BoolArray) -> Row:
+    """The animals caught that live in the region, and those expected to have been missed there.
+
+    Only the second part is lognormal, so the interval stays above the first.
+    """
+    model, beta = density.model, density.summit.beta
+    missed = np.exp(expected.link)
+    gradient, overall = missed * expected.gradient, density.in_session(session)
+    for at, shares in density.shares(session).items() if within.any() else ():
+        sums, level = integrator(model, at, only=within)(beta), overall
+        if not model.conditional:
+            rows, shares = density.rows(at), np.ones(1)
+            level = Figure(rows(beta).mean(), rows.matrix.mean(axis=0))
+        animals = np.exp(level.link) * shares
+        missed -= animals @ sums.sampled
+        gradient -= animals @ sums.sampled * level.gradient + animals @ sums.sampled_gradient
+    missed, resident = max(missed, 1e-9), normalised(posteriors(density, session)) @ within
+    variance = gradient @ density.summit.covariance @ gradient + expected.of_n * missed**2
+    variance += missed + resident @ (1 - resident)
+    if model.distribution == "binomial":  # Its errors leave out chance in the number on the mask.
+        variance += missed**2 / (
+            np.exp(overall.link) * model.strata[density.strata(session)[0]].mask.area
+        )
+    # Where the region cuts through the ranges of those caught, part of their number is in doubt
+    # too.
+    doubtful = float(np.minimum(resident, 3 * resident * (1 - resident)).sum())
+    rest, sure = missed + doubtful, resident.sum() - doubtful
+    _, se, low, high = natural("N", np.log(rest), np.sqrt(np.log1p(variance / rest**2)))
+    return sure + rest, se, sure + low, sure + high

@@ -3,15 +3,18 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import choice, integer
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import simulated_session
+from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.inference.likelihood.integrals import Cells, Integrator
+from secr_widgets.inference.likelihood.total import Likelihood
+from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
 
 
@@ -46,11 +49,21 @@ def centre_posterior(
     if not rows:
         return normalised(-effort.sum(axis=1) @ hazards(detectors, detection, mask.xy))
     session = simulated_session(detectors, occasions, np.array(rows))
-    integrator = Integrator(session, Cells.of(mask), detection.detectfn)
-    return normalised(integrator.log_chance(to_links(detection))[0])
+    model = Model.build(Survey((session,)), [mask], detection.detectfn)
+    integrator = Likelihood(model).strata[0].integrator
+    return normalised(integrator.by_cell(np.append(0, to_links(detection)))[0][0])
 
 
 def posterior_summary(mask: Mask, posterior: FloatArray) -> tuple[FloatArray, float]:
     """The mean position, and the hectares of the smallest region that holds 95% of the chance."""
     cells = np.searchsorted(np.cumsum(np.sort(posterior)[::-1]), 0.95) + 1
     return posterior @ mask.xy, float(cells * mask.cell_area)
+
+
+def centres_table(xy: FloatArray, chance: FloatArray, animals: Iterable[str]) -> pd.DataFrame:
+    """Each animal's mean position, and its root-mean-square error, from its chance in each cell."""
+    offset = xy - xy.mean(axis=0)
+    mean = chance @ offset
+    variance = chance @ (offset**2).sum(axis=1) - (mean**2).sum(axis=1)
+    figures = np.column_stack([mean + xy.mean(axis=0), np.sqrt(np.maximum(variance, 0))])
+    return pd.DataFrame(figures, pd.Index(list(animals), name="animal"), ["x", "y", "error"])

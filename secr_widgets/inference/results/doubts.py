@@ -22,6 +22,12 @@ VAGUE = 2.0
 """A link-scale standard error above this leaves a parameter unknown within a factor of 50."""
 
 
+def model_doubts(model: Model) -> list[str]:
+    """Whether the covariates look as they should."""
+    found = [d for p in model.predictors.values() for v in p.variables.values() for d in v.doubts()]
+    return list(dict.fromkeys(found))
+
+
 def optimiser_doubts(model: Model, summit: Summit) -> Iterator[str]:
     """Whether the optimiser found a clear top."""
     se = np.sqrt(np.diag(summit.covariance))
@@ -32,11 +38,12 @@ def optimiser_doubts(model: Model, summit: Summit) -> Iterator[str]:
             'estimates mean little. Take "h2" out of the model, or record the classes.'
         )
     if np.isnan(se).any():
+        aliased = " ".join(p.aliased for p in model.predictors.values() if p.aliased)
+        unknown = "The data cannot tell the parameters apart, or one has run to its limit."
         yield (
             "The fit failed: the likelihood has no clear top (its Hessian is singular), so there "
-            "are no standard errors and the estimates should not be used. The data cannot tell "
-            "the parameters apart, or one has run to its limit. Try a simpler model."
-        )
+            "are no standard errors and the estimates should not be used. "
+        ) + (aliased or f"{unknown} Try a simpler model.")
     elif not summit.converged:
         yield (
             "The fit failed: the optimiser did not converge, so the estimates should not be used. "
@@ -49,9 +56,12 @@ def optimiser_doubts(model: Model, summit: Summit) -> Iterator[str]:
         )
 
 
-def data_doubts(survey: Survey) -> Iterator[str]:
+def data_doubts(survey: Survey, model: Model) -> Iterator[str]:
     """Whether the survey holds enough to estimate σ."""
-    if (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES:
+    if (
+        "sigma" not in model.fixed
+        and (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES
+    ):
         yield (
             f"Too few spatial recaptures: only {counted(count, 'movement')} took an animal "
             "somewhere new. σ, and so density, is poorly known and may be biased."

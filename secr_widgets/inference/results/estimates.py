@@ -1,98 +1,174 @@
-"""From coefficients to estimates with intervals, by the delta method."""
+"""From coefficients to the rows of `estimates`, with intervals by the delta method."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.common.display import listed
+from secr_widgets.engine.common.validation import InputError, choice, suggestion
+from secr_widgets.engine.data.labels import label_of
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, natural, wald
+from secr_widgets.inference.model.variables import Variable
 from secr_widgets.inference.optimiser.climb import Summit
+from secr_widgets.inference.results.density import Density, Figure
 
 Row = tuple[float, float, float, float]
+RESPONSES = {
+    "b": "after capture",
+    "B": "just after capture",
+    "bk": "after capture there",
+    "Bk": "just after capture there",
+}
 
 
 class Estimator:
-    """Functions of the fitted coefficients, each with its standard error and 95% limits."""
+    """The parameters at some `given` values of the variables, and at the baseline of the rest."""
 
-    def __init__(self, survey: Survey, masks: Sequence[Mask], model: Model, summit: Summit) -> None:
-        self.survey, self.masks, self.model, self.summit = survey, masks, model, summit
+    def __init__(
+        self, model: Model, summit: Summit, given: Mapping[str, Any] | None = None
+    ) -> None:
+        self.model, self.summit = model, summit
+        self.sessions = list({stratum.session.name: 0 for stratum in model.strata})
+        self.groups = list(filter(None, {stratum.group: 0 for stratum in model.strata}))
+        self.given = self._understood(given or {})
+        session, group = (
+            self.given.pop("session", None),
+            self.given.pop("g", None) if self.groups else None,
+        )
+        self.session = (
+            None
+            if session is None
+            else self.sessions.index(choice("session", label_of(session), self.sessions))
+        )
+        self.group = None if group is None else choice("g", label_of(group), self.groups)
+        self.density = Density(model, summit, self.coded("D"))
+
+    def coded(self, parameter: str) -> dict[str, float]:
+        """Those of the given values that this parameter depends on."""
+        own, classes = self.model.predictors[parameter].variables, self.model.classes
+        return {
+            name: classes.index(choice("h2", label_of(value), classes))
+            if own[name].axis == "class"
+            else own[name].coded(value)
+            for name, value in self.given.items()
+            if name in own
+        }
+
+    def baseline(
+        self, parameter: str, session: int | None = None, group: str | None = None
+    ) -> dict[str, float]:
+        """A value for each of a parameter's variables. Those of a session are the first one's."""
+        session = self.session if session is None else session
+        stratum = self.model.strata[self.density.strata(session, group or self.group)[0]]
+        variables = self.model.predictors[parameter].variables.values()
+        values = {
+            v.name: v.values(stratum)[0] if v.axis == "session" else v.baseline for v in variables
+        }
+        return values | self.coded(parameter)
+
+    def at(self, parameter: str, points: list[dict[str, float]]) -> list[Figure]:
+        """A parameter on its link scale, at each of some sets of values."""
+        columns = {name: np.array([point[name] for point in points]) for name in points[0]}
+        rows = self.model.rows(parameter, columns, len(points))
+        return list(map(Figure, rows(self.summit.beta).tolist(), rows.matrix))
 
     def coefficients(self) -> pd.DataFrame:
         """Every coefficient, on its link scale."""
         rows = zip(self.model.names, self.model.reporting_matrix(), strict=True)
-        return table({name: wald(row @ self.summit.beta, self.se(row)) for name, row in rows})
+        return table(
+            {
+                name: wald(*self._with_error(Figure(row @ self.summit.beta, row)))
+                for name, row in rows
+            }
+        )
 
     def estimates(self) -> pd.DataFrame:
         """Mean density, then the detection parameters, with a row for each level that differs."""
-        model = self.model
-        sessions = range(len(model.sessions))
-        rows = {"D": self.mean_density([(self.masks[index], index) for index in sessions])}
-        for index in sessions if "session" in model.terms["D"] else ():
-            rows[f"D session {model.sessions[index]}"] = self.mean_density(
-                [(self.masks[index], index)]
-            )
-        for name in model.parameters:
-            vectors = {name: model.pick(name)}
-            for index in sessions[1:] if "session" in model.terms[name] else ():
-                vectors[f"{name} session {model.sessions[index]}"] = model.baseline(name, index)
-            levels = {
-                "b": "after capture",
-                "h2": f"class {model.classes[-1:] and model.classes[1]}",
+        return table({label: self.natural(name, figure) for label, name, figure in self.figures()})
+
+    def natural(self, parameter: str, figure: Figure) -> Row:
+        """A figure on its parameter's own scale, with its error and limits."""
+        if parameter != "sd":
+            return natural(parameter, *self._with_error(figure))
+        sd, se, low, high = wald(*self._with_error(figure))
+        return sd, se, max(low, 0), high
+
+    def density_rows(self) -> dict[str, list[int]]:
+        """The label of each row of D, and the strata that it covers."""
+        strata = self.density.strata
+        rows = {"D": strata(self.session, self.group)}
+        if self._by_session("D"):
+            rows |= {
+                f"D session {name}": strata(at, self.group) for at, name in enumerate(self.sessions)
             }
-            for term in (term for term in levels if term in model.terms[name]):
-                vectors[f"{name} {levels[term]}"] = model.pick(name, f"{name}.{term}")
-            rows |= {label: self._natural(name, vector) for label, vector in vectors.items()}
-            if "lognormal" in model.terms[name]:
-                spread = model.pick(f"{name}.lognormal")
-                sd, se, low, high = wald(abs(float(spread @ self.summit.beta)), self.se(spread))
-                rows[f"sd of {name}"] = sd, se, max(low, 0), high
-        if model.classes:
-            rows[f"pmix class {model.classes[1]}"] = self._natural("pmix", model.pick("pmix.h2"))
-        return table(rows)
+        return rows | {f"D group {name}": strata(self.session, name) for name in self.groups}
 
-    def _natural(self, name: str, vector: FloatArray) -> Row:
-        return natural(name, float(vector @ self.summit.beta), self.se(vector))
-
-    def se(self, gradient: FloatArray) -> float:
-        """The standard error of anything that has this gradient in the coefficients."""
-        return float(np.sqrt(gradient @ self.summit.covariance @ gradient))
-
-    def log_density(self, mask: Mask, session: int) -> tuple[FloatArray, FloatArray]:
-        """log D in each cell, and its gradient as (cells, coefficients)."""
+    def figures(self) -> Iterator[tuple[str, str, Figure]]:
+        """Each row's label, its parameter and its figure."""
         model = self.model
-        if model.conditional:
-            top = self.summit.evaluation
-            value, derivatives = (
-                np.log(self.survey.n_animals / top.sampled),
-                -top.sampled_gradient / top.sampled,
-            )
-            return np.full(len(mask), value), np.tile(derivatives, (len(mask), 1))
-        derivatives = np.einsum("xq,qb->xb", model.predictors.columns(mask), model.density_matrix())
-        derivatives += model.baseline("D", session)
-        return np.einsum("xb,b->x", derivatives, self.summit.beta), derivatives
+        for label, strata in self.density_rows().items():
+            yield label, "D", self.density.mean(strata)
+        for name in list(model.predictors)[1:]:
+            points = dict(self._points(name))
+            first = f"pmix class {model.classes[1]}" if name == "pmix" else name
+            for label, figure in zip(points, self.at(name, list(points.values())), strict=True):
+                yield f"{first} {label}".strip(), name, figure
+            if (spread := model.spread(name)).any():
+                yield f"sd of {name}", "sd", Figure(abs(float(spread @ self.summit.beta)), spread)
 
-    def mean_density(self, places: Sequence[tuple[Mask, int]]) -> Row:
-        """Density averaged over the cells of some masks, each in the session paired with it."""
-        animals, gradient = 0.0, np.zeros(len(self.model.names))
-        with np.errstate(all="ignore"):
-            for mask, session in places:
-                log_density, derivatives = self.log_density(mask, session)
-                in_cells = mask.cell_area * np.exp(log_density)
-                animals += in_cells.sum()
-                gradient += np.einsum("x,xb->b", in_cells, derivatives)
-            se = self.se(gradient / animals)
-            if self.model.conditional:  # Add the chance variation in n, as a squared CV.
-                of_n = 1 / self.survey.n_animals
-                if self.model.distribution == "binomial":
-                    of_n *= 1 - self.summit.evaluation.sampled / sum(m.area for m in self.masks)
-                se = np.sqrt(np.log1p(se**2 + of_n))
-            return natural("D", np.log(animals / sum(mask.area for mask, _ in places)), se)
+    def _points(self, parameter: str) -> Iterator[tuple[str, dict[str, float]]]:
+        """The baseline, and then each other level of each factor in turn."""
+        model, baseline = self.model, self.baseline(parameter)
+        yield "", baseline
+        for at, name in list(enumerate(self.sessions))[1:] if self._by_session(parameter) else ():
+            yield f"session {name}", self.baseline(parameter, session=at)
+        for name in self.groups[1:] if "g" in baseline else ():
+            yield f"group {name}", self.baseline(parameter, group=name)
+        factors = model.variables(
+            parameter, "occasion", "detector", "varying", "animal", "response"
+        )
+        for variable in factors + model.variables(parameter, "class"):
+            for code in range(1, len(variable.levels)):
+                yield self.level(variable, code), baseline | {variable.name: code}
+
+    def level(self, variable: Variable, code: int) -> str:
+        """A level of a factor, in words."""
+        if variable.axis == "response":
+            return RESPONSES[variable.name] if code else "naive"
+        if variable.axis == "class":
+            return f"class {self.model.classes[code]}"
+        return f"{variable.name} {variable.levels[code]}"
+
+    def _by_session(self, parameter: str) -> bool:
+        return any(v.covariate or v.name != "g" for v in self.model.variables(parameter, "session"))
+
+    def _with_error(self, figure: Figure) -> tuple[float, float]:
+        return figure.link, self.density.se(figure)
+
+    def _understood(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The given values, by the names that the formulae use."""
+        model = self.model
+        known = ["session", *["g"] * bool(self.groups)]
+        known += [name for predictor in model.predictors.values() for name in predictor.variables]
+        aliases = {model.class_column: "h2", model.group_column: "g"}
+        values = {
+            name if name in known else aliases.get(name, name): v for name, v in given.items()
+        }
+        for name in values:
+            if name not in known:
+                raise InputError(
+                    f"{name!r} is not in the model, {model}.{suggestion(name, known)} Give values "
+                    f"of {listed(list(dict.fromkeys(known)))}."
+                )
+        return values
 
 
 def table(rows: dict[str, Row]) -> pd.DataFrame:
     """Named rows of estimate, se, lcl and ucl."""
-    return pd.DataFrame(np.array(list(rows.values())), index=list(rows), columns=list(COLUMNS))
+    return pd.DataFrame(np.array(list(rows.values())), index=list(rows), columns=_COLUMNS.copy())
+
+
+_COLUMNS = pd.Index(COLUMNS)

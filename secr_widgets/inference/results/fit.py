@@ -1,45 +1,43 @@
 """A fitted model, and what can be asked of it."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.display import Plottable, cautions_html, counted, estimates_html
-from secr_widgets.engine.common.validation import InputError, suggestion
-from secr_widgets.engine.data.mask import Mask, make_mask
-from secr_widgets.engine.data.projection import (
-    Crs,
+from secr_widgets.engine.common.validation import (
+    DataWarning,
+    InputError,
+    flag,
+    generator,
+    instance,
+    suggestion,
 )
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.projection import Crs
 from secr_widgets.engine.data.regions import RegionLike
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.inference.likelihood.integrals import Cells
-from secr_widgets.inference.likelihood.jets import hazard_jets
-from secr_widgets.inference.likelihood.total import SessionLikelihood
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.model.links import Z_95, from_links
-from secr_widgets.inference.model.mixture import components
+from secr_widgets.inference.model.links import from_links
 from secr_widgets.inference.optimiser.climb import Summit
-from secr_widgets.inference.results import doubts
+from secr_widgets.inference.results import coverage, doubts, effects
 from secr_widgets.inference.results.abundance import abundance_table
-from secr_widgets.inference.results.centres import normalised
+from secr_widgets.inference.results.centres import centres_table, normalised
+from secr_widgets.inference.results.closure import ClosureTest, closure_test
+from secr_widgets.inference.results.density import Density
 from secr_widgets.inference.results.estimates import Estimator
-
-RARE = 0.02
-NOTES = {
-    "single": "Single-catch traps are fitted as multi-catch. Density is little affected, but g0 or "
-    "lambda0 is too low if many traps were full.",
-    "polygon": "lambda0 is the cues expected of one animal on one occasion, if all its range were "
-    "searched.",
-    "transect": "lambda0 is the cues expected of one animal on one occasion, on an endless "
-    "straight transect through its centre.",
-}
+from secr_widgets.inference.results.goodness import GoodnessOfFit, goodness_of_fit
+from secr_widgets.inference.results.imitation import Imitator
+from secr_widgets.inference.results.notes import notes_on
+from secr_widgets.inference.results.profile import profile_interval
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,6 +84,12 @@ class Fit(Plottable):
         return 2 * len(self._model.names) - 2 * self.log_likelihood
 
     @property
+    def aicc(self) -> float:
+        """AIC with a correction for small samples, whose size is the number of animals."""
+        k, n = len(self._model.names), self.survey.n_animals
+        return self.aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf
+
+    @property
     def label(self) -> str:
         """The model in brief, such as "HN, D ~ session"."""
         return str(self._model)
@@ -94,10 +98,12 @@ class Fit(Plottable):
     def likelihood(self) -> str:
         """Which likelihood was maximised: "poisson", "binomial" or "conditional".
 
-        Known classes are data too, so they make it another: "poisson with classes by sex".
+        Known classes, groups and trials each make it another: "poisson with classes by sex".
         """
         model = self._model
         known = f" with classes by {model.class_column}" if model.class_column else ""
+        known += f" with groups by {model.group_column}" if model.group_column else ""
+        known += f" with trials = {model.trials}" if model.trials else ""
         return ("conditional" if model.conditional else model.distribution) + known
 
     @property
@@ -115,7 +121,7 @@ class Fit(Plottable):
     @property
     def detection(self) -> Detection:
         """The fitted detection function: the baseline one, if it varies."""
-        return from_links(self._model.detectfn, self._model.detection_matrix(0) @ self._summit.beta)
+        return from_links(self._model.detectfn, effects.baseline_links(self._estimator)[0])
 
     @property
     def _narrowest(self) -> Detection:
@@ -130,14 +136,18 @@ class Fit(Plottable):
     @cached_property
     def esa(self) -> float:
         """The effective sampling area in hectares, totalled over sessions."""
-        if not self._model.predictors.names:
-            return float(self._summit.evaluation.sampled)
-        return sum(m.cell_area * float(self._p(i, m).sum()) for i, m in enumerate(self.masks))
+        return coverage.effective_area(self._density, self.masks)
 
     @cached_property
     def warnings(self) -> list[str]:
         """Reasons to doubt the estimates, in plain words; empty if there are none."""
-        return [*doubts.optimiser_doubts(self._model, self._summit), *self._cautions]
+        found = [
+            *doubts.model_doubts(self._model),
+            *doubts.optimiser_doubts(self._model, self._summit),
+        ]
+        sessions = {mask: at for at, mask in enumerate(self.masks)} if self.converged else {}
+        beyond = [doubt for mask, at in sessions.items() for doubt in self._beyond(at, mask)]
+        return [*found, *self._cautions, *beyond[:2]]
 
     @cached_property
     def _cautions(self) -> list[str]:
@@ -145,7 +155,10 @@ class Fit(Plottable):
         by_session = {
             s.name: mask for s, mask in zip(self.survey.sessions, self.masks, strict=True)
         }
-        found = [*self.survey.check(by_session).warnings, *doubts.data_doubts(self.survey)]
+        found = [
+            *self.survey.check(by_session).warnings,
+            *doubts.data_doubts(self.survey, self._model),
+        ]
         if self.converged:
             widest = max(self._detections, key=lambda detection: detection.reach)
             found += doubts.mask_doubts(self.survey, self.masks, widest, self._narrowest.sigma)
@@ -154,62 +167,76 @@ class Fit(Plottable):
     @property
     def notes(self) -> list[str]:
         """What to know when reading the estimates."""
-        kinds = {session.detectors.detector.rstrip("X") for session in self.survey.sessions}
-        model, notes = self._model, [text for kind, text in NOTES.items() if kind in kinds]
-        baseline = [f"of class {model.classes[0]}"] if model.having("h2") else []
-        baseline += ["of median detectability"] if model.having("lognormal") else []
-        baseline += ["before its first capture"] if model.having("b") else []
-        if model.classes and not model.having("h2"):
-            notes.append(
-                "Both classes share one detection function, so pmix is only the share among the "
-                'animals caught. To let them differ, add "h2" to model.'
-            )
-        if baseline:
-            notes.append(f"The plain detection rows are for an animal {', '.join(baseline)}.")
-        return notes
+        return notes_on(self._model)
+
+    def predict(self, **values: Any) -> pd.DataFrame:
+        """`estimates`, with some of the model's variables at these values, as in `trail="on"`.
+
+        `session=` and `g=` choose a session and a group. A covariate of the mask gets the one value
+        in every cell. A value beyond those that were sampled gives a warning.
+        """
+        estimator = Estimator(self._model, self._summit, values)
+        self._warn(*effects.beyond_the_span(estimator), *self._beyond_values(estimator.coded("D")))
+        return estimator.estimates()
+
+    def effect(self, covariate: str, parameter: str | None = None) -> pd.DataFrame:
+        """A parameter at each level of a factor, or across the span of a number, with limits."""
+        return effects.effect_table(self._estimator, covariate, parameter)
+
+    def profile_interval(self, name: str) -> tuple[float, float]:
+        """The 95% profile-likelihood limits of a row of `estimates`, or of `coefficients`."""
+        return profile_interval(self._estimator, name)
+
+    def density_ratio(self, session: str, baseline: str) -> pd.DataFrame:
+        """The mean density in `session` over that in `baseline`, with its error and 95% limits."""
+        return effects.density_ratio(self._estimator, self._index(session), self._index(baseline))
 
     def detection_band(self, distance: ArrayLike) -> pd.DataFrame:
         """The chance of detection at each distance in metres, with 95% limits."""
-        d, matrix = (
-            np.abs(np.atleast_1d(np.asarray(distance, float))),
-            self._model.detection_matrix(0),
-        )
-        jet = hazard_jets(self._model.detectfn, matrix @ self._summit.beta, d[None])[0][0]
-        se = np.array([self._estimator.se(derivatives @ matrix) for derivatives in jet[1:].T])
-        limits = np.column_stack([jet[0], jet[0] - Z_95 * se, jet[0] + Z_95 * se])  # of log h
-        chances = -np.expm1(-np.exp(np.minimum(limits, 10)))
-        return pd.DataFrame(chances, pd.Index(d, name="distance"), ["estimate", "lcl", "ucl"])
+        return effects.detection_band(self._estimator, distance)
 
-    def density_surface(self, session: str | None = None) -> Mask:
-        """The mask, with the fitted animals per hectare in each cell as its covariate "D"."""
+    def density_surface(self, session: str | None = None, *, mask: Mask | None = None) -> Mask:
+        """The fitted mask, or another, with each cell's animals per hectare as covariate "D"."""
         index = self._index(session)
-        log_density, _ = self._estimator.log_density(self.masks[index], index)
-        return replace(self.masks[index], crs=self.crs).with_covariates(D=np.exp(log_density))
+        mask = self.masks[index] if mask is None else instance("mask", mask, Mask)
+        self._warn(*self._beyond(index, mask))
+        return replace(mask, crs=mask.crs or self.crs).with_covariates(
+            D=self._density.surface(index, mask)
+        )
 
     def abundance(
         self,
         region: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None = None,
         session: str | None = None,
+        *,
+        realised: bool = False,
     ) -> pd.DataFrame:
         """The expected number of centres in a polygon or mask, or in each of a dict of them.
 
         By default the region is the fitted mask, whose size is only a matter of the buffer.
+        `realised=True` estimates the number that were really there: those caught, and those missed.
         """
-        return abundance_table(self._estimator, self._index(session), region)
+        index, realised = self._index(session), flag("realised", realised)
+        return abundance_table(self._density, index, region, realised, partial(self._beyond, index))
 
     def buffer_plateau(self, session: str | None = None) -> pd.DataFrame:
         """ESA (ha) and n / ESA against buffer width (m), with detection held at its estimate."""
         index = self._index(session)
-        data, mask = self.survey.sessions[index], self.masks[index]
-        if mask.buffer:  # On open ground, look beyond the buffer that was used.
-            mask = make_mask(data.detectors, 1.3 * max(mask.buffer, self.reach), nx=100)
-        distance = data.detectors.distance_to(mask.xy)
-        buffers = np.linspace(0, distance.max(), 61)[1:]
-        within = np.clip((buffers[:, None] - distance) / mask.spacing + 0.5, 0, 1)
-        within[-1] = 1
-        esa = within @ self._p(index, mask) * mask.cell_area
-        density = data.n_animals / np.where(esa > 0, esa, np.nan)
-        return pd.DataFrame({"buffer": buffers, "esa": esa, "density": density})
+        return coverage.plateau(
+            self._density, index, self.survey.sessions[index], self.masks[index], self.reach
+        )
+
+    def simulate(self, seed: Seed = None) -> Survey:
+        """A new survey of a new population from the fitted model, with the same design."""
+        return Imitator(self.survey, self._density).survey(generator(seed))
+
+    def goodness_of_fit(self, seed: Seed = None, *, replicates: int = 199) -> GoodnessOfFit:
+        """Compare the survey with simulated ones: by animal, detector, occasion and distance."""
+        return goodness_of_fit(self.survey, self._density, replicates, seed)
+
+    def closure_test(self, seed: Seed = None, *, replicates: int = 199) -> ClosureTest:
+        """Test whether animals came or went, from how their detections are spread in time."""
+        return closure_test(self.survey, self._density, replicates, seed)
 
     def centre_posterior(self, animal: str, session: str | None = None) -> FloatArray:
         """The chance that this animal's activity centre is in each cell of the mask."""
@@ -222,13 +249,9 @@ class Fit(Plottable):
     def centres(self, session: str | None = None) -> pd.DataFrame:
         """Each animal's posterior mean centre, and its root-mean-square error, in metres."""
         index = self._index(session)
-        xy, chance = self.masks[index].xy, self._posteriors(index)
-        offset = xy - xy.mean(axis=0)
-        mean = chance @ offset
-        variance = chance @ (offset**2).sum(axis=1) - (mean**2).sum(axis=1)
-        figures = np.column_stack([mean + xy.mean(axis=0), np.sqrt(np.maximum(variance, 0))])
-        animals = pd.Index(self.survey.sessions[index].animals, name="animal")
-        return pd.DataFrame(figures, animals, ["x", "y", "error"])
+        return centres_table(
+            self.masks[index].xy, self._posteriors(index), self.survey.sessions[index].animals
+        )
 
     def __repr__(self) -> str:
         cautions = [*(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]
@@ -246,31 +269,42 @@ class Fit(Plottable):
         outcome = "Fit" if self.converged else "FAILED fit"
         return f"{outcome} of {self.label} to {counted(self.survey.n_animals, 'animal')}"
 
-    @property
+    @cached_property
     def _estimator(self) -> Estimator:
-        return Estimator(self.survey, self.masks, self._model, self._summit)
+        return Estimator(self._model, self._summit)
 
-    def _kinds(self, session: int) -> list[tuple[float, Detection]]:
-        """Each kind of animal's share of the population, and its function before any capture."""
-        beta = self._summit.beta
-        found = components(self._model, session)
-        return [(np.exp(kind.log_share(beta)[0]), kind.detection(beta)) for kind in found]
+    @property
+    def _density(self) -> Density:
+        return self._estimator.density
 
     @cached_property
     def _detections(self) -> list[Detection]:
-        """The functions of all but the rarest kinds of animal, in every session."""
-        kinds = [kind for session in range(len(self.masks)) for kind in self._kinds(session)]
-        common = min(RARE, max(np.nan_to_num([share for share, _ in kinds])))
-        return [detection for share, detection in kinds if not share < common]
+        return coverage.detections(self._model, self._summit.beta)
+
+    @cached_property
+    def _sampled(self) -> dict[str, FloatArray]:
+        return coverage.sampled_values(self._density)
+
+    def _beyond(self, session: int, mask: Mask) -> list[str]:
+        """Warnings that density on a mask is an extrapolation."""
+        stratum = self._model.strata[self._density.strata(session)[0]]
+        if not self._model.variables("D", "cell"):
+            return []
+        values, fitted = (
+            self._model.values_in("D", stratum, mask),
+            self._density.surface(session, mask),
+        )
+        return self._beyond_values(values, fitted)
+
+    def _beyond_values(self, values: Mapping[str, Any], fitted: Any = 1) -> list[str]:
+        return list(coverage.beyond_the_sample(self._model, self._sampled, values, fitted))
+
+    def _warn(self, *doubts: str) -> None:
+        for doubt in doubts:
+            warnings.warn(doubt, DataWarning, stacklevel=3)
 
     def _index(self, session: str | None) -> int:
         return self.survey.sessions.index(self.survey.session(session))
-
-    def _p(self, index: int, mask: Mask) -> FloatArray:
-        data = self.survey.sessions[index]
-        shares, functions = zip(*self._kinds(index), strict=True)
-        p = [detection_probability(data.detectors, f, mask, data.occasions) for f in functions]
-        return np.asarray(np.average(p, axis=0, weights=shares))
 
     @cached_property
     def _known_posteriors(self) -> dict[int, FloatArray]:
@@ -278,8 +312,5 @@ class Fit(Plottable):
 
     def _posteriors(self, index: int) -> FloatArray:
         if index not in self._known_posteriors:
-            mask, model = self.masks[index], self._model
-            cells = Cells.of(mask, model.predictors.columns(mask))
-            likelihood = SessionLikelihood(self.survey.sessions[index], index, cells, model)
-            self._known_posteriors[index] = normalised(likelihood.log_chance(self._summit.beta))
+            self._known_posteriors[index] = normalised(coverage.posteriors(self._density, index))
         return self._known_posteriors[index]

@@ -18,5 +18,5 @@ def se_at_truth(
     masks = [mask] * len(survey.sessions)
     model = Model.build(survey, masks, detection.detectfn, None, False, distribution)
     beta = np.append(np.log(density), to_links(detection))
-    covariance = covariance_from(curvature_at(Likelihood(survey, masks, model), beta))
+    covariance = covariance_from(curvature_at(Likelihood(model), beta))
     return float(natural("D", beta[0], np.sqrt(covariance[0, 0]))[1])

@@ -17,6 +17,7 @@ from secr_widgets.engine.common import limits
 from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.covariates import as_array
 from secr_widgets.engine.data.detectors import DETECTOR_TYPES, POINT_TYPES, Detectors
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.session import Session
@@ -60,7 +61,8 @@ def read_capthist(file: str, content: bytes, name: str | None, options: Options)
         with _blamed(file, where):
             own = _detectors(where, part.attribute("traps"))
             layouts.append(layouts[-1] if layouts and _same(own, layouts[-1]) else own)
-            return _session(where, label, part, layouts[-1], options)
+            session = _session(where, label, part, layouts[-1], options)
+            return replace(session, varying=_varying(part.attribute("traps"), session))
 
     sessions = all_or_refuse(partial(build, *pair) for pair in zip(names, parts, strict=True))
     with _blamed(file, file):
@@ -115,6 +117,26 @@ def _detectors(where: str, traps: RValue) -> Detectors:
         groups = {key: groups[key] for key in order if key in groups}
         detectors = build_shapes(groups, kinds[0], Space(), effort)
     return replace(detectors, usage=effort, covariates=covariates)
+
+
+def _varying(traps: RValue, session: Session) -> dict[str, np.ndarray]:
+    """secr's `timevaryingcov` names or numbers a column of covariates for each occasion."""
+    listing, table = traps.attribute("timevaryingcov"), session.detectors.covariates
+    found = {}
+    for name, columns in zip(listing.attribute("names").strings, listing.items, strict=False):
+        chosen = (
+            table.iloc[:, columns.data.astype(int) - 1]
+            if columns.numeric
+            else table[columns.strings]
+        )
+        if chosen.shape[1] == session.occasions:
+            found[name] = as_array(chosen)
+        else:
+            warn(
+                f"The time-varying covariate {name!r} has not one column an occasion, and was left "
+                "out."
+            )
+    return found
 
 
 def _session(

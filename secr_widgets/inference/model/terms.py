@@ -1,0 +1,75 @@
+"""From the arguments `model=` and `fixed=` to a predictor for each parameter, not yet trained."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
+
+from secr_widgets.engine.common.validation import InputError, choice, number, positive
+from secr_widgets.inference.model.formulas import Factor, parse, tidy
+from secr_widgets.inference.model.links import CHANCES, link_of
+from secr_widgets.inference.model.names import Names
+from secr_widgets.inference.model.predictors import Predictor
+from secr_widgets.inference.model.strata import Stratum
+from secr_widgets.inference.model.variables import Variable
+
+Formulas: TypeAlias = Mapping[str, str | Sequence[str]]
+
+
+def by_parameter(
+    argument: str, given: object, detectfn: str, parameters: Sequence[str], example: str
+) -> dict[str, object]:
+    """A dict whose keys are parameters."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{argument} must be a dict such as {example}; got {given!r}.")
+    each = f"With {detectfn}, each key of {argument}"
+    return {choice(each, key, parameters): value for key, value in (given or {}).items()}
+
+
+def predictor_of(
+    parameter: str, given: object, fixed: object, names: Names, strata: Sequence[Stratum]
+) -> Predictor:
+    """Read one parameter's formula, or its fixed value."""
+    where = f"model[{parameter!r}]"
+    text = tidy(where, given, names.all)  # type: ignore[arg-type]
+    if fixed is not None:
+        if text:
+            raise InputError(f"{parameter} is both fixed and in model: take it out of one of them.")
+        value = positive(f"fixed[{parameter!r}]", fixed)
+        number(f"fixed[{parameter!r}]", value, 0, 1 if parameter in CHANCES else float("inf"))
+        return Predictor(parameter, offset=link_of(parameter, value))
+    meaning = partial(names.meaning, parameter)
+    formula = parse(where, text, names.all, meaning)
+    axes = {name: meaning(name)[0] for name in formula.symbols}
+    # A random effect is no column, and pmix is already the contrast of the two classes.
+    apart = [
+        n for n, axis in axes.items() if axis == "random" or (parameter, axis) == ("pmix", "class")
+    ]
+    terms = []
+    for term in formula.terms:
+        if any(
+            axes[n] == "random" and (len(term) > 1 or not f.plain) for f in term for n in f.names
+        ):
+            raise InputError(f'{where}: lognormal can only be added, as in "trail + lognormal".')
+        terms.append(tuple(factor for factor in term if factor.names[0] not in apart))
+    symbols = {name: symbol for name, symbol in formula.symbols.items() if name not in apart}
+    variables = {name: Variable.of(name, *meaning(name), strata) for name in symbols}
+    for factor in (factor for term in terms for factor in term if not factor.plain):
+        if wordy := [name for name in factor.names if name in apart or variables[name].levels]:
+            raise InputError(f"{where}: {factor.label} needs numbers, but {wordy[0]} is a factor.")
+    ordered = _in_order([term for term in dict.fromkeys(terms) if term], parameter)
+    return Predictor(
+        parameter,
+        replace(formula, terms=ordered, symbols=symbols),
+        variables,
+        "random" in axes.values(),
+    )
+
+
+def _in_order(terms: list[tuple[Factor, ...]], parameter: str) -> tuple[tuple[Factor, ...], ...]:
+    """The terms as typed, simplest first; but session always leads, and b comes before h2."""
+    labels = [":".join(factor.label for factor in term) for term in terms]
+    rank = {label: float(at) for at, label in enumerate(labels)} | {"session": -1.0}
+    if parameter != "D" and rank.get("h2", len(terms)) < rank.get("b", -1):
+        rank["b"] = rank["h2"] - 0.5
+    return tuple(terms[at] for at in sorted(range(len(terms)), key=lambda at: rank[labels[at]]))

@@ -1,0 +1,119 @@
+"""Fitted density and its error, from the coefficients or, in a conditional fit, the counts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.settings import Linear
+from secr_widgets.inference.optimiser.climb import Summit
+
+
+class Figure(NamedTuple):
+    """A value on its link scale, and its gradient in the coefficients."""
+
+    link: float
+    gradient: FloatArray
+    of_n: float = 0
+    """For a derived density, the squared CV that comes from chance in the number caught."""
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """`values` hold some of its variables at one value, in every cell and session."""
+
+    model: Model
+    summit: Summit
+    values: Mapping[str, float] = field(default_factory=dict)
+
+    def se(self, figure: Figure) -> float:
+        """The standard error of a figure, on its link scale."""
+        variance = figure.gradient @ self.summit.covariance @ figure.gradient
+        return float(np.sqrt(np.log1p(variance + figure.of_n) if figure.of_n else variance))
+
+    def strata(self, session: int | None = None, group: str | None = None) -> list[int]:
+        """The strata of one session, or one group, or all."""
+        each = enumerate(self.model.strata)
+        return [at for at, s in each if session in (None, s.index) and group in (None, s.group)]
+
+    def rows(self, stratum: int, mask: Mask | None = None) -> Linear:
+        """log D in the cells of the stratum's own mask, or of another."""
+        model, own = self.model, self.model.strata[stratum]
+        if not self.values and (mask in (None, own.mask) or not model.variables("D", "cell")):
+            return model.settings[stratum].density
+        wanted = [v for v in model.variables("D", "session", "cell") if v.name not in self.values]
+        return model.density({v.name: v.values(own, mask) for v in wanted} | dict(self.values))
+
+    def mean(self, strata: Sequence[int], mask: Mask | None = None) -> Figure:
+        """Density, added over these strata's groups and averaged over their sessions' masks."""
+        with np.errstate(all="ignore"):
+            if self.model.conditional:
+                return self._derived(strata)
+            return self.modelled(strata, self.summit.beta, mask)
+
+    def modelled(self, strata: Sequence[int], beta: FloatArray, mask: Mask | None = None) -> Figure:
+        """The same in a full model, at any coefficients."""
+        animals, gradient, areas = 0.0, np.zeros(len(beta)), {}
+        for at in strata:
+            own, rows = self.model.strata[at], self.rows(at, mask)
+            areas[own.index] = area = (mask or own.mask).area
+            in_cells = np.exp(rows(beta)) * area / len(rows.matrix)
+            animals += in_cells.sum()
+            gradient += in_cells @ rows.matrix
+        return Figure(float(np.log(animals / sum(areas.values()))), gradient / animals)
+
+    def in_session(self, session: int, mask: Mask | None = None) -> Figure:
+        """One session's mean density. A conditional fit has one for them all."""
+        return self.mean(self.strata(None if self.model.conditional else session), mask)
+
+    def surface(self, session: int, mask: Mask) -> FloatArray:
+        """Animals per hectare in each cell."""
+        if self.model.conditional:
+            return np.full(len(mask), np.exp(self.in_session(session).link))
+        logs = [self.rows(at, mask)(self.summit.beta) for at in self.strata(session)]
+        return np.broadcast_to(np.exp(logs).sum(axis=0), len(mask)).copy()
+
+    def sampled(self, stratum: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """For each kind of animal: how many were caught, its Σ a p(x), and the gradient of that."""
+        kinds = [int(s.kind.max(initial=0)) + 1 for s in self.model.settings[: stratum + 1]]
+        top, own = self.summit.evaluation, slice(sum(kinds[:-1]), sum(kinds))
+        caught = np.bincount(self.model.settings[stratum].kind, minlength=kinds[-1])
+        return caught.astype(float), top.sampled[own], top.sampled_gradient[own]
+
+    def shares(self, session: int) -> dict[int, FloatArray]:
+        """By stratum, the share of a session's population that is of each kind."""
+        strata = self.strata(session)
+        if self.model.conditional:
+            sizes = [caught / area for caught, area, _ in map(self.sampled, strata)]
+        else:
+            sizes = [np.exp([self.mean([at]).link]) for at in strata]
+        if not 0 < sum(size.sum() for size in sizes) < np.inf:
+            sizes = [np.ones(len(size)) for size in sizes]
+        return {at: size / sum(map(np.sum, sizes)) for at, size in zip(strata, sizes, strict=True)}
+
+    def _derived(self, strata: Sequence[int]) -> Figure:
+        """Each animal stands for the inverse of its own effective area.
+
+        Sessions are weighted by the effective area of a middling animal, so that where animals are
+        alike this is all of them over all the area.
+        """
+        model, density, gradient, variance = self.model, 0.0, 0 * self.summit.beta, 0.0
+        for group in {model.strata[at].group for at in strata}:
+            own = [at for at in strata if model.strata[at].group == group]
+            parts = list(map(self.sampled, own))
+            whole, whole_gradient = sum(p[1][0] for p in parts), sum(p[2][0] for p in parts)
+            on_masks = sum(model.strata[at].mask.area for at in own)
+            for caught, area, slope in parts:
+                each = area[0] / (whole * area)
+                slopes = slope[0] / area[0] - whole_gradient / whole - slope / area[:, None]
+                density += caught @ each
+                gradient = gradient + (caught * each) @ slopes
+                missed = 1 - (model.distribution == "binomial") / (each * on_masks)
+                variance += caught @ (each**2 * missed)
+        return Figure(
+            float(np.log(density)), gradient / density, float(variance / np.square(density))
+        )

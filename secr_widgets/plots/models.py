@@ -1,0 +1,117 @@
+"""Pictures of a model's effects, and of how well it fits."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from secr_widgets.engine.common.display import UNITS, plot_of
+from secr_widgets.engine.common.validation import InputError, choice, instance
+from secr_widgets.inference.results.effects import effects_in
+from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.goodness import GoodnessOfFit
+from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, axes, literal, panels, title
+
+SYMBOLS = {"sigma": "σ", "lambda0": "λ0"}
+ACROSS = {
+    "animal": ("Detections of one animal", "Animals"),
+    "detector": ("Detectors, from the least expected", "Detections"),
+    "occasion": ("Occasion", "Detections"),
+    "distance": ("Distance from the last detection (m)", "Recaptures"),
+}
+
+
+def effect(
+    fit: Fit, covariate: str | None = None, parameter: str | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """A parameter against one variable of its formula, with 95% limits.
+
+    With no `covariate`, every effect gets a panel, and the first is returned.
+    """
+    pairs = effects_in(instance("fit", fit, Fit)._model)
+    pairs = [
+        pair for pair in pairs if covariate in (None, pair[0]) and parameter in (None, pair[1])
+    ]
+    if covariate is None and not pairs:
+        raise InputError(
+            f"{fit.label} has no such effects to draw: give fit a model= with some terms."
+        )
+    if len(pairs) > 1 and ax is None:
+        each = zip(pairs, panels(len(pairs)), strict=True)
+        return [effect(fit, *pair, ax=own) for pair, own in each][0]  # noqa: RUF015
+    if covariate is None and len(pairs) > 1:
+        raise InputError("One ax holds one effect: name the covariate.")
+    table, ax = fit.effect(covariate or pairs[0][0], parameter), axes(ax)
+    name, (middle, low, high) = (
+        str(table.columns.name),
+        table[["estimate", "lcl", "ucl"]].to_numpy().T,
+    )
+    if table.index.dtype == float:
+        ax.plot(table.index, middle, color=ESTIMATE, lw=2, label="Estimate")
+        ax.fill_between(table.index, low, high, color=ESTIMATE, alpha=0.2, lw=0)
+    else:
+        at, step = np.arange(len(table)), len(table) // 12 + 1
+        ax.errorbar(
+            at, middle, np.abs([middle - low, high - middle]), fmt="o", color=ESTIMATE, capsize=3
+        )
+        crowded = sum(map(len, table.index[::step])) > 36
+        ax.set_xticks(
+            at[::step],
+            list(map(literal, table.index[::step])),
+            rotation=40 * crowded,
+            ha="right" if crowded else "center",
+        )
+        ax.set_xlim(-0.6, len(table) - 0.4)
+    symbol = SYMBOLS.get(name, name)
+    ax.set(xlabel=literal(table.index.name), ylabel=f"{symbol} ({UNITS.get(name, 'shape')})")
+    ax.set_ylim(0, np.fmin(1.08 * np.max(high), 4 * np.max(middle)))
+    title(ax, "FAILED FIT: " * (not fit.converged) + f"{symbol}, with 95% limits")
+    return ax
+
+
+@plot_of(GoodnessOfFit)
+def goodness_of_fit(check: GoodnessOfFit, by: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Observed counts against the model's, by "animal", "detector", "occasion" or "distance".
+
+    With neither `by` nor `ax`, each gets a panel, and the first is returned.
+    """
+    instance("check", check, GoodnessOfFit)
+    if by is None and ax is None:
+        drawn = [
+            goodness_of_fit(check, one, ax=own) for one, own in zip(ACROSS, panels(4), strict=True)
+        ]
+        return drawn[0]
+    by, ax = choice("by", by or "animal", ACROSS), axes(ax)
+    table = check.tables[by].sort_values("expected") if by == "detector" else check.tables[by]
+    at: Any = (
+        np.arange(1, len(table) + 1) if by in ("detector", "occasion") else table.index.to_numpy()
+    )
+    width = at[1] - at[0] if len(at) > 1 else 1
+    edges = np.append(at, at[-1] + width) - (0 if by == "distance" else 0.5)
+    ax.stairs(
+        table["ucl"],
+        edges,
+        baseline=table["lcl"],
+        fill=True,
+        color=DETECTOR,
+        alpha=0.2,
+        label="95% of simulations",
+    )
+    ax.stairs(table["expected"], edges, baseline=None, color=DETECTOR, label="Expected")
+    size = 5 if len(table) < 40 else 3
+    ax.plot(
+        edges[:-1] + width / 2,
+        table["observed"],
+        "o",
+        color=MUTED,
+        ms=size,
+        label="Observed",
+        clip_on=False,
+    )
+    ax.set(xlabel=ACROSS[by][0], ylabel=ACROSS[by][1], ylim=(0, None))
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    if by == "animal":
+        ax.legend(frameon=False, fontsize="small")
+    title(ax, f"By {by}: p = {check.p_values[by]:.3f}")
+    return ax
