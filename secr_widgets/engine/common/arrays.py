@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
@@ -15,7 +16,7 @@ Bounds: TypeAlias = tuple[float, float, float, float]
 
 M2_PER_HA = 10_000.0
 HA_PER_KM2 = 100.0
-BLOCK = 36_000
+BLOCK = 72_000
 
 # Freeing one large array teaches glibc to keep smaller ones for reuse. Otherwise each block of
 # cells asks the system for fresh pages, which takes a third of the time of a fit.
@@ -58,13 +59,16 @@ def distinct_values(columns: Sequence[Any], size: int) -> tuple[IntArray, IntArr
 
 def distances(a: FloatArray, b: FloatArray) -> FloatArray:
     """Distance from each point of `a` (rows) to each point of `b` (columns)."""
-    squared: FloatArray = np.subtract.outer(a[:, 0], b[:, 0]) ** 2
-    squared += np.subtract.outer(a[:, 1], b[:, 1]) ** 2
-    np.sqrt(squared, out=squared)
-    return squared
+    return scipy.spatial.distance.cdist(a, b)
 
 
 def bounds_of(xy: FloatArray, margin: float = 0.0) -> Bounds:
     """The rectangle round some points, widened by `margin` on each side."""
-    (west, south), (east, north) = xy.min(axis=0) - margin, xy.max(axis=0) + margin
+    x, y = xy.T  # A column at a time is many times quicker than along an axis.
+    west, south, east, north = (
+        x.min() - margin,
+        y.min() - margin,
+        x.max() + margin,
+        y.max() + margin,
+    )
     return float(west), float(south), float(east), float(north)

@@ -94,7 +94,7 @@ class Mask(Plottable, Writable):
         """Area of all the cells, in hectares."""
         return self.cell_area * len(self)
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
         """West, south, east and north edges, in metres."""
         return bounds_of(self.xy, self.spacing / 2)
@@ -194,7 +194,7 @@ class Mask(Plottable, Writable):
 
     def raster(self, values: ArrayLike) -> FloatArray:
         """One value a cell laid out as a picture: south row first, NaN off the mask."""
-        column, row = np.rint((self.xy - self.xy.min(axis=0)) / self.spacing).astype(int).T
+        column, row = self._steps
         within_limit(
             "cells in the rectangle round the mask", self._box_cells, MOST_IN_A_PICTURE, APART
         )
@@ -218,6 +218,13 @@ class Mask(Plottable, Writable):
         steps = np.floor((xy - corner) / self.spacing) + 1
         column, row = np.clip(steps, 0, np.array(cells.shape[::-1]) - 1).astype(int).T
         return np.asarray(cells[row, column])
+
+    @cached_property
+    def _steps(self) -> list[IntArray]:
+        """Each cell's column and row, from the south-west."""
+        return [
+            np.rint((along - along.min()) / self.spacing).astype(np.intp) for along in self.xy.T
+        ]
 
     @cached_property
     def _box_cells(self) -> float:

@@ -16,7 +16,6 @@ from secr_widgets.engine.detection import cues
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, PARAMETERS
 from secr_widgets.engine.detection.overlap import Overlap
 from secr_widgets.inference.likelihood.curves import FLOOR, log_shape
-from secr_widgets.inference.model.links import inverse_logit
 
 
 class Hazards(NamedTuple):
@@ -42,9 +41,9 @@ def hazards_in(
     """For the cells at `xy`. Each curve has a `detector`, and `place` gives each place's curve."""
     detectors = session.detectors
     if not detectors.searched:
+        if len(detector) <= len(detectors):
+            return partial(point_hazards, detectfn, distances(detectors.xy[detector], xy), place)
         d = distances(detectors.xy, xy)
-        if len(detector) <= len(d):
-            return partial(point_hazards, detectfn, d[detector], place)
         return lambda links: point_hazards(detectfn, d[detector], place, links)
     overlap, d = Overlap(detectors.edges, xy), distances(session.xy[: len(place)], xy)
     return partial(_search_hazards, detectfn, detectors.planar, overlap, detector, d, place)
@@ -52,20 +51,25 @@ def hazards_in(
 
 def point_hazards(detectfn: str, d: FloatArray, place: IntArray, links: FloatArray) -> Hazards:
     """The hazards at distances `d`, which are (curves, cells)."""
-    log_k, *slopes = log_shape(detectfn, d, *np.exp(links[1:, :, None]))
+    intercept, *scales = (row[0] if (row == row[0]).all() else row[:, None] for row in links)
+    log_k, *slopes = log_shape(detectfn, d, *map(np.exp, scales))
     log_slopes = [slope[place] for slope in slopes]
     if PARAMETERS[detectfn][0] == "lambda0":
         log_h = log_k[place]
         h = np.exp(np.maximum(log_k, FLOOR, out=log_k), out=log_k)
         return Hazards(h, [h, *(np.multiply(s, h, out=s) for s in slopes)], log_h, log_slopes)
-    log_k += np.log(np.minimum(inverse_logit(links[0]), ALMOST_CERTAIN))[:, None]
+    log_k += np.minimum(-np.logaddexp(0, -intercept), ALMOST_CERTAIN - 1)
     log_g = log_k[place]
     g = np.exp(np.maximum(log_k, FLOOR, out=log_k), out=log_k)
-    h, odds = -np.log1p(-g), g / (1 - g)
-    at_places = h[place]
-    log_g += np.log(at_places / g[place])
+    # With the rounded 1 - g above and below, h / g is exact, and sooner had than by log1p.
+    missed = np.minimum(1 - g, ALMOST_CERTAIN)
+    ratio = np.log(missed)
+    ratio /= missed - 1
+    h, odds, at_places = g * ratio, np.divide(g, missed, out=g), ratio[place]
+    log_g += np.log(at_places)
+    at_places *= missed[place]
     slopes = [odds, *(np.multiply(slope, odds, out=slope) for slope in slopes)]
-    return Hazards(h, slopes, log_g, log_slopes, odds[place] / at_places)
+    return Hazards(h, slopes, log_g, log_slopes, np.reciprocal(at_places, out=at_places))
 
 
 def _search_hazards(

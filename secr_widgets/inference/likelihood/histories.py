@@ -6,6 +6,7 @@ proximity detector, the occasion's total H at a trap, and zero at a count detect
 intensity at the cue takes the place of h, and an exclusive one has the load of a trap.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -61,11 +62,14 @@ class Pass:
         self.effort = added_up(histories.entry, self._amount, totals * curves).reshape(
             totals, curves
         )
+        self._backwards = copy(histories.backwards)
         self._by_place = np.zeros((len(links), len(histories.place)))
         self._by_effort = np.zeros((len(links), totals + histories.kinds, curves))
 
-    def forward(self, hazards: Hazards) -> tuple[FloatArray, FloatArray, Block]:
-        """log P_i(x) as (animals, cells), and p(x) as (kinds, cells)."""
+    def forward(
+        self, hazards: Hazards, log_weight: FloatArray
+    ) -> tuple[FloatArray, FloatArray, Block]:
+        """log a D(x) P_i(x) as (animals, cells), and p(x) as (kinds, cells)."""
         histories, cases = self.histories, self.histories.cases
         places = len(histories.place)
         terms = np.empty((places + cases.totals, hazards.h.shape[1]))
@@ -77,22 +81,25 @@ class Pass:
             load *= (cases.place_effort * self._lambda0[cases.place_case])[:, None]
             excess, by_place = _log_excess(load)
             terms[:places] += excess
-        load = totals[cases.first_load :]
-        excess, ratio = _log_excess(load)
-        by_load = (ratio - 1) / load
-        load[:] = excess
+        by_load = load = totals[cases.first_load :]
+        if len(load):
+            excess, ratio = _log_excess(load)
+            by_load = (ratio - 1) / load
+            load[:] = excess
         p = -np.expm1(-totals[: histories.kinds])
+        totals[: histories.kinds] -= log_weight  # Every animal subtracts one of these rows.
         return cases.weights @ terms, p, Block(hazards, 1 - p, by_load, by_place)
 
-    def back(self, block: Block, posterior: FloatArray, weight: FloatArray) -> None:
+    def back(self, block: Block, chance: FloatArray, scale: FloatArray, weight: FloatArray) -> None:
         """Add a block's share of the gradients.
 
-        `posterior` is each animal's chance of being in each cell, and of this component. `weight`
+        `chance` times `scale` is each animal's posterior for each cell and this component. `weight`
         is each cell's a D(x).
         """
         histories, hazards = self.histories, block.hazards
         places, cases = len(histories.place), histories.cases
-        pull = histories.backwards @ posterior  # on each of the terms
+        self._backwards.data = histories.backwards.data * scale[histories.backwards.indices]
+        pull = self._backwards @ chance  # on each of the terms
         pull[places + cases.first_load :] *= block.by_load
         on_places, on_totals = pull[:places], np.vstack([pull[places:], weight * block.missed])
         for factor in (block.by_place, hazards.chain):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray, blocks
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
@@ -13,7 +14,7 @@ from secr_widgets.inference.likelihood.curves import FLOOR
 from secr_widgets.inference.likelihood.hazards import hazards_in
 from secr_widgets.inference.likelihood.histories import Block, Histories, Pass
 
-KEPT = 3_000_000
+KEPT = 1_000_000
 """Blocks are kept for the way back until they have this many pairs; the rest are made again."""
 
 
@@ -30,9 +31,9 @@ class Cells:
         """The cells of `mask`, merged in squares of `merge` by `merge` for a quick climb."""
         if merge == 1:
             return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors)
-        x, y = mask.xy.T
-        column, row = (np.rint((v - v.min()) / mask.spacing).astype(int) // merge for v in (x, y))
-        _, square, count = np.unique(column + row * (column.max() + 1), False, True, True)
+        (x, y), (column, row) = mask.xy.T, (steps // merge for steps in mask._steps)
+        square = pd.factorize(column + row * (column.max() + 1))[0]
+        count = np.bincount(square)
         means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])
         return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:])
 
@@ -91,19 +92,21 @@ class Integrator:
 
     def by_cell(self, beta: FloatArray) -> tuple[FloatArray, FloatArray]:
         """log D(x) P_i(x) up to a constant, as (animals, cells); and p(x), as (kinds, cells)."""
-        log_shares = self.settings.log_shares(beta)[0]
+        log_shares, log_weight = self.settings.log_shares(beta)[0], self._log_weight(beta)
         log_chance = np.full((len(self.settings.known), len(self.cells.xy)), -np.inf)
         p = np.zeros((self.histories.kinds, len(self.cells.xy)))
         for at, values in enumerate(self.settings.detection(beta)):
             prior = (log_shares[at] + self._ruled_out[at])[:, None]
-            for block, log_p, detected, _ in self._forward(Pass(self.histories, values)):
+            for block, log_p, detected, _ in self._forward(
+                Pass(self.histories, values), log_weight
+            ):
                 log_chance[:, block] = np.logaddexp(log_chance[:, block], log_p + prior)
                 p[:, block] += np.exp(log_shares[at]) * detected
-        return log_chance + self.cells.predictors @ (self.slopes @ beta), p
+        return log_chance, p
 
     def __call__(self, beta: FloatArray) -> Integrals:
         settings, predictors = self.settings, self.cells.predictors
-        log_weight = self._log_area + predictors @ (self.slopes @ beta)
+        log_weight = self._log_weight(beta)
         weight, (log_shares, share_gradient) = np.exp(log_weight), settings.log_shares(beta)
         passes = [Pass(self.histories, values) for values in settings.detection(beta)]
 
@@ -113,8 +116,8 @@ class Integrator:
         kept: dict[tuple[int, int], tuple[FloatArray, Block]] = {}
         room = KEPT
         for at, one in enumerate(passes):
-            for part, (block, log_p, p, worked) in enumerate(self._forward(one)):
-                peaks[at, part], chance = _scaled(log_p, log_weight[block])
+            for part, (block, log_p, p, worked) in enumerate(self._forward(one, log_weight)):
+                peaks[at, part], chance = _scaled(log_p)
                 sums[at, part], detected[at, :, block] = chance.sum(axis=1), p * weight[block]
                 if (room := room - self._rows * chance.shape[1]) > 0:
                     kept[at, part] = chance, worked
@@ -127,18 +130,18 @@ class Integrator:
         gradient = (scale * sums).sum(axis=(1, 2)) @ share_gradient
         shares, sampled = np.exp(log_shares), detected.sum(axis=2)  # (components, kinds)
         sampled_gradient = (shares * sampled.T) @ share_gradient
-        sampled_gradient += np.einsum("c,ckq->kq", shares, detected @ predictors) @ self.slopes
+        if len(self.slopes):
+            sampled_gradient += np.tensordot(shares, detected @ predictors, 1) @ self.slopes
         for at, (one, matrix) in enumerate(zip(passes, settings.detection.matrix, strict=True)):
             for part, (block, hazards) in enumerate(self._blocks):
                 if (at, part) in kept:
                     chance, worked = kept.pop((at, part))
                 else:
-                    log_p, _, worked = one.forward(hazards(one.links))
-                    chance = _scaled(log_p, log_weight[block])[1]
-                chance *= scale[at, part, :, None]
-                one.back(worked, chance, weight[block])
+                    log_p, _, worked = one.forward(hazards(one.links), log_weight[block])
+                    chance = _scaled(log_p)[1]
+                one.back(worked, chance, scale[at, part], weight[block])
                 if len(self.slopes):
-                    gradient += chance.sum(axis=0) @ predictors[block] @ self.slopes
+                    gradient += scale[at, part] @ chance @ predictors[block] @ self.slopes
             of_histories, of_sampled = one.gradients(len(matrix))
             gradient += of_histories @ matrix
             sampled_gradient += shares[at] * of_sampled @ matrix
@@ -146,14 +149,21 @@ class Integrator:
             (highest + np.log(total)).sum(), gradient, shares @ sampled, sampled_gradient
         )
 
-    def _forward(self, one: Pass) -> Iterator[tuple[slice, FloatArray, FloatArray, Block]]:
+    def _log_weight(self, beta: FloatArray) -> FloatArray:
+        """log a D(x), with density relative to the baseline."""
+        if not len(self.slopes):
+            return self._log_area
+        return self._log_area + self.cells.predictors @ (self.slopes @ beta)
+
+    def _forward(
+        self, one: Pass, log_weight: FloatArray
+    ) -> Iterator[tuple[slice, FloatArray, FloatArray, Block]]:
         for block, hazards in self._blocks:
-            yield block, *one.forward(hazards(one.links))
+            yield block, *one.forward(hazards(one.links), log_weight[block])
 
 
-def _scaled(log_p: FloatArray, log_weight: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _scaled(log_p: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each animal's largest log term, and its terms in proportion to that. It reuses `log_p`."""
-    log_p += log_weight
     peak = log_p.max(axis=1)
     log_p -= peak[:, None]
     return peak, np.exp(np.maximum(log_p, FLOOR, out=log_p), out=log_p)

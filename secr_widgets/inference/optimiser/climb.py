@@ -36,8 +36,18 @@ def climb(
     objective: Objective, start: FloatArray, curvature: FloatArray, tolerance: float
 ) -> FloatArray:
     """Go uphill by BFGS, in units of the standard errors that `curvature` suggests."""
-    values, vectors = np.linalg.eigh(np.nan_to_num(curvature, posinf=0, neginf=0))
+    values, vectors = np.linalg.eigh(np.where(np.isfinite(curvature), curvature, 0))
     units = vectors / np.sqrt(np.maximum(np.abs(values), 0.25))
+
+    # Near the top, Newton's steps arrive without the cost of setting up a search.
+    slope = objective(start).gradient @ units
+    while np.abs(slope).max() < 1 and MAX_ITERATIONS:
+        if np.abs(slope).max() < tolerance:
+            return start
+        after = objective(start + units @ slope).gradient @ units
+        if not np.abs(after).max() < np.abs(slope).max() / 4:
+            break
+        start, slope = start + units @ slope, after
 
     def downhill(z: FloatArray) -> tuple[float, FloatArray]:
         here = objective(start + units @ z)
