@@ -1,15 +1,52 @@
-"""The colours and conventions that the plots and the canvas share."""
+"""One look, for the plots, the canvas and the lessons' diagrams.
 
+Every colour is a mid-tone, and every ramp fades out to nothing, so that one picture on a clear
+background suits both a light page and a dark one.
+"""
+
+from typing import Any
+
+import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb, to_rgba
 
-DETECTOR = "#1f6fc4"
-ESTIMATE = "#14803c"
-TRUTH = "#c62828"
-MODEL = "#7b3fb5"
-MUTED = "#6b7280"
-SURFACE = "YlOrRd"
+DETECTOR = "#2b7bd3"
+CAPTURE = "#d97706"
+ESTIMATE = "#1a9150"
+TRUTH = "#dc3d3d"
+MODEL = "#9560d6"
+INK = "#6f7883"
+"""For text and axes."""
+MUTED = "#858d97"
+WATER = "#4aa3df"
+LAND = "#8fb26b"
+
+SYMBOLS: dict[str, dict[str, Any]] = {
+    "centre": {"marker": "D", "color": TRUTH, "mew": 0},
+    "missed centre": {"marker": "D", "color": MUTED, "mfc": "none", "mew": 1},
+    "estimate": {"marker": "x", "color": ESTIMATE, "mew": 2},
+    "detector": {"marker": "s", "color": DETECTOR, "mew": 0},
+    "capture": {"marker": "o", "color": CAPTURE, "mew": 0},
+    "mean of sites": {"marker": "+", "color": INK, "mew": 1.6},
+}
+"""On a map, each shape means one thing. Its colour may be an animal's own."""
+
+
+def _ramp(name: str, low: str, high: str) -> Colormap:
+    shares = np.linspace(0, 1, 17)
+    blend = np.outer(1 - shares, to_rgba(low)) + np.outer(shares, to_rgba(high))
+    blend[:, 3] = 0.92 * shares**0.6
+    return LinearSegmentedColormap.from_list(name, blend)
+
+
+RAMPS = {
+    "detection": _ramp("detection", "#f7c948", "#e2531a"),
+    "posterior": _ramp("posterior", "#b9a1f0", "#8a3fd8"),
+    "density": _ramp("density", "#7fd6b4", "#08877a"),
+    "other": _ramp("other", "#aab6c6", "#5d708c"),
+}
+SURFACE = RAMPS["detection"]
 
 # The dark half of tab20 first, without its greys, which mean "not caught".
 _ANIMALS = [to_hex(colormaps["tab20"](i)) for i in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -19,6 +56,12 @@ _ANIMALS = [colour for colour in _ANIMALS if len(set(to_rgb(colour))) > 1]
 def animal_colour(index: int) -> str:
     """The colour of the animal with that index in its population."""
     return _ANIMALS[index % len(_ANIMALS)]
+
+
+def mark(ax: Axes, symbol: str, xy: Any, size: float = 5, **style: Any) -> None:
+    """Put one of the `SYMBOLS` at each point of `xy`."""
+    x, y = np.reshape(xy, (-1, 2)).T
+    ax.plot(x, y, **{"ls": "none", "ms": size, **SYMBOLS[symbol], **style})
 
 
 def ink_on(colour: str) -> str:

@@ -94,7 +94,7 @@ class Canvas(anywidget.AnyWidget):
         mask: Mask,
         values: FloatArray,
         legend: str,
-        colours: str = SURFACE,
+        colours: Any = SURFACE,
         *,
         readable: bool = False,
     ) -> None:
@@ -103,7 +103,7 @@ class Canvas(anywidget.AnyWidget):
         If `readable`, the value under the cursor is shown.
         """
         picture = mask.raster(values)[::-1]
-        rgba = colormaps[colours](picture, bytes=True)
+        rgba = colormaps.get_cmap(colours)(picture, bytes=True)
         rgba[..., 3] = 200 * np.sqrt(np.clip(4 * np.nan_to_num(picture), 0, 1))
         self.overlay = {
             "bounds": mask.bounds,
@@ -115,7 +115,7 @@ class Canvas(anywidget.AnyWidget):
                 if readable
                 else {}
             ),
-            "ramp": colormaps[colours]([0.0, 0.5, 1.0], bytes=True)[:, :3].tolist(),
+            "ramp": colormaps.get_cmap(colours)([0.0, 0.5, 1.0], bytes=True)[:, :3].tolist(),
         }
 
     def pack(self, xy: FloatArray) -> bytes:
