@@ -45,11 +45,12 @@ def maximise(model: Model, guess: Detection, tick: Callable[[], object]) -> Summ
         ]
         best = max(tops, key=lambda top: np.nan_to_num(crude(top).value, nan=-np.inf))
         beta, gain = best, crude(best).value - crude(beta).value
-    sigma, share = guess.sigma, 1 if alike else 0.6
-    if half_normal or (alike and model.predictors["sigma"].variables):
+    sigma, share = guess.sigma, 0.7 if half_normal else 1 if alike else 0.6
+    smooth = half_normal and not any(stratum.session.detectors.searched for stratum in model.strata)
+    if smooth or (alike and model.predictors["sigma"].variables):
         least = min(s.detection(beta)[0, s.index[1]].min() for s in model.settings)
         sigma = float(np.exp(np.clip(np.nan_to_num(least), -20, 20)))
-    if half_normal:  # The more often an animal was seen, the narrower its posterior.
+    if smooth:  # The more often an animal was seen, the narrower its posterior.
         most = max(np.bincount(stratum.session.animal).max(initial=1) for stratum in model.strata)
         share = min(max(1.7 / np.sqrt(most), 0.6), 0.8)
     rough = on_cells(share * sigma / width, 250)
