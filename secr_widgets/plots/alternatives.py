@@ -1,6 +1,7 @@
 """Plots in words, for those who cannot see them."""
 
 from base64 import b64encode
+from collections.abc import Callable
 from html import escape
 from io import BytesIO
 from typing import Any
@@ -11,9 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from secr_widgets.engine.common.display import figure as rounded
+from secr_widgets.plots.style import axes
+from secr_widgets.plots.theme import suit_any_page
 
 MOST_LINES, MOST_LABELS = 4, 12
 DPI = 180
+ON_DARK_PAGES = (
+    '<style>body[data-jp-theme-light="false"] img.sw-plot{filter:brightness(1.35)}</style>'
+)
 
 
 def describe(figure: Figure) -> str:
@@ -24,7 +30,8 @@ def describe(figure: Figure) -> str:
 def show(description: str = "") -> None:
     """Like `pyplot.show`, but in a notebook each figure gets a text alternative.
 
-    That is `description`, if given, followed by what can be read off the figure.
+    That is `description`, if given, followed by what can be read off the figure. The picture has a
+    clear background and grey text, to suit a light page or a dark one.
     """
     from IPython.core.getipython import get_ipython
     from IPython.display import publish_display_data
@@ -34,13 +41,29 @@ def show(description: str = "") -> None:
         pyplot.show()
         return
     for figure in map(pyplot.figure, pyplot.get_fignums()):
-        picture, text = BytesIO(), f"{description} {describe(figure)}".strip()
-        figure.savefig(picture, format="png", dpi=DPI, bbox_inches="tight", facecolor="white")
+        html, text = _picture(figure, description)
         pyplot.close(figure)
-        width = int.from_bytes(picture.getvalue()[16:20]) // 2  # from the PNG's header
-        source = f"data:image/png;base64,{b64encode(picture.getvalue()).decode()}"
-        html = f'<img alt="{escape(text)}" width="{width}" style="max-width:100%" src="{source}">'
         publish_display_data({"text/html": html, "text/plain": text})
+
+
+def picture_html(
+    draw: Callable[[Axes], object], description: str, size: tuple[float, float] = (5.5, 2.6)
+) -> str:
+    """What `draw(ax)` draws on a figure of `size` inches, as the HTML that `show` gives."""
+    figure = Figure(figsize=size, layout="constrained")
+    draw(axes(figure.add_subplot()))
+    return _picture(figure, description)[0]
+
+
+def _picture(figure: Figure, description: str) -> tuple[str, str]:
+    """The figure as HTML, and its text alternative."""
+    picture, text = BytesIO(), f"{description} {describe(figure)}".strip()
+    suit_any_page(figure)
+    figure.savefig(picture, format="png", dpi=DPI, bbox_inches="tight", facecolor="none")
+    width = int.from_bytes(picture.getvalue()[16:20]) // 2  # from the PNG's header
+    source = f"data:image/png;base64,{b64encode(picture.getvalue()).decode()}"
+    looks = f'width="{width}" class="sw-plot" style="max-width:100%"'
+    return f'<img alt="{escape(text)}" {looks} src="{source}">{ON_DARK_PAGES}', text
 
 
 def _described(ax: Axes) -> str:

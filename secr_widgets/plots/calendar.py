@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.engine.common.validation import instance
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.plots.style import DETECTOR, TRUTH, axes, literal, title
+from secr_widgets.plots.style import CAPTURE, DETECTOR, TRUTH, axes, literal, title
 
 MOST_NAMES = 25
 
@@ -37,13 +37,15 @@ def effort_calendar(survey: Survey, *, session: str | None = None, ax: Axes | No
     corners = np.stack([zero + spells[:, [1, 2, 2, 1]], spells[:, :1] + [-0.4, -0.4, 0.4, 0.4]], -1)
     ax.add_collection(PolyCollection(list(corners), fc=DETECTOR, alpha=0.3, lw=0, label="Working"))
     size = 3.5 if len(seen) < 1000 else 1
-    ax.plot(zero + seen[:, 1], seen[:, 0], "o", ms=size, mew=0, color="black", label="Detection")
+    ax.plot(zero + seen[:, 1], seen[:, 0], "o", ms=size, mew=0, color=CAPTURE, label="Detection")
     ax.autoscale_view()
     # A camera's clock that has gone back to 2000 must not squeeze the survey into a corner.
     first, last = ax.get_xlim()
     if len(lost):
         when = np.clip(zero + lost[:, 1], first - (last - first) / 10, last + (last - first) / 10)
-        ax.plot(when, lost[:, 0], "X", ms=6, mew=0, color=TRUTH, label="Picture when off")
+        ax.plot(
+            when, lost[:, 0], "o", ms=6, mfc="none", mew=1.5, color=TRUTH, label="Picture when off"
+        )
     named = range(0, len(ids), len(ids) // MOST_NAMES + 1)
     ax.set_yticks(named, [literal(ids[k][:14]) for k in named], size=8)
     ax.set_ylim(len(ids) - 0.4, -0.6)

@@ -1,12 +1,11 @@
 """A survey with its suspects marked."""
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.display import counted, plot_of
 from secr_widgets.engine.data.check import DataCheck
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.plots.maps import map_axes, shade, survey_map
+from secr_widgets.plots.maps import map_axes, shade_habitat, survey_map
 from secr_widgets.plots.style import TRUTH, title
 
 MOST_NUMBERED = 15
@@ -17,7 +16,7 @@ def _suspects_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
     """The detections, with a ring round each suspect place and the number of its message."""
     ax = map_axes(ax)
     for mask in dict.fromkeys(check.masks):
-        shade(ax, mask, np.full(len(mask), 0.15), cmap="Greens", vmin=0, vmax=1)
+        shade_habitat(ax, mask)
     ax.use_sticky_edges = False
     ax.autoscale()
     survey_map(Survey(check.sessions), ax=ax)

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from secr_widgets.engine.common.arrays import HA_PER_KM2
 from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH, axes, title
@@ -45,11 +46,24 @@ def convergence(
     estimate so far, and so never shrinks during a run. Any likelihood estimates in the history are
     drawn with their 95% intervals.
     """
+    return draw_convergence(history, true_density_km2, occasions, "km", ax)
+
+
+def draw_convergence(
+    history: pd.DataFrame,
+    true_density_km2: float,
+    occasions: int | None,
+    units: str,
+    ax: Axes | None,
+) -> Axes:
+    """`convergence`; if `units` is "m", per hectare, and with n for the animals caught."""
     ax = axes(ax)
+    count, area, per_km2 = ("n", "ha", HA_PER_KM2) if units == "m" else ("M", "km²", 1)
+    history, truth = history.filter(like="_km2") / per_km2, true_density_km2 / per_km2
     estimate = history["density_km2"]
     marker = "o" if len(history) <= 30 else ""
-    ax.plot(history.index, estimate, color=ESTIMATE, marker=marker, ms=3.5, label="M / ESA")
-    top = np.nanmax([1.4 * true_density_km2, *estimate])
+    ax.plot(history.index, estimate, color=ESTIMATE, marker=marker, ms=3.5, label=f"{count} / ESA")
+    top = np.nanmax([1.4 * truth, *estimate])
     if "fit_km2" in history:
         fitted = history.dropna(subset="fit_km2")
         ax.plot(fitted["fit_km2"], color=MODEL, marker=marker and "^", ms=3.5, label="Likelihood")
@@ -57,10 +71,10 @@ def convergence(
         ax.fill_between(*band, color=MODEL, alpha=0.18, lw=0)
         # An early interval can be vast, and must not flatten everything else.
         top = min(np.max([top, *fitted["fit_ucl_km2"]]), 1.6 * top)
-    ax.axhline(true_density_km2, color=TRUTH, ls="--", label="True")
+    ax.axhline(truth, color=TRUTH, ls="--", label="True")
     last = max(occasions or 1, len(history))
     ax.set(xlim=(0, last * 1.03), ylim=(-0.02 * top, 1.3 * top))
-    ax.set(xlabel="Occasion", ylabel="Animals per km²")
+    ax.set(xlabel="Occasion", ylabel=f"Animals per {area}")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     spacing = {"borderaxespad": 0, "columnspacing": 0.7, "handlelength": 1.4, "handletextpad": 0.3}

@@ -13,8 +13,19 @@ from secr_widgets.design.power import change_interval, power
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.display import counted, plot_of
 from secr_widgets.engine.common.validation import InputError, choice
-from secr_widgets.plots.maps import map_axes, mark_detectors, shade
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, SURFACE, TRUTH, axes, title
+from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
+from secr_widgets.plots.style import (
+    DETECTOR,
+    ESTIMATE,
+    INK,
+    MODEL,
+    MUTED,
+    SURFACE,
+    TRUTH,
+    axes,
+    mark,
+    title,
+)
 
 LEVELS = np.arange(1, 10) / 10
 
@@ -31,7 +42,7 @@ def detection_contours(
         shade(ax, mask, design.detection_probability, "p(x)", vmin=0, vmax=1, cmap=SURFACE)
     if min(picture.shape) > 1 and np.nanmax(picture) > LEVELS[0]:
         frame: dict[str, Any] = {"origin": "lower", "extent": (west, east, south, north)}
-        lines = ax.contour(picture, LEVELS, colors="0.25", linewidths=0.6, **frame)
+        lines = ax.contour(picture, LEVELS, colors=INK, linewidths=0.6, **frame)
         if labels:
             ax.clabel(lines, list(lines.levels)[::2], fontsize=8)
     mark_detectors(ax, design.detectors, 3)
@@ -42,9 +53,9 @@ def detection_contours(
 def population_map(design: Design, *, seed: Seed = None, ax: Axes | None = None) -> Axes:
     """One simulated population round the detectors."""
     centres, ax = design.centres(seed), map_axes(ax)
-    shade(ax, design.mask, np.full(len(design.mask), 0.15), cmap="Greens", vmin=0, vmax=1)
+    shade_habitat(ax, design.mask)
     mark_detectors(ax, design.detectors, 3)
-    ax.plot(*centres.T, "o", ms=3, color=TRUTH)
+    mark(ax, "centre", centres, 3.5)
     title(ax, counted(len(centres), "activity centre"))
     return ax
 
@@ -71,6 +82,8 @@ def draw_spacing(
     now: float | None,
     ax: Axes | None,
     simulated: pd.DataFrame | None = None,
+    *,
+    show_best: bool = True,
 ) -> Axes:
     """`spacing_curve` from figures that are already to hand."""
     ax = axes(ax)
@@ -85,13 +98,15 @@ def draw_spacing(
     else:
         curve = pd.concat([table.set_index("spacing")["rse"], pd.Series({best.spacing: best.rse})])
         ax.plot(curve.sort_index(), color=ESTIMATE)
-        ax.plot(best.spacing, best.rse, "o", color=ESTIMATE)
+        if show_best:
+            ax.plot(best.spacing, best.rse, "o", color=ESTIMATE)
         if simulated is not None:
             points = simulated["spacing"], simulated["rse"], 2 * simulated["mc_error"]
             ax.errorbar(*points, fmt="^", color=MODEL, label="Simulated")
         ax.set(ylabel="Rule-of-thumb RSE", ylim=(0, min(2.5 * best.rse, 100) or 1))
         ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    ax.axvline(best.spacing, color=MUTED, ls=":", label=f"Optimal, {best.spacing:.3g} m")
+    if show_best:
+        ax.axvline(best.spacing, color=MUTED, ls=":", label=f"Optimal, {best.spacing:.3g} m")
     if now is not None:
         ax.axvline(now, color=TRUTH, lw=0.8, label=f"This design, {now:.3g} m")
     ax.set_xlabel(f"Spacing (m), where σ = {best.design.detection.sigma:g} m")

@@ -1,16 +1,28 @@
 """Pictures of a fitted model."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.curves import detection_curve
-from secr_widgets.plots.maps import map_axes, mark_detectors, shade
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, animal_colour, axes, literal, title
+from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
+from secr_widgets.plots.style import (
+    DETECTOR,
+    ESTIMATE,
+    MUTED,
+    RAMPS,
+    animal_colour,
+    axes,
+    literal,
+    mark,
+    title,
+)
 
 MAX_CONTOURS = 5
 
@@ -39,7 +51,9 @@ def density_surface(fit: Fit, *, session: str | None = None, ax: Axes | None = N
     """The fitted density in each cell. It is flat unless the model has a mask covariate."""
     surface = fit.density_surface(session)
     ax = map_axes(ax)
-    shade(ax, surface, surface.covariate("D"), "Animals per ha", cmap="viridis", vmin=0)
+    density = np.asarray(surface.covariate("D"), dtype=float)
+    top = max(density.max(), 2 * density.mean())  # A flat surface must not hide the detectors.
+    shade(ax, surface, density, "Animals per ha", cmap=RAMPS["density"], vmin=0, vmax=top)
     mark_detectors(ax, fit.survey.session(session).detectors, 3)
     _title(ax, fit, "Fitted density")
     return ax
@@ -66,17 +80,17 @@ def activity_centres(
     session: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Every posterior mean centre, and the 95% region of `animals` (or the five most seen)."""
+    """Every posterior mean centre, and the 95% region of `animals` (or of five far apart)."""
     data, centres = fit.survey.session(session), fit.centres(session)
     mask = fit.masks[fit._index(session)]
     ax = map_axes(ax)
-    shade(ax, mask, np.full(len(mask), 0.08), cmap="Greys", vmin=0, vmax=1)
+    shade_habitat(ax, mask, 0.15)
     mark_detectors(ax, data.detectors, 3)
-    ax.plot(centres["x"], centres["y"], "x", color=MUTED, ms=4)
+    xy = centres[["x", "y"]].to_numpy()
+    mark(ax, "estimate", xy, 4, color=MUTED, mew=1)
     chosen = [animals] if isinstance(animals, str) else animals
     if chosen is None:
-        most_seen = np.argsort(-np.bincount(data.animal), kind="stable")[:MAX_CONTOURS]
-        chosen = [data.animals[index] for index in most_seen]
+        chosen = [data.animals[index] for index in _far_apart(xy, np.bincount(data.animal))]
     for index, animal in enumerate(chosen):
         chance, colour = fit.centre_posterior(animal, session), animal_colour(index + 1)
         ranked = np.sort(chance)[::-1]
@@ -85,10 +99,23 @@ def activity_centres(
         picture, extent = mask.raster(chance), (west, east, south, north)
         ax.contour(picture, [level], colors=[colour], origin="lower", extent=extent)
         x, y, _ = centres.loc[str(animal)].to_numpy()
-        ax.plot(x, y, "x", color=colour, ms=6, mew=2)
-        ax.annotate(literal(animal), (x, y), (4, 4), textcoords="offset points", size=9)
+        mark(ax, "estimate", (x, y), 6, color=colour)
+        rim = x, mask.xy[chance >= level, 1].max() + mask.spacing / 2
+        name: dict[str, Any] = {"ha": "center", "size": 9, "color": colour, "weight": "bold"}
+        ax.annotate(literal(animal), rim, (0, 3), textcoords="offset points", **name)
     _title(ax, fit, "Activity centres (×) and 95% regions")
     return ax
+
+
+def _far_apart(xy: FloatArray, detections: IntArray) -> list[int]:
+    """The animal seen most, then each time the one that is farthest from all those chosen."""
+    chosen = [int(detections.argmax())] if len(xy) else []
+    while len(chosen) < min(MAX_CONTOURS, len(xy)):
+        gap = np.linalg.norm(xy[:, None] - xy[chosen], axis=2).min(axis=1)
+        if not gap.any():
+            break
+        chosen.append(int(gap.argmax()))
+    return chosen
 
 
 def _title(ax: Axes, fit: Fit, text: str) -> None:

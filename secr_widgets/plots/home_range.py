@@ -11,7 +11,7 @@ from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection, shape
 from secr_widgets.engine.simulation.home_range import time_by_distance
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, TRUTH, axes
+from secr_widgets.plots.style import DETECTOR, ESTIMATE, INK, MODEL, MUTED, axes, mark
 
 
 def track_map(track: ArrayLike, radius: float | None = None, *, ax: Axes | None = None) -> Axes:
@@ -22,8 +22,8 @@ def track_map(track: ArrayLike, radius: float | None = None, *, ax: Axes | None 
         ax.plot(*xy.T, color=MUTED, linewidth=0.8)
     else:  # A long line is a solid blot; faint dots show where the time goes.
         dots = xy[:: max(1, len(xy) // 6000)]
-        ax.plot(*dots.T, ".", color="black", alpha=0.18, markersize=4, markeredgewidth=0)
-    ax.plot(0, 0, "o", color=TRUTH, mec="white", label="Activity centre")
+        ax.plot(*dots.T, ".", color=INK, alpha=0.3, markersize=4, markeredgewidth=0)
+    mark(ax, "centre", (0, 0), 8, label="Activity centre")
     if radius is not None:
         label = f"Circle of radius {number('radius', radius, 0):,.0f} m"
         ax.add_patch(Circle((0, 0), radius, fill=False, ec=DETECTOR, lw=2, zorder=3, label=label))
@@ -38,7 +38,14 @@ def time_profile(track: ArrayLike, sigma: float, *, ax: Axes | None = None) -> A
     observed = 100 * time_by_distance(track, edges)
     ax = axes(ax)
     ax.bar(
-        edges[:-1], observed, edges[1], align="edge", fc=(MUTED, 0.4), ec="w", label="This track"
+        edges[:-1],
+        observed,
+        edges[1],
+        align="edge",
+        fc=(MUTED, 0.4),
+        ec=MUTED,
+        lw=0.5,
+        label="This track",
     )
     d = np.linspace(0, edges[-1], 100)
     peak = 100 * M2_PER_HA / (2 * np.pi * sigma**2)

@@ -20,7 +20,18 @@ from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.plots.style import DETECTOR, MUTED, SURFACE, animal_colour, axes, literal, title
+from secr_widgets.plots.style import (
+    DETECTOR,
+    LAND,
+    ONE_OCCASION,
+    RAMPS,
+    SURFACE,
+    animal_colour,
+    axes,
+    literal,
+    mark,
+    title,
+)
 
 METRES_IN = {"m": 1, "km": 1000}
 INVISIBLE = 0.001
@@ -49,6 +60,11 @@ def shade(ax: Axes, mask: Mask, values: ArrayLike, label: str | None = None, **s
         ax.figure.colorbar(image, cax=bar, label=label, ticks=MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
+def shade_habitat(ax: Axes, mask: Mask, alpha: float = 0.25) -> None:
+    """Tint the cells of `mask` as land."""
+    shade(ax, mask, np.ones(len(mask)), cmap=ListedColormap([(LAND, alpha)]))
+
+
 def mark_detectors(ax: Axes, detectors: Detectors, size: float = 4) -> None:
     """Add the detectors to a map."""
     if detectors.searched:
@@ -56,7 +72,7 @@ def mark_detectors(ax: Axes, detectors: Detectors, size: float = 4) -> None:
         ax.add_collection(LineCollection(lines, colors=DETECTOR, linewidths=1.3, label="Searched"))
         ax.autoscale_view()
         return
-    ax.plot(*detectors.xy.T, "s", ms=size, color=DETECTOR, mec="white", mew=0.4, label="Detector")
+    mark(ax, "detector", detectors.xy, size, label="Detector")
 
 
 @plot_of(Detectors)
@@ -78,9 +94,12 @@ def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None
     values = None if covariate is None else mask.covariate(covariate)
     ax = map_axes(ax)
     if values is None:
-        shade(ax, mask, np.full(len(mask), 0.3), cmap="Greens", vmin=0, vmax=1)
+        shade_habitat(ax, mask, 0.5)
     elif pd.api.types.is_numeric_dtype(values):
-        shade(ax, mask, values, literal(covariate), cmap="viridis")
+        ramp = RAMPS["density" if covariate == "D" else "other"]
+        # A ramp starts clear, which here would look like a hole in the mask.
+        seen = ListedColormap(ramp(np.linspace(0.08, 1, 256)))
+        shade(ax, mask, values, literal(covariate), cmap=seen)
     else:
         codes, levels = pd.factorize(values, sort=True)
         colours = ListedColormap([animal_colour(i) for i in range(len(levels))])
@@ -107,10 +126,7 @@ def survey_map(survey: Survey, *, session: str | None = None, ax: Axes | None = 
     sessions = survey.sessions if session is None else (survey.session(session),)
     ax = map_axes(ax)
     for detectors in dict.fromkeys(data.detectors for data in sessions):
-        if detectors.searched:
-            mark_detectors(ax, detectors)
-        else:
-            ax.plot(*detectors.xy.T, "+", color=MUTED, ms=6, mew=0.8, label="Detector")
+        mark_detectors(ax, detectors, 3 if len(detectors) < 150 else 2)
     for data in sessions:
         index, order = np.arange(data.n_animals), np.argsort(data.occasion, kind="stable")
         angle = 2.4 * index  # The golden angle spreads any number of animals evenly.
@@ -124,7 +140,7 @@ def survey_map(survey: Survey, *, session: str | None = None, ax: Axes | None = 
         )
     ax.set_adjustable("datalim")
     animals, detections = Survey(sessions).n_animals, Survey(sessions).n_detections
-    key = "" if sessions[0].detectors.searched else " (+ detector)"
+    key = "" if sessions[0].detectors.searched else " (■ detector)"
     title(ax, f"{counted(animals, 'animal')}, {counted(detections, 'detection')}{key}")
     return ax
 
@@ -142,7 +158,8 @@ def detection_surface(
     """A heatmap of p(x): the chance that an animal centred at x is detected at least once."""
     p = detection_probability(detectors, detection, mask, occasions)
     ax = map_axes(ax, units)
-    shade(ax, mask, np.where(p < INVISIBLE, np.nan, p), "", vmin=0, vmax=1)
+    ramp = ONE_OCCASION if occasions == 1 else SURFACE
+    shade(ax, mask, np.where(p < INVISIBLE, np.nan, p), "", cmap=ramp, vmin=0, vmax=1)
     mark_detectors(ax, detectors, 3 if len(detectors) < 60 else 2)
     if study_area is not None:
         west, south, east, north = study_area

@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb, to_rgba
 
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.session import Session, animal_name
@@ -14,6 +15,9 @@ from secr_widgets.plots.style import MUTED, animal_colour, axes, ink_on, literal
 MAX_ROWS, MAX_COLUMNS = 40, 20
 FONT_SIZE = 8.5
 DIGIT_WIDTH = 0.66 * FONT_SIZE
+SMALLEST = 0.8
+"""Text shrinks to this share of its size before any ID is left out."""
+CELL = np.array([(0.03, 0.04), (0.97, 0.04), (0.97, 0.96), (0.03, 0.96)])
 _SIMULATED_INDEX = {animal_name(index): index for index in range(702)}
 
 
@@ -28,8 +32,8 @@ def capture_matrix(
     """A row an animal and a column an occasion, with the IDs of the detectors in each cell.
 
     To stay legible it shows a part of a large survey, which the title names; choose another with
-    slices, such as `animals=slice(40, 80)`. "3+2" is detector 3 and two more, and "×3" three
-    detectors, where their IDs do not fit. Simulated animals have their colours on the canvas.
+    slices, such as `animals=slice(40, 80)`. "3…" is detector 3 and others, whose IDs do not fit.
+    Simulated animals have their colours on the canvas.
     """
     if not (isinstance(animals, slice) and isinstance(occasions, slice)):
         raise InputError("animals and occasions must be slices, such as slice(0, 20).")
@@ -44,17 +48,17 @@ def capture_matrix(
         title(ax, "Capture histories")
         ax.text(0.5, 0.5, "No captures yet", ha="center", color=MUTED, transform=ax.transAxes)
         return ax
-    _draw_cells(ax, data, rows, columns)
+    key = " (… and others)" if _draw_cells(ax, data, rows, columns) else ""
     ax.set_xticks(np.arange(len(columns)) + 1.5, [str(column + 1) for column in columns])
     part = f" ({data.occasions} in all)" if len(columns) < data.occasions else ""
-    ax.set_xlabel(f"Occasion{part}; cells give detector IDs")
+    ax.set_xlabel(f"Occasion{part}; cells give detector IDs{key}")
     part = f": animals {rows[0] + 1}–{rows[-1] + 1} of {data.n_animals}"
     title(ax, "Capture histories" + (part if len(rows) < data.n_animals else ""))
     return ax
 
 
-def _draw_cells(ax: Axes, data: Session, rows: range, columns: range) -> None:
-    """Column 0 holds the animals' names."""
+def _draw_cells(ax: Axes, data: Session, rows: range, columns: range) -> bool:
+    """Column 0 holds the animals' names. True if some IDs did not fit."""
     caught_at: dict[tuple[int, int], list[str]] = defaultdict(list)
     shown = np.isin(data.animal, rows) & np.isin(data.occasion, columns)
     for animal, occasion, detector in sorted(
@@ -64,34 +68,40 @@ def _draw_cells(ax: Axes, data: Session, rows: range, columns: range) -> None:
         caught_at[cell].append(data.detectors.ids[detector])
 
     width, height = max(len(columns) + 1, 6), max(len(rows), 6)
-    room = int(ax.bbox.width * 72 / ax.figure.dpi / width / DIGIT_WIDTH)
+    room = 0.92 * ax.bbox.width * 72 / ax.figure.dpi / width / DIGIT_WIDTH
     labels = {(row, 0): data.animals[animal] for row, animal in enumerate(rows)}
     colours = [animal_colour(_SIMULATED_INDEX.get(data.animals[a], a)) for a in rows]
-    labels |= {cell: _fitted(ids, room) for cell, ids in caught_at.items()}
-    fill = np.full((len(rows), len(columns) + 1, 3), 0.93)
+    labels |= {cell: _fitted(ids, room / SMALLEST) for cell, ids in caught_at.items()}
+    fill = np.full((len(rows), len(columns) + 1, 4), to_rgba(MUTED, 0.14))
     for (row, column), label in labels.items():
-        fill[row, column] = to_rgb(colours[row])
+        rgb = to_rgb(colours[row])
+        fill[row, column] = (*rgb, 0.7 if sum(rgb) > 1.8 else 1)  # Pale ones glare on a dark page.
         ax.text(
             column + 0.5,
             row + 0.55,
             literal(label),
             ha="center",
             va="center",
-            size=FONT_SIZE * min(1, max(room, 1) / len(label)),
+            size=FONT_SIZE * min(1, max(room, 1) / _length(label)),
             color=ink_on(colours[row]),
             weight="normal" if column else "bold",
             in_layout=False,
         )
-    ax.pcolormesh(fill, edgecolors="white", linewidth=0.8)
-    ax.axvline(1, color="white", lw=3)
+    corners = [CELL + np.array([column, row]) for row, column in np.ndindex(fill.shape[:2])]
+    ax.add_collection(PolyCollection(corners, facecolors=fill.reshape(-1, 4), linewidths=0))
     ax.set(xlim=(0, width), ylim=(height, 0))
+    return any(labels[cell] != ",".join(ids) for cell, ids in caught_at.items())
 
 
-def _fitted(ids: list[str], room: int) -> str:
-    """As many of `ids` as fit in `room` characters, and a count of the rest."""
-    for count in range(min(len(ids), room + 1), 0, -1):
-        rest = f"+{len(ids) - count}" if count < len(ids) else ""
-        label = ",".join(ids[:count]) + rest
-        if len(label) - label.count(",") / 2 <= room:
-            return label
-    return ids[0] if len(ids) == 1 else f"×{len(ids)}"
+def _fitted(ids: list[str], room: float) -> str:
+    """As many of `ids` as fit in the width of `room` digits, and always the first."""
+    for count in range(min(len(ids), int(room) + 1), 0, -1):
+        label = ",".join(ids[:count]) + "…" * (count < len(ids))
+        if _length(label) <= room:
+            break
+    return label
+
+
+def _length(label: str) -> float:
+    """In digits."""
+    return len(label) + (label.count("…") - label.count(",")) / 2

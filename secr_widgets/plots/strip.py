@@ -10,7 +10,7 @@ from secr_widgets.engine.common.validation import points, positive
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.strip import strip_density, strip_outline
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, TRUTH, axes
+from secr_widgets.plots.style import ESTIMATE, TRUTH, axes, mark
 
 
 def strip_map(
@@ -25,11 +25,11 @@ def strip_map(
     outline = shapely.get_coordinates(strip_outline(detectors, width))
     ax = axes(ax, (4.8, 4.8))
     ax.fill(*outline.T, facecolor=(ESTIMATE, 0.15), edgecolor=ESTIMATE, label="Assumed area")
-    ax.plot(*detectors.xy.T, "s", color=DETECTOR, markersize=5, label="Detector", zorder=3)
+    mark(ax, "detector", detectors.xy, label="Detector", zorder=3)
     if len(centres := points("caught", caught)):
-        ax.plot(*centres.T, "o", color=TRUTH, markersize=4, label="Centre, caught")
+        mark(ax, "centre", centres, label="Centre, caught")
     if len(centres := points("missed", missed)):
-        ax.plot(*centres.T, "o", color=MUTED, markersize=4, mfc="none", label="Centre, missed")
+        mark(ax, "missed centre", centres, 4, label="Centre, missed")
     ax.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=9)
     return ax

@@ -47,6 +47,11 @@ RAMPS = {
     "other": _ramp("other", "#aab6c6", "#5d708c"),
 }
 SURFACE = RAMPS["detection"]
+_CHANCES = np.linspace(0, 1, 65)
+ONE_OCCASION = LinearSegmentedColormap.from_list(
+    "one occasion", SURFACE(1.25 * _CHANCES / (_CHANCES + 0.25))
+)
+"""The detection ramp, deepening sooner, for the small chances of a single occasion."""
 
 # The dark half of tab20 first, without its greys, which mean "not caught".
 _ANIMALS = [to_hex(colormaps["tab20"](i)) for i in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -65,9 +70,9 @@ def mark(ax: Axes, symbol: str, xy: Any, size: float = 5, **style: Any) -> None:
 
 
 def ink_on(colour: str) -> str:
-    """Black or white, whichever reads better on `colour`."""
+    """Near-black or white, whichever reads better on `colour`. A dark page leaves both alone."""
     red, green, blue = (channel**2.2 for channel in to_rgb(colour))
-    return "black" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.18 else "white"
+    return "#080808" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.14 else "white"
 
 
 def literal(text: object) -> str:

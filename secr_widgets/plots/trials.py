@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH, axes, title
+from secr_widgets.plots.style import ESTIMATE, INK, MUTED, RAMPS, TRUTH, axes, mark, title
 
 DROPS = (-200, -100, -50, -25, -10, -3, 0)
 """Contours, in log-likelihood below the top. The last band is about a joint 95% region."""
@@ -56,7 +56,7 @@ def likelihood_climb(
     """
     ax = axes(ax)
     if surface is not None:
-        colours = ["#f7f7f2", "#e8f1d4", "#d0e6b0", "#b0d68e", "#8cc46f", "#f3c94b", "#ee8a2f"]
+        colours = RAMPS["posterior"](np.linspace(0, 1, len(DROPS)) ** 2)
         heights = np.minimum(surface.to_numpy(), 0)
         bands = ax.contourf(
             surface.columns, surface.index, heights, DROPS, colors=colours, extend="min"
@@ -65,10 +65,10 @@ def likelihood_climb(
         ax.figure.colorbar(bands, cax=bar, label="Log-likelihood, relative to the top")
     sigma, g0 = np.transpose(trail)
     ax.plot(sigma, g0, ".-", color=MUTED, lw=0.8, ms=3)
-    ax.plot(*trail[-1], "o", color="black", mfc="white", mew=2, ms=9, clip_on=False)
+    ax.plot(*trail[-1], "o", color=INK, mfc="none", mew=2, ms=9, clip_on=False)
     ax.annotate("You", (sigma[-1], g0[-1]), (8, 6), textcoords="offset points", weight="bold")
     if summit is not None:
-        ax.plot(*summit, "+", color="black", ms=14, label="Top")
+        mark(ax, "estimate", summit, 10, label="Top")
         ax.legend(loc="upper right", framealpha=0.7)
     ax.set(xlabel="σ (m)", ylabel="g0")
     title(ax, "Your climb")

@@ -13,6 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from secr_widgets.plots.alternatives import describe
+from secr_widgets.plots.theme import suit_any_page
 
 PIXELS_PER_INCH = 80
 """On the page. It makes matplotlib's default 10-point text 11 pixels high."""
@@ -60,7 +61,6 @@ class Panel(ipywidgets.Image):  # type: ignore[misc]
         self.figure = Figure(
             figsize=(width / PIXELS_PER_INCH, height / PIXELS_PER_INCH),
             dpi=PIXELS_PER_INCH * OVERSAMPLING,
-            facecolor="white",
             layout=None if margins else "constrained",
         )
         self._frame = None
@@ -77,6 +77,7 @@ class Panel(ipywidgets.Image):  # type: ignore[misc]
         for old in self.figure.axes:  # `Figure.clear` would spend time rebuilding each first.
             self.figure.delaxes(old)
         plot(self.figure.add_axes(self._frame) if self._frame else self.figure.add_subplot())
+        suit_any_page(self.figure)
         picture = BytesIO()
         self._renderer.print_png(picture, pil_kwargs={"compress_level": 3})  # type: ignore[no-untyped-call]
         with self.hold_sync():

@@ -13,10 +13,13 @@ SIDE = 400
 """Of the map, in metres."""
 FEWEST = {"plot": 3, "transect": 2}
 Corners = tuple[tuple[float, float], ...]
+_ONE_EDGE = ((20, 35), (380, 35), (380, 205), (30, 205), (30, 355), (380, 355))
+_WINDING = (*_ONE_EDGE, *((SIDE - x, SIDE - y) for x, y in _ONE_EDGE))
+"""A strip that crosses the map three times: one crossing gives too few recaptures for a fit."""
 READY_MADE: dict[str, tuple[str, Corners]] = {
     "Square plot": ("plot", ((100, 100), (300, 100), (300, 300), (100, 300))),
     "L-shaped plot": ("plot", ((80, 80), (320, 80), (320, 200), (200, 200), (200, 320), (80, 320))),
-    "Strip 10 m wide": ("plot", ((20, 195), (380, 195), (380, 205), (20, 205))),
+    "Strip 10 m wide": ("plot", _WINDING),
     "Straight transect": ("transect", ((20, 200), (380, 200))),
     "Zigzag transect": ("transect", ((50, 80), (125, 320), (200, 80), (275, 320), (350, 80))),
 }

@@ -20,8 +20,12 @@ def text(explorer):
 def test_every_control_changes_the_picture_without_error(kind):
     explorer = kind()
     for control in explorer.controls.values():
-        seen, is_menu = [], isinstance(control, ipywidgets.Dropdown)
-        for value in control.options.values() if is_menu else (control.max, control.min):
+        seen, choices = [], (False, True)
+        if isinstance(control, ipywidgets.Dropdown):
+            choices = control.options.values()
+        elif hasattr(control, "max"):
+            choices = control.max, control.min
+        for value in choices:
             control.value = value
             assert explorer.status == ""
             seen.append([bytes(picture) for picture in values(explorer, ipywidgets.Image)])
@@ -67,3 +71,17 @@ def test_with_no_decline_the_power_is_the_chance_of_a_false_alarm():
     assert "-62% to +27%" in text(explorer)
     explorer.controls["decline"].value = 0
     assert explorer.power == pytest.approx(0.05)
+
+
+def test_the_best_spacing_can_wait_for_a_tick():
+    explorer = sw.explorers.BestSpacing(show_best=False)
+
+    def gives_it_away():
+        counts, rse = explorer._panels.values()
+        marked = any(line.get_marker() == "o" for line in rse.figure.axes[0].lines)
+        return ["Optimal" in explorer._facts.value, "Optimal" in counts.tooltip, marked]
+
+    assert not any(gives_it_away())
+    assert explorer.controls["show_best"] in explorer.children
+    explorer.controls["show_best"].value = True
+    assert all(gives_it_away())

@@ -127,3 +127,21 @@ def test_warnings_are_shown():
 def test_bad_options_are_refused(options):
     with pytest.raises(sw.InputError):
         sw.explorers.Search(**options)
+
+
+def test_the_strip_holds_enough_to_fit_and_is_mostly_edge():
+    counts = []
+    for seed in range(1, 31):
+        search = sw.explorers.Search(shape="Strip 10 m wide", seed=seed)
+        assert search.survey.n_recaptures >= 5
+        counts.append(search.survey.n_animals)
+        search.close()
+    assert np.mean(counts) / (search.detectors.shapes[0].area / 10_000) > 3 * 10
+    search = sw.explorers.Search(shape="Strip 10 m wide")
+    search.estimate()
+    assert search.fit.converged
+
+
+def test_the_centre_is_drawn_last_so_that_it_wins_over_a_corner():
+    top = sw.explorers.Search("overlap")._canvas.layers[-1]
+    assert (top["name"], top["shape"], top["drag"]) == ("Activity centre", "centre", True)

@@ -49,7 +49,7 @@ def test_every_control_acts():
     sim.controls["step"].click()
     assert (sim.readout.occasion, len(sim.centres), sim.phase) == (1, 40, "paused")
     assert sim.canvas.overlay["columns"] == 60
-    assert "Estimated centre" in [layer["name"] for layer in sim.canvas.layers]
+    assert "Mean of capture sites" in [layer["name"] for layer in sim.canvas.layers]
     sim.controls["new"].click()
     assert (sim.readout.occasion, sim.status) == (0, "")
     assert sim.controls["seed"].value == sim.seed != 9
@@ -165,7 +165,7 @@ def test_a_lesson_chooses_its_controls_and_panels():
 
 def test_only_panels_whose_data_changed_are_redrawn():
     sim = sw.Simulator(seed=1)
-    panels = [part for part in shown(sim) if hasattr(part, "figure")]
+    panels = list(sim._panels.images.values())
 
     def redrawn(action):
         before = [panel.figure.axes[0] for panel in panels]
@@ -235,3 +235,21 @@ def test_differences_among_animals_show_on_the_canvas_and_in_the_captures():
     assert sim.survey.to_frame().groupby("animal").occasion.nunique().max() == 1
     assert np.array_equal(np.array(sim.canvas.herd["sizes"]) < 1, sim.canvas.herd["caught"])
     assert sim.status == ""
+
+
+def test_metres_change_what_is_shown_and_nothing_else():
+    km, m = (sw.Simulator(seed=3, n_animals=80, show_fit=True, units=u) for u in ("km", "m"))
+    km.controls["sigma_km"].value, m.controls["sigma_km"].value = 0.2, 200
+    km.step(3)
+    m.step(3)
+    assert m.sigma_km == 0.2
+    assert m.history.equals(km.history)
+    m.sigma_km = 0.12
+    assert (m.controls["sigma_km"].description, m.controls["sigma_km"].value) == ("σ (m)", 120)
+    shown = " ".join([m._readout.value, *(panel.tooltip for panel in m._panels.images.values())])
+    assert "km" not in shown and " M" not in shown
+    assert f"{m.readout.esa_km2 * 100:.0f} ha" in shown
+    assert "0.200 per ha" in shown and "True is marked at 0.200" in shown
+    assert m.canvas.scene["units"] == "m"
+    with pytest.raises(sw.InputError, match="units"):
+        sw.Simulator(units="miles")

@@ -26,10 +26,19 @@ def require_estimable(survey: Survey, needs_sigma: bool = True) -> None:
         raise NotEstimable("No animal was detected, so neither σ nor density can be estimated.")
     if needs_sigma and not spatial_recaptures(survey):
         seen = "twice" if not survey.n_recaptures else "at a second detector"
+        remedy = "Survey for more occasions, or with the detectors closer together."
+        brief = len(survey.sessions) > 1 and all(s.occasions == 1 for s in survey.sessions)
+        if brief and not survey.n_recaptures:
+            remedy = (
+                f"Each of the {len(survey.sessions)} sessions has one occasion, and animals are "
+                "not matched between sessions. If the sessions are really the occasions of one "
+                "survey, put their numbers in the occasion column, and give every row the same "
+                "session."
+            )
         raise NotEstimable(
             f"σ (sigma) cannot be estimated: of the {counted(survey.n_animals, 'animal')}, none "
             f"was detected {seen}. Only recaptures in different places show how far animals "
-            "range. Survey for more occasions, or with the detectors closer together."
+            f"range. {remedy}"
         )
     for session in survey.sessions:
         if not session.effort.any():

@@ -63,8 +63,9 @@ def data_doubts(survey: Survey, model: Model) -> Iterator[str]:
         and (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES
     ):
         yield (
-            f"Too few spatial recaptures: only {counted(count, 'movement')} took an animal "
-            "somewhere new. σ, and so density, is poorly known and may be biased."
+            f"Too few spatial recaptures: only {counted(count, 'recapture')} found an animal at a "
+            "place where it had not been detected before. σ, and so density, is poorly known "
+            "and may be biased."
         )
 
 

@@ -3,8 +3,8 @@
 from secr_widgets.inference.model.coefficients import Model
 
 NOTES = {
-    "single": "Single-catch traps are fitted as multi-catch. Density is little affected, but g0 or "
-    "lambda0 is too low if many traps were full.",
+    "single": "Single-catch traps are fitted as multi-catch. Density is little affected, but "
+    "{intercept} is too low if many traps were full.",
     "polygon": "lambda0 is the cues expected of one animal on one occasion, if all its range were "
     "searched.",
     "transect": "lambda0 is the cues expected of one animal on one occasion, on an endless "
@@ -15,7 +15,8 @@ NOTES = {
 def notes_on(model: Model) -> list[str]:
     """What the parameters mean for these detectors, and which animal the plain rows are for."""
     kinds = {stratum.session.detectors.detector.rstrip("X") for stratum in model.strata}
-    notes = [text for kind, text in NOTES.items() if kind in kinds]
+    intercept = "g0" if "g0" in model.parameters else "lambda0"
+    notes = [text.format(intercept=intercept) for kind, text in NOTES.items() if kind in kinds]
     if model.classes and not model.having("h2"):
         notes.append(
             "Both classes share one detection function, so pmix is only the share among the "

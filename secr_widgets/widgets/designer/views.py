@@ -18,8 +18,8 @@ from secr_widgets.engine.common.arrays import bounds_of
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.plots.designs import LEVELS, draw_spacing
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH
-from secr_widgets.widgets.canvas import Canvas, Layer, corners, markers, paths
+from secr_widgets.plots.style import ESTIMATE, MODEL, RAMPS, TRUTH
+from secr_widgets.widgets.canvas import Canvas, Layer, corners, detector_markers, markers, paths
 from secr_widgets.widgets.designer.fields import IN_REGION
 from secr_widgets.widgets.designer.scenario import Scenario
 from secr_widgets.widgets.panel import Panel
@@ -115,11 +115,9 @@ class Views:
         layers += self._extras(view, scenario)
         size = 3.5 if len(xy) < 150 else 2
         layers.append(
-            markers(
+            detector_markers(
                 "Detector",
-                xy,
-                "square",
-                DETECTOR,
+                design.detectors,
                 size=size,
                 drag=view == "Array",
                 pick=view == "Route",
@@ -155,7 +153,7 @@ class Views:
             ]
         density = mask.density(design.density)
         legend = f"Habitat, up to {density.max():.3g} animals per ha"
-        self.canvas.shade(mask, 0.35 * density / density.max(), legend, "Greens")
+        self.canvas.shade(mask, 0.35 * density / density.max(), legend, RAMPS["density"])
         if view == "Mask":
             self.caption.value = f"{len(mask):,} cells of {mask.spacing:.3g} m, {mask.area:,.1f} ha"
             return []
@@ -163,7 +161,7 @@ class Views:
         drawn = f"; {MOST_CENTRES:,} are drawn" if len(centres) > MOST_CENTRES else ""
         self.caption.value = f"{len(centres):,} animals on {mask.area:,.1f} ha{drawn}"
         every = np.linspace(0, len(centres) - 1, min(len(centres), MOST_CENTRES)).astype(int)
-        return [markers("Activity centre", centres[every], "dot", TRUTH, size=2.2)]
+        return [markers("Activity centre", centres[every], "centre", TRUTH, size=2.8)]
 
 
 def _optimum(design: Design) -> OptimalSpacing:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from secr_widgets.design.design import Design
-from secr_widgets.engine.common.validation import integer
+from secr_widgets.engine.common.validation import flag, integer
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.designs import draw_spacing
@@ -25,7 +25,8 @@ class BestSpacing(Explorer):
     """The expected counts and the rule-of-thumb RSE of 36 traps, at every spacing.
 
     The true g0 is 0.2 and σ is 25 m. `controls` lists those to show, from spacing, occasions and
-    density. `design` is the survey at the chosen spacing, and `best` its optimal spacing.
+    density. `design` is the survey at the chosen spacing, and `best` its optimal spacing. With
+    `show_best=False`, that is hidden until a box is ticked.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class BestSpacing(Explorer):
         spacing: int = 20,
         occasions: int = 5,
         density: int = 8,
+        show_best: bool = True,
         controls: Iterable[str] | None = None,
     ) -> None:
         super().__init__()
@@ -50,27 +52,35 @@ class BestSpacing(Explorer):
         }
         self._curves_for: Hashable = None
         panels = row(*self._panels.values())
-        self._show(chosen_controls(made, controls), self._facts, panels, self._doubts)
-        self._start(made)
+        reveal = ipywidgets.Checkbox(
+            flag("show_best", show_best), description="Show the best spacing", indent=False
+        )
+        box = [] if show_best else [reveal]
+        self._show(chosen_controls(made, controls), *box, self._facts, panels, self._doubts)
+        self._start(made | {"show_best": reveal})
 
     def _refresh(self) -> None:
-        spacing, occasions, density = (control.value for control in self.controls.values())
+        spacing, occasions, density, show_best = (
+            control.value for control in self.controls.values()
+        )
         self.design = Design(grid(6, 6, spacing), density, TRUTH, occasions)
         if self._curves_for != (occasions, density):
             self._table = self.design.spacing_curve(np.linspace(NARROWEST, WIDEST, 19))
             self.best = self.design.optimal_spacing()
             self._curves_for = (occasions, density)
+        optimum = f"{self.best.spacing:.0f} m, or {self.best.relative:.1f}σ"
         self._facts.value = facts(
             *self.design.expected.facts(),
             ("Predicted RSE", f"{self.design.rse:.1%}"),
-            ("Optimal spacing", f"{self.best.spacing:.0f} m, or {self.best.relative:.1f}σ"),
+            *([("Optimal spacing", optimum)] if show_best else []),
         )
         self._doubts.value = note(*self.best.warnings)
         for show, panel in self._panels.items():
             panel.draw(partial(self._draw, show))
 
     def _draw(self, show: str, ax: Axes) -> None:
-        draw_spacing(self._table, self.best, show, self.controls["spacing"].value, ax)
+        now, show_best = (self.controls[name].value for name in ("spacing", "show_best"))
+        draw_spacing(self._table, self.best, show, now, ax, show_best=show_best)
         if show == "rse":  # A fixed scale lets the whole curve be seen to rise and fall.
             ax.set_ylim(0, max(0.4, 1.5 * self.best.rse))
             ax.legend().remove()

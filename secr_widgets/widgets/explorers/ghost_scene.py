@@ -9,12 +9,11 @@ from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.inference.bayes.posterior import presses_on_ceiling
 from secr_widgets.plots.posteriors import size_histogram
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH, axes, title
-from secr_widgets.widgets.canvas import Canvas, markers
+from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH, axes, title
+from secr_widgets.widgets.canvas import Canvas, detector_markers
 from secr_widgets.widgets.explorers.chain_reel import ChainReel
 
 OVERLAYS = {"none": "Nothing", "p": "Chance of detection p(x)", "centres": "Summed real centres"}
-OFF = "#a8adb5"
 FEWEST_DRAWS = 50
 """Fewer than this say too little for an interval, or for a verdict on the ceiling."""
 
@@ -28,11 +27,11 @@ def show_ground(canvas: Canvas, reel: ChainReel) -> None:
         (west - rim, south - rim, east + rim, north + rim),
         f"Map of the centres of {chain.n} detected animals and {chain.M - chain.n} ghosts.",
     )
-    canvas.layers = [markers("Detector", chain.session.detectors.xy, "square", DETECTOR, size=2.5)]
+    canvas.layers = [detector_markers("Detector", chain.session.detectors)]
 
 
 def show_herd(canvas: Canvas, reel: ChainReel) -> None:
-    """Detected animals are triangles. Ghosts are circles, filled while they are switched on."""
+    """Each centre is a diamond: dotted if detected, and for a ghost, filled while it is on."""
     n, ghosts = reel.chain.n, reel.chain.M - reel.chain.n
     canvas.positions = canvas.pack(reel.now.centres)
     canvas.herd = {
@@ -40,11 +39,12 @@ def show_herd(canvas: Canvas, reel: ChainReel) -> None:
         "labels": [*reel.chain.session.animals, *(f"G{i + 1}" for i in range(ghosts))],
         "caught": reel.now.real.tolist(),
         "second": [True] * n + [False] * ghosts,
-        "sizes": [1.15] * n + [1] * ghosts,
-        "hollow": OFF,
+        "sizes": [1.3] * n + [1] * ghosts,
+        "centres": True,
+        "hollow": MUTED,
         "solid": MODEL,
         "states": ["Ghost, off", "Ghost, on"],
-        "keys": [["▲", "Detected animal", ESTIMATE]],
+        "keys": [["◈", "Detected animal", ESTIMATE]],
     }
 
 
@@ -57,7 +57,7 @@ def show_overlay(canvas: Canvas, reel: ChainReel, overlay: str) -> None:
     elif overlay == "centres" and reel.shown:
         most = reel.visits.max()
         top = figure(most / reel.shown / mask.cell_area, " per ha", 2)
-        canvas.shade(mask, reel.visits / most, f"Real centres, 0 to {top}")
+        canvas.shade(mask, reel.visits / most, f"Real centres, 0 to {top}", RAMPS["density"])
     else:
         canvas.overlay = {}
 

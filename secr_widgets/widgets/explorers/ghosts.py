@@ -119,20 +119,21 @@ class Ghosts(Explorer):
         }
         self._buttons["run"].button_style, self._buttons["run"].layout.width = "primary", "110px"
         self._parts += self._buttons.values()
-        self.canvas = Canvas(380)
+        self.canvas = Canvas()
         self.canvas.on_request = self._on_request
         scene.show_ground(self.canvas, self._reel)
         self._facts, self._doubts = ipywidgets.HTML(), ipywidgets.HTML()
         self._summary: list[tuple[str, str]] = []
-        self._trace = Panel(235, 205, margins=(48, 38, 18, 22))
-        self._histogram = Panel(270, 205, margins=(46, 38, 14, 22))
+        self._trace = Panel(380, 135, margins=(48, 36, 18, 20))
+        self._histogram = Panel(380, 135, margins=(48, 36, 18, 20))
         beside = column(
             row(*(button for name, button in self._buttons.items() if name in shown)),
             *(control for name, control in inputs.items() if name in shown),
             self._facts,
-            row(self._trace, self._histogram),
             self._doubts,
             self._status_line,
+            self._trace,
+            self._histogram,
         )
         self.children = (self._styles, row(self.canvas, beside))
         self._start(inputs)
@@ -175,7 +176,7 @@ class Ghosts(Explorer):
         run.description, run.icon = ("Pause", "pause") if self._playing else ("Run", "play")
         if plots:
             self._draw_plots()
-        self._facts.value = facts(*scene.present(reel)) + facts(*self._summary)
+        self._facts.value = facts(*scene.present(reel), *self._summary)
 
     def _draw_plots(self) -> None:
         start, reel = time.monotonic(), self._reel

@@ -87,7 +87,7 @@ class Search(Explorer):
         run = row(self._next, ipywidgets.Label("or play all:"), self._play, self._fit)
         parts = {"shape": self._menu, "draw": tools, **made}
         self._parts += [self._menu, tools, run]
-        self._canvas = Canvas(420)
+        self._canvas = Canvas()
         self._canvas.on_gesture = self._touched
         self._facts, self._result = ipywidgets.HTML(), ipywidgets.HTML()
         inputs = [parts[name] for name in shown] + ([run] if self._mode == "survey" else [])

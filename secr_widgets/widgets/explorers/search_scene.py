@@ -10,7 +10,7 @@ from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection.esa import expected_cues
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.results.fit import Fit
-from secr_widgets.plots.style import DETECTOR, MUTED, TRUTH, animal_colour
+from secr_widgets.plots.style import DETECTOR, MUTED, RAMPS, TRUTH, animal_colour
 from secr_widgets.widgets.canvas import Canvas, Layer, markers, paths
 from secr_widgets.widgets.sketch import SIDE, Sketch
 
@@ -27,7 +27,7 @@ def outline_layers(sketch: Sketch) -> list[Layer]:
     layers = [paths(shape.kind.title(), [shape.corners], colour, closed=plot, width=2)]
     if draft:
         layers.append(paths(f"New {draft.kind}", [draft.corners], DETECTOR, dashed=True, width=2))
-    return [*layers, markers(CORNER, sketch.active.corners, "square", DETECTOR, drag=True)]
+    return [*layers, markers(CORNER, sketch.active.corners, "handle", DETECTOR, drag=True)]
 
 
 def hint(sketch: Sketch, mode: str) -> str:
@@ -35,7 +35,7 @@ def hint(sketch: Sketch, mode: str) -> str:
     if sketch.draft:
         return f"Click each corner of the new {sketch.draft.kind} in turn, then press Finish."
     if mode == "overlap":
-        return "Drag the red dot, or click to put it somewhere. Drag a corner to reshape."
+        return "Drag the red diamond, or click to put it somewhere. Drag a corner to reshape."
     return "Drag a corner to reshape."
 
 
@@ -47,14 +47,14 @@ def show_range(canvas: Canvas, sketch: Sketch, detection: Detection, centre: Flo
     shape = sketch.detectors.shapes[0]
     searched = shapely.contains_xy(shape if plot else shape.buffer(2 * PIXEL), *xy.T)
     use = detection.hazard(np.hypot(*(xy - centre).T)) / detection.hazard(np.zeros(1))
-    canvas.shade(Mask(xy, PIXEL), use * searched, "Cues found: few to many")
+    canvas.shade(Mask(xy, PIXEL), use * searched, "Cues found: few to many", RAMPS["detection"])
     angles = np.linspace(0, 2 * np.pi, 60)
     circle = np.column_stack([np.cos(angles), np.sin(angles)]) * detection.sigma
     canvas.layers = [
         *outline_layers(sketch),
         paths("σ, 2σ and 3σ", [centre + n * circle for n in (1, 2, 3)], MUTED, dashed=True),
-        markers("_Rim", centre, "dot", "#fff", size=7),
-        markers(CENTRE, centre, "dot", TRUTH, size=5, drag=True),
+        markers("_Rim", centre, "centre", "ink", size=10),
+        markers(CENTRE, centre, "centre", TRUTH, size=8, drag=True),  # Last, to win over a corner.
     ]
     cues = expected_cues(sketch.detectors, detection, [centre]).item()
     return [
@@ -72,7 +72,7 @@ def show_cues(
 ) -> Facts:
     """Map the true centres, and the cues of the first `searched` occasions of `session`."""
     visible = centres[((centres >= 0) & (centres <= SIDE)).all(axis=1)]
-    layers = [markers("True centre", visible, "ring", "ink", size=2)]
+    layers = [markers("True centre", visible, "centre", f"{TRUTH}80", size=3)]
     animal = np.zeros(0, dtype=np.intp)
     if session is not None:
         seen = session.occasion < searched
@@ -81,7 +81,7 @@ def show_cues(
         colours = [animal_colour(index) for index in animal.tolist()] or ["ink"]
         layers += [
             paths("Same animal", tracks, "#8889", width=1),
-            markers("Cue", xy, "dot", colours, size=3),
+            markers("Cue", xy, "dot", colours, size=4),
         ]
     canvas.layers = [*layers, *outline_layers(sketch)]
     pairs = [size(sketch)]

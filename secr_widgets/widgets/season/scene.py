@@ -6,10 +6,9 @@ import shapely
 from secr_widgets.design.season.island import SIDE, shoreline
 from secr_widgets.design.season.rules import Season
 from secr_widgets.engine.common.display import counted
-from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.session import Session
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, TRUTH, animal_colour
-from secr_widgets.widgets.canvas import Canvas, Layer, markers, paths
+from secr_widgets.plots.style import MUTED, TRUTH, animal_colour
+from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, markers, paths, water
 
 TRAP = "Trap"
 HINT = "Click to add traps. Click a trap to remove it, or drag it."
@@ -23,12 +22,9 @@ class Map(Canvas):
     def __init__(self, season: Season) -> None:
         super().__init__(430)
         self._season = season
-        land = shoreline(season.mask)
-        water = outlines(shapely.box(-SIDE, -SIDE, 2 * SIDE, 2 * SIDE) - land)
-        self._ground = [
-            paths("_Water", water, DETECTOR, closed=True, filled=True, width=0.1),
-            paths("Shore (shaded water is not habitat)", outlines(land), ESTIMATE, closed=True),
-        ]
+        land = shoreline(season.mask).simplify(0.75 * season.mask.spacing)  # no steps of cells
+        sea = shapely.box(-SIDE, -SIDE, 2 * SIDE, 2 * SIDE) - land
+        self._ground = [water("Water, which is not habitat", sea)]
 
     def update(self) -> None:
         """Show the season as it now stands."""
@@ -36,14 +32,16 @@ class Map(Canvas):
         xy, planning = season.detectors.xy, season.survey is None
         description = f"Map of an island with lakes, and {counted(len(xy), 'trap')}."
         if planning:
-            layers = [markers(TRAP, xy, "square", DETECTOR, size=3.5, drag=True)]
+            layers = [detector_markers(TRAP, season.detectors, drag=True)]
         else:
-            layers = [markers(TRAP, xy, "cross", MUTED, size=2.5)]
+            layers = [detector_markers(TRAP, season.detectors, size=3)]
         if truth:
             caught = season.caught()
             layers += [
-                markers("Centre, never caught", truth.centres[~caught], "ring", "ink", size=3),
-                markers("Centre, caught", truth.centres[caught], "dot", TRUTH, size=3.5),
+                markers(
+                    "Centre, never caught", truth.centres[~caught], "hollow centre", MUTED, size=4
+                ),
+                markers("Centre, caught", truth.centres[caught], "centre", TRUTH, size=4.5),
             ]
             description += f" Of its {len(caught)} animals, {caught.sum()} were caught."
         elif season.survey:

@@ -12,6 +12,7 @@ from secr_widgets.engine.simulation.variation import ALIKE
 from secr_widgets.widgets.base import labelled, slider
 from secr_widgets.widgets.simulator.options import OPTIONS, Options
 from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION
+from secr_widgets.widgets.simulator.units import CAUGHT, PER_KM
 
 BUTTONS = ("run", "step", "reset", "new")
 GROUPS = {
@@ -25,11 +26,11 @@ MAX_UNTABBED = 6
 OWN_VALUES = "Custom"
 
 
-def make_inputs(live: LiveSurvey) -> dict[str, Any]:
+def make_inputs(live: LiveSurvey, units: str) -> dict[str, Any]:
     """A control for each setting, by name."""
     now = live.settings
     # The σ slider suits the 2 km arena; a fitted arena gets one in proportion.
-    scale = live.arena.side / 2000
+    scale = PER_KM[units] * live.arena.side / 2000
     step = 10.0 ** math.floor(math.log10(0.01 * scale))
     low, high = (round(end * scale / step) * step for end in (0.04, 0.5))
     layouts = [("Grid", "grid"), ("Random", "random"), ("Click to place", "custom")]
@@ -43,7 +44,7 @@ def make_inputs(live: LiveSurvey) -> dict[str, Any]:
     return {
         "detector_preset": menu("Detector type", [*PRESETS["detector_preset"], OWN_VALUES]),
         "g0": slider("g0", now.g0, 0.05, 1, 0.01),
-        "sigma_km": slider("σ (km)", now.sigma_km, low, high, step),
+        "sigma_km": slider(f"σ ({units})", now.sigma_km * PER_KM[units], low, high, step),
         "movement_preset": menu("Movement", [*PRESETS["movement_preset"], OWN_VALUES]),
         "tau": slider("τ (occasions)", now.tau, 0.5, 20, 0.5),
         "fidelity": slider("Fidelity f", now.fidelity, 0.2, 4, 0.1),
@@ -71,7 +72,7 @@ def arrange(inputs: dict[str, Any], chosen: tuple[str, ...]) -> Any:
     return ipywidgets.Tab(list(pages.values()), titles=list(pages))
 
 
-def show_values(inputs: dict[str, Any], live: LiveSurvey, options: Options) -> None:
+def show_values(inputs: dict[str, Any], live: LiveSurvey, options: Options, units: str) -> None:
     """Make the controls show the settings, and mark those that wait for a reset."""
     for name, control in inputs.items():
         if name in PRESETS:
@@ -80,7 +81,9 @@ def show_values(inputs: dict[str, Any], live: LiveSurvey, options: Options) -> N
             control.value = getattr(options, name)
         elif name in vars(live.settings):
             value = getattr(live.settings, name)
-            if name == "variation":
+            if name == "sigma_km":
+                value *= PER_KM[units]
+            elif name == "variation":
                 value = next((key for key, v in VARIATIONS.items() if v == value), OWN_VALUES)
             if hasattr(control, "max"):  # Python may set a value beyond the slider's usual range.
                 control.min, control.max = min(control.min, value), max(control.max, value)
@@ -89,7 +92,7 @@ def show_values(inputs: dict[str, Any], live: LiveSurvey, options: Options) -> N
     inputs["grid_size"].layout.display = None if live.settings.detector_layout == "grid" else "none"
 
 
-def notes(inputs: dict[str, Any], live: LiveSurvey) -> list[str]:
+def notes(inputs: dict[str, Any], live: LiveSurvey, units: str) -> list[str]:
     """What the learner should know about the present settings."""
     found = []
     if live.pending:
@@ -97,7 +100,8 @@ def notes(inputs: dict[str, Any], live: LiveSurvey) -> list[str]:
         found.append(f"Press Reset to apply: {labels}.")
     if replace(live.applied.variation, trap_response=1) != ALIKE:
         found.append(
-            "The animals differ, but M / ESA takes them all to have the g0 and σ set here."
+            f"The animals differ, but {CAUGHT[units]} / ESA takes them all to have the g0 and σ "
+            "set here."
         )
     if not len(live.detectors):
         found.append("There are no detectors, so nothing can be caught.")

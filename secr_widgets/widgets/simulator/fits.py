@@ -7,11 +7,11 @@ import pandas as pd
 import scipy
 
 from secr_widgets.engine.common.arrays import HA_PER_KM2
-from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.inference.fitting import fit
+from secr_widgets.widgets.simulator.units import density
 
 COLUMNS = ["fit_km2", "fit_lcl_km2", "fit_ucl_km2"]
 NO_ESTIMATE = (np.nan,) * 3
@@ -55,12 +55,12 @@ class RunningFit:
         """The estimate and its 95% limits per km², by occasion."""
         return pd.DataFrame(list(self._rows.values()), list(self._rows), COLUMNS, dtype=float)
 
-    @property
-    def facts(self) -> list[tuple[str, str]]:
+    def facts(self, units: str) -> list[tuple[str, str]]:
         """The newest estimate, for the readout."""
         estimate, low, high = self._rows[max(self._rows)] if self._rows else NO_ESTIMATE
-        interval = "–" if np.isnan(low) else f"{figure(low)} to {figure(high, ' per km²')}"
-        return [("Likelihood estimate", figure(estimate, " per km²")), ("95% interval", interval)]
+        limits = f"{density(low, units, named=False)} to {density(high, units)}"
+        interval = "–" if np.isnan(low) else limits
+        return [("Likelihood estimate", density(estimate, units)), ("95% interval", interval)]
 
     def _fit(self, occasion: int) -> tuple[tuple[float, ...], list[str]]:
         survey = self._live.survey_after(occasion)

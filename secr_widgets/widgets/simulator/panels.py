@@ -7,7 +7,7 @@ import pandas as pd
 
 from secr_widgets import plots
 from secr_widgets.engine.simulation.live import LiveSurvey
-from secr_widgets.widgets.base import row
+from secr_widgets.plots.curves import draw_convergence
 from secr_widgets.widgets.panel import Pacer, Panel
 
 PLOTS = ("heatmap", "matrix", "convergence")
@@ -18,12 +18,13 @@ PAGE_ROWS, PAGE_COLUMNS = 10, 10
 class Panels(Pacer):
     """The chosen plots, each redrawn only when what it shows has changed."""
 
-    def __init__(self, chosen: tuple[str, ...]) -> None:
+    def __init__(self, chosen: tuple[str, ...], units: str) -> None:
         super().__init__()
+        self._units = units
         sizes = {
-            "heatmap": (240, (42, 38, 46, 22)),
+            "heatmap": (250, (52, 38, 46, 22)),
             "matrix": (350, (4, 38, 4, 22)),
-            "convergence": (290, (50, 38, 8, 22)),
+            "convergence": (350, (56, 38, 8, 22)),
         }
         self.images = {
             name: Panel(width, HEIGHT, margins)
@@ -31,11 +32,10 @@ class Panels(Pacer):
             if name in chosen
         }
         self.pagers = [_pager("Animals"), _pager("Occasions")]
-        shown = [
+        self.boxes = [
             ipywidgets.VBox([image, ipywidgets.HBox(self.pagers)]) if name == "matrix" else image
             for name, image in self.images.items()
         ]
-        self.box = row(*shown)
 
     def draw(self, live: LiveSurvey, history: pd.DataFrame, run: int, start: float) -> None:
         """Bring the plots up to date. `run` differs after each reset; the work began at `start`."""
@@ -44,7 +44,9 @@ class Panels(Pacer):
             model = live.detectors, live.detection, live.mask
             area = live.arena.study_area
             panel.draw(
-                lambda ax: plots.detection_surface(*model, study_area=area, units="km", ax=ax),
+                lambda ax: plots.detection_surface(
+                    *model, study_area=area, units=self._units, ax=ax
+                ),
                 (live.detectors.xy.tobytes(), live.detection),
             )
         if panel := self.images.get("matrix"):
@@ -59,7 +61,7 @@ class Panels(Pacer):
         if panel := self.images.get("convergence"):
             truth, target = readout.true_density_km2, readout.target_occasions
             panel.draw(
-                lambda ax: plots.convergence(history, truth, occasions=target, ax=ax),
+                lambda ax: draw_convergence(history, truth, target, self._units, ax),
                 (run, target, history.to_numpy().tobytes()),
             )
         self.rest(start)

@@ -8,8 +8,8 @@ from secr_widgets.engine.data.session import animal_name
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.engine.simulation.variation import ALIKE
-from secr_widgets.plots.style import DETECTOR, TRUTH, animal_colour
-from secr_widgets.widgets.canvas import Canvas, Layer, corners, markers, paths
+from secr_widgets.plots.style import CAPTURE, DETECTOR, ONE_OCCASION, RAMPS, TRUTH, animal_colour
+from secr_widgets.widgets.canvas import Canvas, Layer, corners, detector_markers, markers, paths
 from secr_widgets.widgets.simulator.options import Options
 
 MAX_FLASHES = 50
@@ -19,23 +19,25 @@ PLACE_HINT = "Click in the study area to place a detector; click one to remove i
 FOLLOW_HINT = "Click an animal to see where its centre may be."
 
 
-def show_scene(canvas: Canvas, live: LiveSurvey, options: Options, followed: str | None) -> None:
+def show_scene(
+    canvas: Canvas, live: LiveSurvey, options: Options, followed: str | None, units: str
+) -> None:
     """Set everything but the animals' positions. Traits that do not change are not sent."""
     count = len(live.centres)
     custom = live.applied.detector_layout == "custom"
     canvas.frame(
         live.arena.bounds,
         f"Map of the arena, with {count} animals and {len(live.detectors)} detectors.",
-        "km",
+        units,
         PLACE_HINT if custom else FOLLOW_HINT,
     )
     if followed is not None:
         chance = live.centre_posterior(followed)
         legend = f"Where {followed}'s centre may be; click away to stop"
-        canvas.shade(live.mask, chance / chance.max(), legend, "Purples")
+        canvas.shade(live.mask, chance / chance.max(), legend, RAMPS["posterior"])
     elif options.show_surface:
         p = detection_probability(live.detectors, live.detection, live.mask)
-        canvas.shade(live.mask, p, "Chance of detection, 0 to 1", readable=True)
+        canvas.shade(live.mask, p, "Chance of detection, 0 to 1", ONE_OCCASION, readable=True)
     else:
         canvas.overlay = {}
     caught = live.caught
@@ -49,11 +51,11 @@ def show_scene(canvas: Canvas, live: LiveSurvey, options: Options, followed: str
     layers = _ground(live)
     if options.show_centres:
         means = live.survey.session().mean_locations
-        small = count > 50
+        size = 3 if count > 50 else 5
         layers += [
-            markers("True centre", live.centres, "dot", colours, size=1.3 if small else 2.5),
+            markers("True centre", live.centres, "centre", colours, size=size),
             markers(
-                "Estimated centre", means, "cross", [colours[i] for i in caught], size=4 - small
+                "Mean of capture sites", means, "plus", [colours[i] for i in caught], size=size + 1
             ),
         ]
     if followed is not None:
@@ -61,8 +63,8 @@ def show_scene(canvas: Canvas, live: LiveSurvey, options: Options, followed: str
         found = live.detections
         sites = live._all_xy[np.unique(found[found[:, 0] == index, 2])]
         layers += [
-            markers(f"Caught {followed}", sites, "ring", "ink", size=8),
-            markers(f"{followed}'s true centre", live.centres[index], "cross", TRUTH, size=5),
+            markers(f"Caught {followed}", sites, "ring", CAPTURE, size=12),
+            markers(f"{followed}'s true centre", live.centres[index], "centre", TRUTH, size=6),
         ]
     canvas.layers = layers
 
@@ -87,7 +89,9 @@ def _differences(live: LiveSurvey) -> dict[str, object]:
     if live.applied.variation == ALIKE:
         return {}
     traits = live.traits
-    sizes = np.clip((traits.g0 * traits.sigma**2) ** 0.28, 0.7, 1.8).round(1)
+    sizes = np.clip((traits.g0 * traits.sigma**2) ** 0.28, 0.7, 1.8)
+    # The canvas shrinks a crowd, in which a triangle must still be told from a teardrop.
+    sizes = (sizes * (1.5 if 50 < len(sizes) <= 250 else 1)).round(1)
     keys = [["△", "Class 2"]] if traits.second.any() else []
     keys.append(["•●", "Larger is easier to catch"])
     return {"second": traits.second.tolist(), "sizes": sizes.tolist(), "keys": keys}
@@ -96,11 +100,8 @@ def _differences(live: LiveSurvey) -> dict[str, object]:
 def _ground(live: LiveSurvey) -> list[Layer]:
     study_area, walls = corners(live.arena.study_area), corners(live.arena.bounds)
     detectors = live.detectors
-    size = 4 if len(detectors) < 60 else 2.5
     return [
         paths("_Buffer", [walls, study_area], "#8888", closed=True, filled=True, width=0.01),
-        markers(
-            "Detector", detectors.xy, "square", DETECTOR, size=size, labels=detectors.ids, pick=True
-        ),
+        detector_markers("Detector", detectors, labels=detectors.ids, pick=True),
         paths("Study area", [study_area], DETECTOR, closed=True, dashed=True),
     ]

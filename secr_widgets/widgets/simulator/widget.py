@@ -10,7 +10,7 @@ import ipywidgets
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import Seed
-from secr_widgets.engine.common.validation import reject_unknown, suggestion
+from secr_widgets.engine.common.validation import choice, reject_unknown, suggestion
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.engine.simulation.settings import CHECKS, PRESETS
@@ -22,6 +22,7 @@ from secr_widgets.widgets.simulator.options import OPTIONS, Options
 from secr_widgets.widgets.simulator.panels import PLOTS, Panels
 from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION, FRAMES_PER_SECOND, Reel
 from secr_widgets.widgets.simulator.scene import flash_captures, show_scene
+from secr_widgets.widgets.simulator.units import PER_KM, readout_facts
 
 SETTINGS = (*CHECKS, *PRESETS, *OPTIONS)
 RESULTS = ("readout", "survey", "detectors", "detection", "mask", "centres", "pending")
@@ -39,7 +40,8 @@ class Simulator(App):
     It takes the settings of `LiveSurvey`, and `speed` ("slow", "normal" or "fast"), `show_surface`,
     `show_centres` and `show_fit`. Each can be read and set as an attribute. `controls`, `panels`
     and `readouts` list the parts to show. `readout`, `survey`, `detectors`, `detection`, `mask`,
-    `centres` and `pending` are those of the `LiveSurvey` underneath.
+    `centres` and `pending` are those of the `LiveSurvey` underneath. `units="m"` shows metres,
+    hectares and n in place of km, km² and M; attributes keep the units in their names.
 
     >>> sim = Simulator(seed=7, g0=0.3, controls=["run", "g0"], panels=["readout"])
     >>> sim.step(10)
@@ -55,10 +57,12 @@ class Simulator(App):
         controls: Iterable[str] | None = None,
         panels: Iterable[str] | None = None,
         readouts: Iterable[str] | None = None,
+        units: str = "km",
         **settings: Any,
     ) -> None:
         parts = ("controls", "panels", "readouts")
-        reject_unknown("Simulator", settings, (*SETTINGS, "detectors", *parts))
+        reject_unknown("Simulator", settings, (*SETTINGS, "detectors", "units", *parts))
+        self._units = choice("units", units, PER_KM)
         chosen = selection("controls", controls, ui.CONTROLS)
         shown = selection("panels", panels, ("readout", *PLOTS))
         self._options = Options().changed(settings)
@@ -174,7 +178,7 @@ class Simulator(App):
         return f"Simulator(seed={self._live.applied.seed})"
 
     def _build(self, chosen: tuple[str, ...], shown: tuple[str, ...]) -> None:
-        self.canvas = Canvas(380)
+        self.canvas = Canvas()
         self.canvas.on_gesture, self.canvas.on_request = self._on_gesture, self._on_request
         buttons = {
             "run": self._button("Run", lambda: self.pause() if self._playing else self.run()),
@@ -184,10 +188,10 @@ class Simulator(App):
             "clear": self._button("Remove all", self.clear_detectors, "Remove every detector"),
         }
         buttons["run"].button_style, buttons["run"].layout.width = "primary", "110px"
-        self._inputs = ui.make_inputs(self._live)
+        self._inputs = ui.make_inputs(self._live, self._units)
         self.controls = buttons | self._inputs
         self._readout, self._notes = ipywidgets.HTML(), ipywidgets.HTML()
-        self._panels = Panels(shown)
+        self._panels = Panels(shown, self._units)
         self._parts += [*self.controls.values(), *self._panels.pagers, self._readout]
         for name, control in self._inputs.items():
             control.observe(partial(self._on_input, name), "value")
@@ -198,12 +202,10 @@ class Simulator(App):
             *([self._readout] if "readout" in shown else []),
             ui.arrange(self._inputs, chosen),
             self._notes,
+            self._status_line,
+            *self._panels.boxes[-1:],
         )
-        if len(self._panels.images) == 1 and len(set(chosen) - set(ui.BUTTONS)) <= 2:
-            side.children += (self._status_line, self._panels.box)
-            self.children = (self._styles, row(self.canvas, side))
-        else:
-            self._show(row(self.canvas, side), self._status_line, self._panels.box)
+        self.children = (self._styles, row(self.canvas, side), row(*self._panels.boxes[:-1]))
 
     @property
     def _rules(self) -> tuple[object, ...]:
@@ -232,20 +234,22 @@ class Simulator(App):
         self._syncing = True
         try:
             with self.canvas.hold_sync():
-                show_scene(self.canvas, live, self._options, self._followed)
+                show_scene(self.canvas, live, self._options, self._followed, self._units)
                 self._show_playback()
             controls["run"].description, controls["run"].icon = RUN_LABELS[self.phase]
             custom = live.applied.detector_layout == "custom"
             controls["clear"].layout.display = None if custom else "none"
-            ui.show_values(self._inputs, live, self._options)
+            ui.show_values(self._inputs, live, self._options, self._units)
             start, fitting = time.monotonic(), self._options.show_fit
             if plots and fitting:
                 self._fits.catch_up(hurry=self._playing)
-            figures, cautions = (self._fits.facts, self._fits.cautions) if fitting else ([], [])
-            self._readout.value = facts(
-                *map(live.readout.facts().__getitem__, self._figures), *figures
+            figures, cautions = (
+                (self._fits.facts(self._units), self._fits.cautions) if fitting else ([], [])
             )
-            self._notes.value = note(*ui.notes(self._inputs, live), *cautions)
+            self._readout.value = facts(
+                *map(readout_facts(live.readout, self._units).__getitem__, self._figures), *figures
+            )
+            self._notes.value = note(*ui.notes(self._inputs, live, self._units), *cautions)
             if plots:
                 self._panels.draw(live, self.history, self._run, start)
         finally:
@@ -267,8 +271,11 @@ class Simulator(App):
         with self._lock:
             if not self._syncing:
                 with self._guarded():
-                    idle = name is None or change["new"] == ui.OWN_VALUES
-                    self.update(**({} if idle else {str(name): change["new"]}))
+                    value = change["new"]
+                    if name == "sigma_km":
+                        value /= PER_KM[self._units]
+                    idle = name is None or value == ui.OWN_VALUES
+                    self.update(**({} if idle else {str(name): value}))
 
     def _on_gesture(self, gesture: Gesture) -> None:
         with self._guarded():
