@@ -1,7 +1,11 @@
 """Learn spatially explicit capture-recapture, then analyse your own survey with it."""
 
 from secr_widgets import plots
+from secr_widgets.course.asking import ask, outcome, predict, review
 from secr_widgets.course.checking import check
+from secr_widgets.course.gathering import class_progress
+from secr_widgets.course.my_secr import my_secr
+from secr_widgets.course.progress import progress
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.layouts import lacework_layout, line, random_layout, systematic_layout
@@ -39,6 +43,7 @@ from secr_widgets.inference.likelihood.total import log_likelihood
 from secr_widgets.inference.results.centres import centre_posterior
 from secr_widgets.inference.results.comparison import aic_table, model_average
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.pairs import capture_pairs
 from secr_widgets.io import datasets
 from secr_widgets.io.cameras.reading import read_cameras
 from secr_widgets.io.cameras.writing import write_cameras
@@ -50,7 +55,6 @@ from secr_widgets.io.surveys.reading import read_survey
 from secr_widgets.io.tables.exports import write_table
 from secr_widgets.widgets import explorers
 from secr_widgets.widgets.designer.widget import Designer
-from secr_widgets.widgets.prediction import predict
 from secr_widgets.widgets.season.widget import FieldSeason
 from secr_widgets.widgets.simulator.widget import Simulator
 from secr_widgets.widgets.upload.widget import SurveyUpload
@@ -78,9 +82,12 @@ __all__ = [
     "SurveyUpload",
     "Variation",
     "aic_table",
+    "ask",
+    "capture_pairs",
     "centre_posterior",
     "change_interval",
     "check",
+    "class_progress",
     "datasets",
     "detection_probability",
     "discretize",
@@ -96,10 +103,13 @@ __all__ = [
     "make_mask",
     "mmdm",
     "model_average",
+    "my_secr",
+    "outcome",
     "plots",
     "polygons",
     "power",
     "predict",
+    "progress",
     "random_layout",
     "read_cameras",
     "read_detectors",
@@ -107,6 +117,7 @@ __all__ = [
     "read_region",
     "read_survey",
     "replicate",
+    "review",
     "sample_posterior",
     "shortest_route",
     "simulate_population",

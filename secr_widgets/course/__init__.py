@@ -1,1 +1,1 @@
-"""The `secr-widgets` command and the exercise checks."""
+"""The course round the lessons: exercises, questions, the learner's record and the command."""

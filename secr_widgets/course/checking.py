@@ -1,37 +1,34 @@
-"""Mark a learner's answer, and say what is most likely wrong with it."""
+"""Reply to a learner's answer: hints that climb with each wrong try, and a record of a pass."""
 
-import inspect
+import logging
+from collections import Counter
 from collections.abc import Callable
-from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from html import escape
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from secr_widgets.course import own_code
 from secr_widgets.course.exercise import Exercise
 from secr_widgets.course.exercises import all_exercises
+from secr_widgets.course.marking import Marking, Status, mark
+from secr_widgets.course.outline import printed_solution
+from secr_widgets.course.record import current_record
 from secr_widgets.engine.common.validation import choice
-
-Status = Literal["right", "not yet attempted", "wrong"]
+from secr_widgets.plots import alternatives
 
 _HEADINGS = {
     "right": ("Right", "var(--jp-success-color1, #388e3c)"),
     "not yet attempted": ("Not yet attempted", "var(--jp-border-color1, #9e9e9e)"),
     "wrong": ("Not quite", "var(--jp-warn-color1, #f57c00)"),
 }
-_ARRAY_ADVICE = "The input is a whole array: use numpy (np.exp, np.sqrt) in place of math."
-_ADVICE_BY_ERROR_TEXT = {
-    "bitwise_xor": "In Python a power is written **, not ^.",
-    "for ^": "In Python a power is written **, not ^.",
-    "converted to Python scalars": _ARRAY_ADVICE,
-    "truth value of an array": (
-        "That step works on one number, not an array. Use np.max or np.minimum for max or min, "
-        "(a < x) & (x < b) for a < x < b, and np.where to choose without `if`."
-    ),
-    "bitwise_and": "Put each comparison in brackets: (a < x) & (x < b).",
-    "is not defined": "Check the spelling, and that you have run the cells above.",
-}
+_BLANK = "Replace the three dots with your answer, then run the cell again."
+_NUDGE = "Read the task again, and take it one step at a time. Another try brings a hint."
+_SOLUTION = "\nHere is a solution. Compare it with yours, line by line:\n"
+
+_wrong_tries: Counter[str] = Counter()
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +38,8 @@ class Verdict:
     name: str
     status: Status
     message: str
+    picture: str = ""
+    """HTML for the picture that a passed function drew."""
 
     def __bool__(self) -> bool:
         return self.status == "right"
@@ -51,11 +50,17 @@ class Verdict:
     def _repr_html_(self) -> str:
         heading, colour = _HEADINGS[self.status]
         style = f"border-left:4px solid {colour};padding:4px 10px;white-space:pre-wrap"
-        return f'<div role="status" style="{style}"><b>{heading}.</b> {escape(self.message)}</div>'
+        words, lead, code = self.message.partition(_SOLUTION)
+        body = escape(words + lead)
+        if code:
+            body += f'<pre style="margin:6px 0;white-space:pre-wrap">{escape(code)}</pre>'
+        return f'<div role="status" style="{style}"><b>{heading}.</b> {body}</div>{self.picture}'
 
 
 def check(name: str, answer: object) -> Verdict:
     """Mark the `answer` to the exercise called `name`. A function is tried on several inputs.
+
+    A wrong answer gets a nudge, the next a hint, and the third a solution. A pass is recorded.
 
     >>> check("true_density", 2.5).status
     'right'
@@ -63,106 +68,50 @@ def check(name: str, answer: object) -> Verdict:
     'not yet attempted'
     """
     exercise = all_exercises()[choice("The exercise's name", name, all_exercises())]
-    return Verdict(exercise.name, *_mark(exercise, answer))
+    marking = mark(exercise, answer)
+    if marking.status == "right":
+        return _pass(exercise, answer)
+    if marking.status == "not yet attempted":
+        return Verdict(exercise.name, marking.status, _BLANK)
+    _wrong_tries[exercise.name] += 1
+    return Verdict(exercise.name, "wrong", _help(exercise, marking, _wrong_tries[exercise.name]))
 
 
-def _mark(exercise: Exercise, answer: Any) -> tuple[Status, str]:
-    blank: tuple[Status, str] = (
-        "not yet attempted",
-        "Replace the three dots with your answer, then run the cell again.",
-    )
-    if answer is ... or answer is None:
-        return blank
-    if exercise.cases and not callable(answer):
-        return "wrong", "Give check the function itself: its name, with no brackets after it."
-    if callable(answer) and not exercise.cases:
-        return "wrong", "This exercise asks for a value, not a function."
-
-    cases = exercise.cases or [()]
-    results = []
-    for case in cases:
-        try:
-            results.append(_call(answer, case) if exercise.cases else answer)
-        except Exception as error:
-            if isinstance(error, TypeError | AttributeError) and "ellipsis" in str(error):
-                return blank
-            return "wrong", _explain_error(exercise, case, error)
-    if any(_has_blank(result) for result in results):
-        return blank
-    if all(result is None for result in results):
-        return "wrong", "Your function gives nothing back: end it with a return line."
-
-    def agreement(function: Callable[..., Any]) -> list[bool]:
-        return [
-            _same(result, _call(function, case), exercise.tolerance)
-            for result, case in zip(results, cases, strict=True)
-        ]
-
-    right = agreement(exercise.solution)
-    if all(right):
-        return "right", exercise.praise
-    likely = (hint for hint, mistake in exercise.mistakes.items() if all(agreement(mistake)))
-    hint = next(likely, exercise.hint)
-    if not exercise.cases:
-        return "wrong", hint
-    first = right.index(False)
-    expected = _call(exercise.solution, cases[first])
-    return "wrong", (
-        f"{hint}\nWith {_inputs(exercise, cases[first])} your function gave "
-        f"{_brief(results[first])}; it should give {_brief(expected)}."
-    )
+def forget_tries() -> None:
+    """Start every exercise's hints again from the nudge."""
+    _wrong_tries.clear()
 
 
-def _call(function: Callable[..., Any], case: tuple[Any, ...]) -> Any:
-    """Call on a copy, so that a function which changes its input cannot spoil the next check."""
-    with np.errstate(all="ignore"):
-        return function(*deepcopy(case))
+def _help(exercise: Exercise, marking: Marking, tries: int) -> str:
+    if tries == 1:
+        return _lines(marking.diagnosis or exercise.nudge or _NUDGE, marking.error)
+    hints = _lines(marking.diagnosis, exercise.hint, marking.error, marking.comparison)
+    solution = printed_solution(exercise.name) if tries > 2 and not exercise.retired else ""
+    return f"{hints}{_SOLUTION}{solution}" if solution else hints
 
 
-def _has_blank(result: object) -> bool:
-    return result is ... or (isinstance(result, tuple | list) and any(map(_has_blank, result)))
+def _pass(exercise: Exercise, answer: Any) -> Verdict:
+    record, tries = current_record(), _wrong_tries.pop(exercise.name, 0) + 1
+    if exercise.name not in record.get("exercises"):
+        record.set("exercises", exercise.name, {"tries": tries})
+    own_code.keep(exercise.name, answer)
+    message = _lines(exercise.praise, record.take_note())
+    return Verdict(exercise.name, "right", message, _picture(exercise, answer))
 
 
-def _same(result: Any, expected: Any, tolerance: float) -> bool:
-    if isinstance(expected, tuple):
-        return (
-            isinstance(result, tuple | list | np.ndarray)
-            and getattr(result, "ndim", 1) > 0
-            and len(result) == len(expected)
-            and all(_same(a, b, tolerance) for a, b in zip(result, expected, strict=True))
-        )
+def _picture(exercise: Exercise, function: Callable[..., Any]) -> str:
+    if exercise.picture is None:
+        return ""
+    description = f"A chart drawn with your {exercise.name} function."
+    if exercise.picture.__doc__:
+        description += " " + " ".join(exercise.picture.__doc__.split())
     try:
-        values = np.asarray(result)
-        if np.asarray(expected).dtype.kind == "U":
-            return bool(np.array_equal(values, expected))
-        return values.shape == np.shape(expected) and bool(
-            np.allclose(values, expected, rtol=tolerance, atol=1e-12, equal_nan=True)
-        )
-    except (TypeError, ValueError):
-        return False
+        with np.errstate(all="ignore"):
+            return alternatives.picture_html(partial(exercise.picture, function), description)
+    except Exception:  # The function has passed, even if it cannot cope with the picture's inputs.
+        logging.getLogger(__name__).debug("No picture for %s", exercise.name, exc_info=True)
+        return ""
 
 
-def _explain_error(exercise: Exercise, case: tuple[Any, ...], error: Exception) -> str:
-    advice = (advice for text, advice in _ADVICE_BY_ERROR_TEXT.items() if text in str(error))
-    return (
-        f"{next(advice, exercise.hint)}\nWith {_inputs(exercise, case)} your function raised "
-        f"{type(error).__name__}: {error}"
-    )
-
-
-def _inputs(exercise: Exercise, case: tuple[Any, ...]) -> str:
-    names = inspect.signature(exercise.solution).parameters
-    return ", ".join(f"{name}={_brief(value)}" for name, value in zip(names, case, strict=False))
-
-
-def _brief(value: object) -> str:
-    if isinstance(value, np.ndarray) and value.size > 12:
-        return f"an array of shape {value.shape}"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if isinstance(value, np.ndarray):
-        text = np.array2string(value, separator=", ", formatter={"float_kind": "{:.4g}".format})
-    else:
-        text = repr(value.item() if isinstance(value, np.generic) else value)
-    text = " ".join(text.split())
-    return text if len(text) <= 120 else text[:117] + "..."
+def _lines(*lines: str) -> str:
+    return "\n".join(filter(None, lines))

@@ -1,4 +1,4 @@
-"""The `secr-widgets` command: copy the lessons to a folder, and open them in JupyterLab."""
+"""The `secr-widgets` command: copy the lessons, open them in JupyterLab, and gather progress."""
 
 import argparse
 import os
@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from secr_widgets.course import reopening
+from secr_widgets.course.gathering import class_progress
 from secr_widgets.course.lessons import FIRST_LESSON, CopyReport, copy_lessons
 from secr_widgets.engine.common.validation import InputError
 
@@ -21,13 +23,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         words = ["lab", *own]
     arguments = parser.parse_args(words)
     try:
+        if arguments.command == "gather":
+            _gather(arguments.folder, arguments.output)
+            return 0
         report = copy_lessons(arguments.folder, solutions=arguments.solutions)
     except InputError as error:
         print(f"secr-widgets: {error}", file=sys.stderr)
         return 1
     print(_describe(report, arguments.solutions), flush=True)
     if arguments.command == "lab":
-        _start_lab(report.folder, lab_options)
+        root = report.older or report.folder
+        first = f"{report.folder.name}/{FIRST_LESSON}" if report.older else FIRST_LESSON
+        _start_lab(root, lab_options, first)
     return 0
 
 
@@ -58,7 +65,33 @@ def _parser() -> argparse.ArgumentParser:
             action="store_false",
             help="leave out the solution below each exercise",
         )
+    gather = commands.add_parser("gather", help="make one table of a class's progress files")
+    gather.add_argument("folder", metavar="DIR", help="a file, or a folder, for each learner")
+    gather.add_argument(
+        "-o", "--output", metavar="FILE.csv", help="write the whole table to this new file"
+    )
     return parser
+
+
+def _gather(folder: str, output: str | None) -> None:
+    table = class_progress(folder)
+    if output is None:
+        counts = table[table.problem == ""].filter(regex="^(?!lesson_|problem)")
+        print("No file could be read." if counts.empty else counts.to_string(index=False))
+    else:
+        if not output.lower().endswith(".csv"):
+            raise InputError(f"The table is written as CSV: end the name {output!r} with .csv.")
+        # Learners name their files, and a spreadsheet would take "=name" for a formula.
+        cells = table.replace(r"^([=+@-])", r"'\1", regex=True)
+        try:
+            cells.to_csv(output, index=False, mode="x", encoding="utf-8-sig", errors="replace")
+        except OSError as error:
+            cause = error.strerror or error
+            raise InputError(f"Cannot write {output}: {cause}. Choose another name.") from error
+        print(f"The table is in {output}")
+    for learner, problem in zip(table.learner, table.problem, strict=True):
+        if problem:
+            print(f"secr-widgets: {learner}: {problem}", file=sys.stderr)
 
 
 def _split_lab_words(words: list[str]) -> tuple[list[str], list[str]]:
@@ -76,6 +109,11 @@ def _split_lab_words(words: list[str]) -> tuple[list[str], list[str]]:
 
 def _describe(report: CopyReport, solutions: bool) -> str:
     lines = [f"The lessons are in {report.folder}"]
+    if report.older:
+        lines.append(
+            f"They are a newer edition, so they have a folder of their own. Your earlier lessons "
+            f"in {report.older} are untouched, and still work."
+        )
     lines += [f"  copied     {name}" for name in report.copied]
     lines += [f"  unchanged  {name}" for name in report.unchanged]
     lines += [f"  kept       {name} (yours differs from the original)" for name in report.kept]
@@ -86,8 +124,8 @@ def _describe(report: CopyReport, solutions: bool) -> str:
     return "\n".join(lines)
 
 
-def _start_lab(folder: Path, options: list[str]) -> None:
-    """Serve `folder` from this process until JupyterLab is shut down."""
+def _start_lab(folder: Path, options: list[str], first: str) -> None:
+    """Serve `folder`, opening on `first`, from this process until JupyterLab is shut down."""
     from jupyterlab.labapp import LabApp
 
     # Jupyter refuses a setting that is given twice, so a default gives way to the user's option.
@@ -96,11 +134,13 @@ def _start_lab(folder: Path, options: list[str]) -> None:
     defaults = {
         "ip": "--ServerApp.ip=127.0.0.1",
         "root_dir": f"--ServerApp.root_dir={folder}",
-        "default_url": f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}",
+        "default_url": f"--LabApp.default_url=/lab/tree/{first}",
         "allow_root": "--ServerApp.allow_root=True",  # Containers often have no other user.
     }
     settings = [setting for name, setting in defaults.items() if name not in given]
     # A "python3" kernel registered by another environment would lack this package.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.chdir(folder)
+    extensions = {"jpserver_extensions": {reopening.__name__: True}}
+    LabApp.serverapp_config = LabApp.serverapp_config | extensions
     LabApp.launch_instance(argv=[*settings, *options])  # type: ignore[no-untyped-call]

@@ -21,6 +21,8 @@ class CopyReport:
     copied: tuple[str, ...]
     unchanged: tuple[str, ...]
     kept: tuple[str, ...]
+    older: Path | None = None
+    """The folder that was asked for, if an older edition sent the lessons to a subfolder."""
 
 
 def find_lessons() -> list[Path]:
@@ -40,12 +42,25 @@ def without_solutions(notebook: bytes) -> bytes:
     return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
 
 
+def edition_of(lesson: Path) -> int | None:
+    """A lesson's edition: 1 if it names none, and None if it is missing or cannot be read."""
+    try:
+        metadata = json.loads(lesson.read_bytes())["metadata"]
+        return int(metadata.get("secr_widgets", {}).get("edition", 1))
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return None
+
+
 def copy_lessons(folder: str | Path, *, solutions: bool = True) -> CopyReport:
-    """Put the lessons in `folder`, creating it if need be. No existing file is ever changed."""
+    """Put the lessons in `folder`, creating it if need be. No existing file is ever changed.
+
+    If it holds lessons of an older edition, the whole course goes in a subfolder, `edition-N`.
+    """
     lessons = find_lessons()
     copied, unchanged, kept = [], [], []
     try:
-        destination = _make_folder(folder)
+        home = _make_folder(folder)
+        destination = _make_folder(_destination(home, lessons))
         for lesson in lessons:
             target, content = destination / lesson.name, lesson.read_bytes()
             if not solutions:
@@ -62,7 +77,17 @@ def copy_lessons(folder: str | Path, *, solutions: bool = True) -> CopyReport:
             f"Cannot copy the lessons to {folder}: {error.strerror}. "
             "Choose a folder that you can write to."
         ) from error
-    return CopyReport(destination, tuple(copied), tuple(unchanged), tuple(kept))
+    older = None if destination == home else home
+    return CopyReport(destination, tuple(copied), tuple(unchanged), tuple(kept), older)
+
+
+def _destination(home: Path, lessons: list[Path]) -> Path:
+    editions = {lesson.name: edition_of(lesson) or 1 for lesson in lessons}
+    subfolder = home / f"edition-{max(editions.values())}"
+    has_older = any((edition_of(home / name) or new) < new for name, new in editions.items())
+    # Once a learner works in a subfolder, clearing out the old lessons must not strand that work.
+    has_moved = any(home.glob(f"edition-[0-9]*/{FIRST_LESSON}"))
+    return subfolder if has_older or has_moved else home
 
 
 def _make_folder(folder: str | Path) -> Path:

@@ -1,29 +1,33 @@
-"""A question to which the learner commits an answer before trying it out."""
+"""A question to which the learner commits an answer, and the verdict once it has been tried."""
 
-from collections.abc import Iterable
 from html import escape
 
 import ipywidgets
 
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.widgets.base import App, row
+from secr_widgets.widgets.base import note, row
+from secr_widgets.widgets.question import Answers, Question, QuestionApp, radio_group, reply_html
+
+_REVEAL = "Did my prediction hold?"
 
 
-class Prediction(App):
-    """`choices` to pick from, and a `commit` button that locks the pick in."""
+class Prediction(QuestionApp):
+    """`choices` to pick from, a `commit` button that locks the pick in, and `afresh` to undo it.
 
-    def __init__(self, question: str, options: list[str]) -> None:
-        super().__init__()
-        self._question = question
-        self.choices = ipywidgets.RadioButtons(
-            options=options, value=None, layout={"width": "auto"}
-        )
+    With `tells`, the commitment brings up a button, `reveal`, that fills in the `verdict`.
+    """
+
+    def __init__(self, question: Question, answers: Answers, *, tells: bool = False) -> None:
+        super().__init__(answers)
+        self._question, self._tells = question, tells
+        earlier = answers.recall(question)
+        group, self.choices = radio_group("Predict.", question, earlier)
         self.commit = self._button("Commit to this answer", self._commit)
-        self._reply = ipywidgets.HTML()
-        heading = ipywidgets.HTML(f"<b>Predict.</b> {escape(question)}")
-        self._show(heading, self.choices, row(self.commit, self._reply))
-        self.layout.border_left = "4px solid var(--jp-brand-color1, #1976d2)"
-        self.layout.padding = "4px 10px"
+        self.reveal = self._button(_REVEAL, self._reveal)
+        self.afresh = self._button("Try it afresh", self._start_afresh)
+        self._reply, self.verdict = ipywidgets.HTML(), ipywidgets.HTML()
+        self._show(group, self._reply, row(self.commit, self.reveal, self.afresh), self.verdict)
+        self._present(earlier)
 
     @property
     def answer(self) -> str | None:
@@ -33,24 +37,58 @@ class Prediction(App):
     def _commit(self) -> None:
         if self.choices.value is None:
             raise InputError("Pick an answer first. A guess is fine.")
-        self.choices.disabled = True
-        self.commit.layout.display = "none"
-        self._reply.value = f"You predicted: <b>{escape(self.choices.value)}</b>. Now try it below."
+        self._answers.keep(self._question, self.choices.value)
+        self._present(self.choices.value)
+
+    def _start_afresh(self) -> None:
+        self._answers.keep(self._question, None)
+        self._present(None)
+
+    def _reveal(self) -> None:
+        self.verdict.value = _verdict(self._question, self.answer)
+
+    def _present(self, answer: str | None) -> None:
+        committed = answer is not None
+        self.choices.value, self.choices.disabled = answer, committed
+        self.commit.layout.display = "none" if committed else None
+        self.afresh.layout.display = None if committed else "none"
+        self.reveal.layout.display = None if committed and self._tells else "none"
+        said = f"You predicted: <b>{escape((answer or '').rstrip('.'))}</b>. Now try it below."
+        self._reply.value = f'<div role="status">{said}</div>' if committed else ""
+        self.verdict.value = ""
+        self._pass_on_note()
 
     def __repr__(self) -> str:
-        return f"Predict: {self._question} ({' / '.join(self.choices.options)})"
+        return f"Predict: {self._question.text} ({' / '.join(self._question.options)})"
 
 
-def predict(question: str, options: Iterable[str]) -> Prediction:
-    """Ask `question`, and have the learner commit to one of `options`. Nothing is marked.
+class Outcome(QuestionApp):
+    """A button, `reveal`, that looks up the learner's prediction and fills in the `verdict`."""
 
-    >>> predict("Will the estimate rise?", ["Yes", "No"])
-    Predict: Will the estimate rise? (Yes / No)
-    """
-    if not isinstance(question, str) or not question.strip():
-        raise InputError(f"question must be some text; got {question!r}.")
-    is_list = isinstance(options, Iterable) and not isinstance(options, str)
-    answers = [str(option) for option in options] if is_list else []
-    if len(answers) < 2 or len(set(answers)) < len(answers):
-        raise InputError(f"options must list two or more answers, all different; got {options!r}.")
-    return Prediction(question, answers)
+    def __init__(self, question: Question, answers: Answers) -> None:
+        super().__init__(answers)
+        self._question = question
+        self.reveal = self._button(_REVEAL, self._reveal)
+        self.verdict = ipywidgets.HTML()
+        self._show(row(self.reveal), self.verdict)
+
+    def _reveal(self) -> None:
+        self.verdict.value = _verdict(self._question, self._answers.recall(self._question))
+        self._pass_on_note()
+
+    def __repr__(self) -> str:
+        return f"Outcome: {self._question.text}"
+
+
+def _verdict(question: Question, answer: str | None) -> str:
+    if answer is None:
+        return note("Commit to a prediction in the question above first. A guess is fine.")
+    said = f"You predicted: {_sentence(answer)}"
+    if answer == question.right:
+        return reply_html(True, "It held.", said, question.replies[answer])
+    right = f"The answer: {_sentence(str(question.right))}"
+    return reply_html(False, "It did not hold.", said, question.replies[answer], right)
+
+
+def _sentence(option: str) -> str:
+    return option if option.endswith((".", "?", "!")) else f"{option}."

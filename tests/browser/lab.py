@@ -16,7 +16,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -55,7 +55,11 @@ class Lab:
 
     @classmethod
     @contextmanager
-    def start(cls, folder):
+    def start(cls, folder, *, own_command=False, browser=None):
+        """Serve `folder` with plain JupyterLab, or with `secr-widgets lab` if `own_command`.
+
+        Playwright runs only once in a thread, so a second Lab borrows the `browser` of the first.
+        """
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         with socket.socket() as probe:
@@ -67,8 +71,10 @@ class Lab:
             for name in ("JUPYTER_CONFIG", "JUPYTER_DATA", "JUPYTER_RUNTIME", "JUPYTERLAB_SETTINGS")
         }
         private["JUPYTERLAB_WORKSPACES_DIR"] = str(folder / ".jupyter" / "workspaces")
+        own = (Path(sys.executable).with_name("secr-widgets"), "lab", folder.resolve())
         command = [
-            *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+            *(own if own_command else (sys.executable, "-m", "jupyterlab")),
+            *("--no-browser", "--allow-root"),
             *("--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"),
             "--LabApp.expose_app_in_browser=True",
             "--LabApp.news_url=None",
@@ -80,8 +86,8 @@ class Lab:
                 command, cwd=folder, env=os.environ | private, stdout=log, stderr=log
             )
         try:
-            with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(
+            with nullcontext() if browser else sync_playwright() as playwright:
+                browser = browser or playwright.chromium.launch(
                     executable_path=find_browser(), args=BROWSER_FLAGS
                 )
                 lab = cls(folder, f"http://127.0.0.1:{port}", token, browser)

@@ -123,7 +123,7 @@ def test_lab_tells_its_folder_from_jupyters_options(source, monkeypatch, words, 
     started = []
     monkeypatch.setattr(command, "_start_lab", lambda *arguments: started.append(arguments))
     assert main(["lab", *words.split()]) == 0
-    assert started == [(Path(folder).resolve(), options.split())]
+    assert started == [(Path(folder).resolve(), options.split(), FIRST)]
 
 
 def test_no_solutions_removes_the_solutions_and_nothing_else(tmp_path):
@@ -166,8 +166,49 @@ def test_lab_keeps_no_solutions_from_jupyter(tmp_path, monkeypatch, words):
     monkeypatch.setattr(command, "_start_lab", lambda *arguments: started.append(arguments))
     monkeypatch.chdir(tmp_path)
     assert main(["lab", *words.split()]) == 0
-    assert started == [(Path("mine").resolve(), ["--port", "8899"])]
+    assert started == [(Path("mine").resolve(), ["--port", "8899"], FIRST)]
     assert b"<b>Solution" not in Path("mine", FIRST).read_bytes()
+
+
+def notebook(edition):
+    metadata = {"secr_widgets": {"edition": edition}} if edition > 1 else {}
+    return json.dumps({"cells": [], "metadata": metadata})
+
+
+@pytest.fixture
+def second_edition(source):
+    for name in (FIRST, SECOND):
+        (source / name).write_text(notebook(2))
+    Path("mine").mkdir()
+
+
+def test_a_newer_edition_goes_beside_an_older_one(second_edition, capsys):
+    Path("mine", SECOND).write_text(notebook(1))
+    assert main(["copy", "mine"]) == 0
+    assert "Your earlier lessons" in capsys.readouterr().out
+    assert sorted(path.name for path in Path("mine").iterdir()) == [SECOND, "edition-2"]
+    assert Path("mine", SECOND).read_text() == notebook(1)
+    assert contents("mine/edition-2") == dict.fromkeys((FIRST, SECOND), notebook(2))
+
+    Path("mine/edition-2", FIRST).write_text("my answers")
+    Path("mine", SECOND).unlink()
+    assert lessons.copy_lessons("mine").kept == (FIRST,)
+    assert Path("mine/edition-2", FIRST).read_text() == "my answers"
+
+
+@pytest.mark.parametrize("mine", [notebook(2) + " ", notebook(3), "[]", "half a noteb"])
+def test_only_an_older_edition_moves_the_course(second_edition, mine):
+    Path("mine", FIRST).write_text(mine)
+    lessons.copy_lessons("mine")
+    assert contents("mine") == {FIRST: mine, SECOND: notebook(2)}
+
+
+def test_lab_serves_both_editions_and_opens_the_newer(second_edition, monkeypatch):
+    started = []
+    monkeypatch.setattr(command, "_start_lab", lambda *arguments: started.append(arguments))
+    Path("mine", FIRST).write_text(notebook(1))
+    main(["lab", "mine"])
+    assert started == [(Path("mine").resolve(), [], f"edition-2/{FIRST}")]
 
 
 def listening(pid):

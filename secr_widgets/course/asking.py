@@ -1,0 +1,93 @@
+"""Put a question to the learner, and remember the answer."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from secr_widgets.course.questions import all_predictions, question_bank
+from secr_widgets.course.record import current_record
+from secr_widgets.engine.common.validation import InputError, choice
+from secr_widgets.widgets.prediction import Outcome, Prediction
+from secr_widgets.widgets.question import Question
+from secr_widgets.widgets.review import Review
+
+
+class _RecordedAnswers:
+    """Choices in one section of the record: the latest, and all that were tried, in order."""
+
+    def __init__(self, section: str) -> None:
+        self._record, self._section = current_record(), section
+
+    def recall(self, question: Question) -> str | None:
+        answer = self._record.get(self._section).get(question.name, {}).get("answer")
+        return str(answer) if answer in question.replies else None
+
+    def keep(self, question: Question, answer: str | None) -> None:
+        tried = self._record.get(self._section).get(question.name, {}).get("tried", [])
+        if answer is not None and answer not in tried:
+            tried.append(answer)
+        self._record.set(self._section, question.name, {"answer": answer, "tried": tried})
+
+    def take_note(self) -> str:
+        return self._record.take_note()
+
+
+def ask(name: str) -> Prediction:
+    """Have the learner commit to an answer to the course's prediction called `name`."""
+    return Prediction(_prediction(name), _RecordedAnswers("predictions"))
+
+
+def outcome(name: str) -> Outcome:
+    """A button that says whether the prediction made in `ask(name)` held, and why."""
+    return Outcome(_prediction(name), _RecordedAnswers("predictions"))
+
+
+def review(lesson: str | int) -> Review:
+    """The questions that close a lesson, given its number, such as "03"."""
+    bank = question_bank()
+    number = choice("lesson", f"{lesson:02}" if isinstance(lesson, int) else lesson, bank)
+    return Review(bank[number].review, _RecordedAnswers("reviews"))
+
+
+def predict(
+    question: str,
+    options: Iterable[str],
+    *,
+    answer: str | None = None,
+    replies: Mapping[str, str] | None = None,
+) -> Prediction:
+    """Ask a `question` of your own, and have the learner commit to one of `options`.
+
+    Give the right option as `answer`, and a button then says whether the prediction held.
+    `replies` maps options to what that button says to a learner who chose them.
+
+    >>> predict("Will the estimate rise?", ["Yes", "No"])
+    Predict: Will the estimate rise? (Yes / No)
+    """
+    if not isinstance(question, str) or not question.strip():
+        raise InputError(f"question must be some text; got {question!r}.")
+    is_list = isinstance(options, Iterable) and not isinstance(options, str)
+    texts = [str(option) for option in options] if is_list else []
+    if len(texts) < 2 or len(set(texts)) < len(texts):
+        raise InputError(f"options must list two or more answers, all different; got {options!r}.")
+    if replies is not None and not isinstance(replies, Mapping):
+        raise InputError(f"replies must be a dict from option to reply; got {replies!r}.")
+
+    said = dict.fromkeys(texts, "")
+    asked = Question(name=f"text: {question}", text=question, replies=said)
+    if answer is not None:
+        asked = replace(asked, right=choice("answer", str(answer), texts))
+    else:
+        for known in all_predictions().values():
+            if known.text == question and set(known.options) == set(texts):
+                said |= known.replies
+                asked = replace(known, replies=said)
+    if replies and asked.right is None:
+        raise InputError("replies are shown with the verdict: give the right option as answer too.")
+    for option, reply in (replies or {}).items():
+        said[choice("Each key of replies", str(option), texts)] = str(reply)
+    return Prediction(asked, _RecordedAnswers("predictions"), tells=asked.right is not None)
+
+
+def _prediction(name: str) -> Question:
+    predictions = all_predictions()
+    return predictions[choice("The prediction's name", name, predictions)]

@@ -1,0 +1,116 @@
+"""The course map, with a tick for everything that the learner has done."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from secr_widgets.course.exercises import all_exercises
+from secr_widgets.course.outline import Lesson, outline
+from secr_widgets.course.questions import LessonQuestions, question_bank
+from secr_widgets.course.record import current_record
+
+KINDS = ("predictions", "exercises", "reviews")
+"""The sections of the record that count towards a lesson."""
+
+_CELL = 'style="text-align:left;padding:3px 12px"'
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing to do in a lesson."""
+
+    lesson: str
+    kind: str
+    name: str
+    done: bool
+    right_first_time: bool
+
+
+def steps(lessons: list[Lesson], sections: Mapping[str, Any]) -> list[Step]:
+    """Every step of `lessons`, ticked from the `sections` of a record."""
+    predictions, exercises, reviews = (sections.get(kind, {}) for kind in KINDS)
+    current = {name for name, exercise in all_exercises().items() if not exercise.retired}
+    found = []
+    for lesson in lessons:
+        number = lesson.number
+        questions = question_bank().get(number, LessonQuestions())
+        for q in questions.predictions:
+            tried = predictions.get(q.name, {}).get("tried", [])
+            found.append(Step(number, "predictions", q.name, bool(tried), tried[:1] == [q.right]))
+        for name in filter(current.__contains__, lesson.solutions):
+            tries = exercises.get(name, {}).get("tries")
+            found.append(Step(number, "exercises", name, name in exercises, tries == 1))
+        for q in questions.review:
+            tried = reviews.get(q.name, {}).get("tried", [])
+            found.append(Step(number, "reviews", q.name, q.right in tried, tried[:1] == [q.right]))
+    return found
+
+
+class Progress:
+    """The course map. As a cell's last line it shows a table; `to_frame` gives every step."""
+
+    def __init__(self, lessons: list[Lesson], ticked: list[Step], note: str) -> None:
+        self._lessons, self._steps, self._note = lessons, ticked, note
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each prediction, exercise and review question: `lesson`, `name` and `done`."""
+        rows = [(step.lesson, step.name, step.done) for step in self._steps]
+        return pd.DataFrame(rows, columns=["lesson", "name", "done"])
+
+    def _of(self, lesson: Lesson) -> list[Step]:
+        return [step for step in self._steps if step.lesson == lesson.number]
+
+    def __repr__(self) -> str:
+        lines = [f"{x.number} {x.title}: {_count(self._of(x))}" for x in self._lessons]
+        return "\n".join(
+            [f"Your progress: {_count(self._steps)} steps", *lines, self._note]
+        ).strip()
+
+    def _repr_html_(self) -> str:
+        headings = ("Lesson", "Predictions made", "Exercises passed", "Review", "So far")
+        html = "".join(f'<th scope="col" {_CELL}>{heading}</th>' for heading in headings)
+        html = f"<thead><tr>{html}</tr></thead>"
+        for part, lessons in groupby(self._lessons, lambda lesson: lesson.part):
+            title = f'<tr><th scope="rowgroup" colspan="5" {_CELL}>{escape(part)}</th></tr>'
+            html += f"<tbody>{title if part else ''}{''.join(map(self._row, lessons))}</tbody>"
+        note = f'<p role="status">{escape(self._note)}</p>' if self._note else ""
+        table = f'<table style="margin:4px 0;font-size:13px">{html}</table>'
+        return f"<div><b>Your progress: {_count(self._steps)} steps</b>{table}{note}</div>"
+
+    def _row(self, lesson: Lesson) -> str:
+        own = self._of(lesson)
+        done = sum(step.done for step in own)
+        state = "Not started" if not done else "<b>✓ Done</b>" if done == len(own) else "Under way"
+        style = "color:inherit;text-decoration:underline"
+        title = f"{lesson.number} · {escape(lesson.title)}"
+        link = f'<a href="{escape(lesson.file)}" style="{style}">{title}</a>'
+        ticks = [_ticks([step for step in own if step.kind == kind]) for kind in KINDS]
+        return f"<tr>{''.join(f'<td {_CELL}>{cell}</td>' for cell in (link, *ticks, state))}</tr>"
+
+
+def _count(some: list[Step]) -> str:
+    return f"{sum(step.done for step in some)} of {len(some)}"
+
+
+def _ticks(some: list[Step]) -> str:
+    marks = "".join(
+        f'<span title="{escape(step.name)}" style="display:inline-block;width:1.1em">'
+        f"{'✓' if step.done else '○'}</span>"
+        for step in some
+    )
+    return f'{_count(some)} &nbsp;<span aria-hidden="true">{marks}</span>' if some else "None"
+
+
+def progress() -> Progress:
+    """The course map, with ticks for predictions made, exercises passed and reviews got right.
+
+    >>> list(progress().to_frame())
+    ['lesson', 'name', 'done']
+    """
+    record, lessons = current_record(), outline()
+    ticked = steps(lessons, {kind: record.get(kind) for kind in KINDS})
+    return Progress(lessons, ticked, record.take_note())
