@@ -1,6 +1,7 @@
 """What every widget of the course shares: a lock, a status line, styles and a clean close."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,11 +11,19 @@ from typing import Any
 
 import anywidget
 import ipywidgets
+from IPython.core.getipython import get_ipython
 
 from secr_widgets.design.traffic_light import TrafficLight
 from secr_widgets.engine.common.validation import InputError, choice
 
 STATIC = Path(__file__).parent / "static"
+STALLED = """<style>
+.sw-app:has(.sw-slot:empty, .jupyter-widgets-error-widget) .sw-stalled {
+  display: flex !important; animation: sw-wait 0s 3s both
+}
+@keyframes sw-wait { from { visibility: hidden; height: 0 } }
+</style><span role="status">The picture has not started. The computer may be busy.</span>"""
+"""It brings its own style, since whatever stopped the canvas may have stopped the stylesheet."""
 
 
 class _Styles(anywidget.AnyWidget):
@@ -36,7 +45,7 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
         self._lock = threading.RLock()
         self._status = ""
         self._status_line = ipywidgets.HTML()
-        self._styles = _Styles()
+        self._styles = ipywidgets.VBox([_Styles()])
         self._parts: list[Any] = []
         self.add_class("sw-app")
 
@@ -90,8 +99,48 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
         self.layout.close()
         super().close()
 
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        """Beside the widget go words for when its kernel is gone, and a note of which kernel."""
+        with self._lock:
+            if len(self._styles.children) == 1 and any(
+                "sw-slot" in w._dom_classes for w in _tree(self)
+            ):
+                retry = self._button("Try again", self._start_again)
+                notice = ipywidgets.HBox(
+                    [ipywidgets.HTML(STALLED), retry], layout={"display": "none"}
+                )
+                self._styles.children += (notice.add_class("sw-stalled"),)
+        asleep = f"<p><i>Run this cell to start its widget.</i> {escape(repr(self))}</p>"
+        data = super()._repr_mimebundle_(**options) | {"text/html": asleep}
+        return data, {"secr_widgets": {"kernel": _kernel_id(), "pids": [os.getpid(), os.getppid()]}}
+
+    def _start_again(self) -> None:
+        """Give the browser a new model of each canvas, since one that failed never recovers."""
+        for parent in list(_tree(self)):
+            scripted = [
+                w for w in getattr(parent, "children", ()) if isinstance(w, anywidget.AnyWidget)
+            ]
+            for widget in scripted:
+                ipywidgets.Widget.close(widget)
+                widget._model_id = None
+                widget.open()
+            if scripted:
+                parent.send_state("children")
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
+
+
+def _kernel_id() -> str:
+    """Jupyter names a kernel's connection file after it."""
+    settings = getattr(get_ipython(), "config", {}).get("IPKernelApp", {})
+    return Path(settings.get("connection_file", "")).stem.removeprefix("kernel-")
+
+
+def _tree(widget: Any) -> Iterator[Any]:
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from _tree(child)
 
 
 def _close_tree(widget: Any) -> None:

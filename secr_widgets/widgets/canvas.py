@@ -11,16 +11,33 @@ from typing import Any
 
 import anywidget
 import numpy as np
+import shapely
 import traitlets
-from matplotlib import colormaps
+from matplotlib.colors import Colormap
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import Bounds, FloatArray
+from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
-from secr_widgets.plots.style import SURFACE
+from secr_widgets.engine.data.regions import outlines
+from secr_widgets.plots.style import DETECTOR, RAMPS, WATER
 from secr_widgets.widgets.base import STATIC
 
-MODULES = ("player", "markers", "painter", "gestures", "view", "canvas")
+MODULES = (
+    "player",
+    "markers",
+    "trails",
+    "backdrop",
+    "painter",
+    "courier",
+    "gestures",
+    "view",
+    "canvas",
+)
+PAGE = "clamp(340px, 62vh, 640px)"
+"""A map's usual width: as much as leaves room for a row of controls on one screen."""
+VEIL = 0.75
+"""Shading is this much thinner than in a plot, so that markers of any colour show on it."""
 Layer = dict[str, Any]
 Frames = tuple[Sequence[float], list[bytes]]
 """The time of each frame; and their packed positions, then any flags."""
@@ -65,14 +82,18 @@ class Canvas(anywidget.AnyWidget):
     positions = traitlets.Bytes().tag(sync=True)
     flashes = traitlets.Dict().tag(sync=True)
     playback = traitlets.Dict().tag(sync=True)
+    ticking = traitlets.Int().tag(sync=True)
+    """If not 0, a view that is on screen calls `on_tick` at most once in so many milliseconds."""
 
-    def __init__(self, size: int = 400) -> None:
+    def __init__(self, size: int | None = None) -> None:
         super().__init__()
-        self.layout.width = f"{size}px"
+        self.add_class("sw-slot")
+        self.layout.width = f"{size}px" if size else PAGE
         self.layout.max_width = "100%"
         self.layout.flex = "0 0 auto"
         self.on_gesture: Callable[[Gesture], None] = lambda _: None
         self.on_request: Callable[[dict[str, Any]], None] = lambda _: None
+        self.on_tick: Callable[[], None] = lambda: None
         self._origin = np.zeros(2)
         self.on_msg(self._receive)
 
@@ -94,28 +115,33 @@ class Canvas(anywidget.AnyWidget):
         mask: Mask,
         values: FloatArray,
         legend: str,
-        colours: Any = SURFACE,
+        colours: Colormap = RAMPS["detection"],
         *,
         readable: bool = False,
+        crisp: bool = False,
     ) -> None:
-        """Overlay a value from 0 to 1 for each cell of `mask`, fading out towards 0.
+        """Overlay a value from 0 to 1 for each cell of `mask`, in one of the `RAMPS`.
 
-        If `readable`, the value under the cursor is shown.
+        If `readable`, the value under the cursor is shown. If `crisp`, cells are not blended.
         """
-        picture = mask.raster(values)[::-1]
-        rgba = colormaps.get_cmap(colours)(picture, bytes=True)
-        rgba[..., 3] = 200 * np.sqrt(np.clip(4 * np.nan_to_num(picture), 0, 1))
+        self.paint(
+            mask.bounds, mask.raster(values), legend, colours, readable=readable, crisp=crisp
+        )
+
+    def paint(
+        self, bounds: Bounds, picture: FloatArray, legend: str, colours: Colormap, **options: bool
+    ) -> None:
+        """The same for a `picture` of values, whose first row is the lowest."""
+        picture = np.nan_to_num(picture[::-1])
+        hundredths = {"hundredths": np.rint(100 * picture).astype("u1").tobytes()}
         self.overlay = {
-            "bounds": mask.bounds,
+            "bounds": bounds,
             "columns": picture.shape[1],
-            "rgba": rgba.tobytes(),
+            "rgba": (colours(picture) * [255, 255, 255, 255 * VEIL]).astype("u1").tobytes(),
             "legend": legend,
-            **(
-                {"hundredths": np.rint(100 * np.nan_to_num(picture)).astype("u1").tobytes()}
-                if readable
-                else {}
-            ),
-            "ramp": colormaps.get_cmap(colours)([0.0, 0.5, 1.0], bytes=True)[:, :3].tolist(),
+            "ramp": (colours(np.linspace(0, 1, 5)) * [255, 255, 255, VEIL]).round(2).tolist(),
+            "crisp": options.get("crisp", False),
+            **(hundredths if options.get("readable") else {}),
         }
 
     def pack(self, xy: FloatArray) -> bytes:
@@ -134,26 +160,62 @@ class Canvas(anywidget.AnyWidget):
     def close(self) -> None:
         """Stop listening, so that nothing is kept alive through the callbacks."""
         self.on_msg(self._receive, remove=True)
-        self.on_gesture, self.on_request = lambda _: None, lambda _: None
+        self.on_gesture, self.on_request, self.on_tick = (
+            lambda _: None,
+            lambda _: None,
+            lambda: None,
+        )
         super().close()
 
     def _receive(self, _: object, message: dict[str, Any], __: object) -> None:
-        if message["type"] == "gesture":
-            self.on_gesture(Gesture(**message["gesture"]))
-        else:
+        if message["type"] == "request":
             self.on_request(message)
+            return
+        try:
+            if message["type"] == "tick":
+                self.on_tick()
+            else:
+                self.on_gesture(Gesture(**message["gesture"]))
+        finally:
+            self.send({"id": "done"})  # The browser holds back the next drag or tick until now.
 
     def __repr__(self) -> str:
         return "Canvas()"
 
 
 def markers(name: str, xy: ArrayLike, shape: str, colours: str | list[str], **style: Any) -> Layer:
-    """A layer of markers: "square", "dot", "ring" or "cross". `name` is its entry in the legend.
+    """A layer of markers, in one of the shapes of markers.js. `name` is its entry in the legend.
 
     `style` may give `size` in pixels, `labels`, and whether they can be picked or dragged.
     """
     colours = [colours] if isinstance(colours, str) else colours
     return {"name": name, "shape": shape, "xy": _listed(xy), "colours": colours, **style}
+
+
+def detector_markers(name: str, detectors: Detectors, **style: Any) -> Layer:
+    """Point detectors, as cages if they hold an animal and otherwise as cameras."""
+    size = 5.5 if len(detectors) < 60 else 4 if len(detectors) < 130 else 2.5
+    shape = "cage" if detectors.exclusive else "camera"
+    return markers(name, detectors.xy, shape, DETECTOR, **({"size": size} | style))
+
+
+def handle(name: str, xy: ArrayLike, colour: str, shape: str = "handle", size: float = 8) -> Layer:
+    """One marker to drag, with its name beside it."""
+    return markers(f"_{name}", xy, shape, colour, size=size, drag=True, labels=[name])
+
+
+def texts(
+    xy: ArrayLike, labels: list[str], colours: str | list[str] = "ink", size: int = 12
+) -> Layer:
+    """Words, each centred on a point."""
+    return markers("_Text", xy, "text", colours, labels=labels, size=size)
+
+
+def water(name: str, geometry: Any) -> Layer:
+    """A shapely geometry as water. Its shores are drawn with their corners rounded."""
+    longest = max(np.ptp(np.reshape(geometry.bounds, (2, 2)), axis=0)) / 60
+    rings = [ring[:-1] for ring in outlines(shapely.segmentize(geometry, longest))]
+    return paths(name, rings, WATER, water=True)
 
 
 def paths(name: str, lines: list[Any], colour: str, **style: Any) -> Layer:
@@ -168,4 +230,4 @@ def corners(bounds: Bounds) -> list[tuple[float, float]]:
 
 
 def _listed(xy: ArrayLike) -> Any:
-    return np.asarray(xy, dtype=float).reshape(-1, 2).round(2).tolist()
+    return np.asarray(xy, dtype=float).reshape(-1, 2).round(4).tolist()

@@ -10,7 +10,9 @@ WIDGETS = [
     "sw.SurveyUpload()",
     "sw.FieldSeason(seed=1)",
     "sw.predict('Which?', ['This', 'That'])",
-    *(f"sw.explorers.{name}()" for name in sw.explorers.__all__),
+    *(f"sw.explorers.{name}()" for name in sw.explorers.__all__ if name != "Repeats"),
+    "sw.explorers.Repeats({'A method': lambda seed: (2, 1, 3)}, truth=2)",
+    "sw.review('03')",
 ]
 UNDESCRIBED = """node => [...node.querySelectorAll("img")]
     .filter((image) => image.offsetWidth && image.alt.length < 15).length"""

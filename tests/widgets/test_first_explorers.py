@@ -4,6 +4,7 @@ import ipywidgets
 import pytest
 
 import secr_widgets as sw
+from secr_widgets.widgets.canvas import Canvas
 
 KINDS = [sw.explorers.Strip, sw.explorers.HomeRange, sw.explorers.DetectionCurve]
 
@@ -33,7 +34,8 @@ def test_every_control_changes_the_picture_without_error(kind):
         for value in extremes(control):
             control.value = value
             assert explorer.status == "", name
-            pictures.add(tuple(bytes(p.value) for p in parts(explorer, ipywidgets.Image)))
+            drawn = [bytes(p.value) for p in parts(explorer, ipywidgets.Image)]
+            pictures.add(repr([drawn, [canvas.layers for canvas in parts(explorer, Canvas)]]))
         assert len(pictures) == 2, name
         control.value = start
     explorer.close()

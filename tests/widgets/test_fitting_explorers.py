@@ -20,7 +20,7 @@ def text(explorer):
 
 def pictures(explorer):
     drawn = [bytes(panel.value) for panel in parts(explorer, ipywidgets.Image)]
-    return drawn + [canvas.overlay["rgba"] for canvas in parts(explorer, Canvas)]
+    return drawn + [(canvas.overlay, canvas.layers) for canvas in parts(explorer, Canvas)]
 
 
 def press(explorer, label):

@@ -81,11 +81,14 @@ class Chain:
         self.centres = np.where(accepted[:, None], tried, self.centres)
         self.log_p = np.where(accepted, log_p, self.log_p)
 
-    def flip_switches(self) -> None:
+    def chance_real(self) -> FloatArray:
         """A ghost is real in proportion to psi times its chance of being missed where it is."""
         real_and_missed = self.psi * np.exp(self.log_p[self.n :])
-        chance = real_and_missed / (real_and_missed + 1 - self.psi)
-        self.real[self.n :] = self.rng.random(self.M - self.n) < chance
+        return real_and_missed / (real_and_missed + 1 - self.psi)
+
+    def flip_switches(self) -> None:
+        """Toss a coin for each ghost, weighted by `chance_real`."""
+        self.real[self.n :] = self.rng.random(self.M - self.n) < self.chance_real()
 
     def change_detection(self, name: str) -> bool:
         """Propose to multiply one parameter by a factor, and judge that on the real animals."""

@@ -3,12 +3,18 @@
 from secr_widgets.widgets.explorers.best_spacing import BestSpacing
 from secr_widgets.widgets.explorers.buffer import Buffer
 from secr_widgets.widgets.explorers.detection_curve import DetectionCurve
+from secr_widgets.widgets.explorers.esa import Esa
 from secr_widgets.widgets.explorers.expected_counts import ExpectedCounts
 from secr_widgets.widgets.explorers.ghosts import Ghosts
+from secr_widgets.widgets.explorers.history import History
 from secr_widgets.widgets.explorers.home_range import HomeRange
 from secr_widgets.widgets.explorers.likelihood import Likelihood
+from secr_widgets.widgets.explorers.metropolis import Metropolis
+from secr_widgets.widgets.explorers.padded import PaddedMatrix
 from secr_widgets.widgets.explorers.power import Power
+from secr_widgets.widgets.explorers.repeats import Repeats
 from secr_widgets.widgets.explorers.search import Search
+from secr_widgets.widgets.explorers.shore import Shore
 from secr_widgets.widgets.explorers.spacing import Spacing
 from secr_widgets.widgets.explorers.strip import Strip
 from secr_widgets.widgets.explorers.triangulation import Triangulation
@@ -17,12 +23,18 @@ __all__ = [
     "BestSpacing",
     "Buffer",
     "DetectionCurve",
+    "Esa",
     "ExpectedCounts",
     "Ghosts",
+    "History",
     "HomeRange",
     "Likelihood",
+    "Metropolis",
+    "PaddedMatrix",
     "Power",
+    "Repeats",
     "Search",
+    "Shore",
     "Spacing",
     "Strip",
     "Triangulation",

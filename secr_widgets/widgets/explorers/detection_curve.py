@@ -3,19 +3,19 @@
 from collections.abc import Iterable
 
 import ipywidgets
-from matplotlib.axes import Axes
+import numpy as np
 
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import integer, number
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.plots.home_range import capture_chance
-from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED
-from secr_widgets.widgets.base import facts, slider
+from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, TRUTH
+from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.canvas import Gesture, handle, markers, texts
+from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers.layout import chosen_controls
-from secr_widgets.widgets.panel import Panel
 
 FARTHEST = 800
 
@@ -44,10 +44,15 @@ class DetectionCurve(Explorer):
             "g0": slider("g0", number("g0", g0, 0, 1), 0, 1, 0.01),
             "sigma": slider("σ (m)", number("sigma", sigma, 10, 400), 10, 400, 10),
         }
-        self._curve = Panel(640, 310, margins=(58, 42, 16, 32))
+        self._curve = Chart(700, 290)
+        self._listen(self._curve, self._dragged)
         self._facts = ipywidgets.HTML()
-        self._show(chosen_controls(made, controls), self._facts, self._curve)
+        self._show(chosen_controls(made, controls), self._facts, row(self._curve))
         self._start(made)
+
+    def _dragged(self, gesture: Gesture) -> None:
+        moves = {"_g0": {"g0": gesture.y}, "_σ": {"sigma": gesture.x}}
+        self._set(**moves.get(gesture.layer or "", {"distance": gesture.x}))
 
     def _refresh(self) -> None:
         d, occasions, g0, sigma = (control.value for control in self.controls.values())
@@ -59,11 +64,23 @@ class DetectionCurve(Explorer):
             (f"Chance on one occasion at {d} m", f"{once:.3f}"),
             (f"At least once in {counted(occasions, 'occasion')}", f"{overall:.3f}"),
         )
-
-        def draw(ax: Axes) -> None:
-            capture_chance(self.detection, occasions, FARTHEST, ax=ax)
-            ax.axvline(d, color=MUTED, linewidth=0.8)
-            for chance, colour in ((overall, ESTIMATE), (once, MODEL)):
-                ax.plot(d, chance, "o", color=colour, markersize=8, clip_on=False)
-
-        self._curve.draw(draw)
+        x = np.linspace(0, FARTHEST, 161)
+        survey = detection_probability(grid(1, 1), self.detection, np.outer(x, (1, 0)), occasions)
+        self._curve.axes(
+            ("Distance d from the detector to the centre (m)", (-20, FARTHEST)),
+            ("Chance of detection", (0, 1)),
+            f"The half-normal falls from {g0:.2f} at the detector to {once:.3f} at {d} m.",
+            hint="Drag g0 up and down, and σ or the centre from side to side.",
+        )
+        self._curve.layers = [
+            curve("_Distance", d, [0, overall], MUTED, width=1, dashed=True),
+            *[curve(f"At least once in {occasions} occasions", x, survey, ESTIMATE)]
+            * (occasions > 1),
+            curve("On one occasion, g(d)", x, self.detection.probability(x), MODEL),
+            markers("_Chances", [(d, overall), (d, once)], "ring", [ESTIMATE, MODEL]),
+            markers("Detector", (-12, 0), "camera", DETECTOR, size=5),
+            handle("g0", (0, g0), MODEL),
+            handle("σ", (sigma, float(self.detection.probability(sigma))), MODEL),
+            handle("Centre", (d, 0), TRUTH, "centre", 7) | {"labels": []},
+            texts((d + 38, 0.04), ["Centre"]),
+        ]

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import ipywidgets
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
+import scipy
 
+from secr_widgets.design.design import Design
+from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import flag, integer, number
 from secr_widgets.engine.data.detectors import grid
@@ -16,19 +17,23 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.total import log_likelihood
-from secr_widgets.plots.maps import survey_map
-from secr_widgets.plots.trials import likelihood_climb
-from secr_widgets.widgets.base import facts, labelled, row, slider
+from secr_widgets.inference.results.pairs import capture_pairs
+from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED, RAMPS
+from secr_widgets.widgets.base import column, facts, labelled, row, slider
+from secr_widgets.widgets.canvas import handle, markers, paths, texts
+from secr_widgets.widgets.chart import Chart, bars
 from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers.layout import chosen_controls
-from secr_widgets.widgets.panel import Panel
 
 TRUTH = Detection("HN", g0=0.2, sigma=25)
 DENSITY = 8
 OCCASIONS = 5
 G0 = (0.02, 0.5)
 SIGMA = (15, 45)
-SURFACE_STEPS = 19
+SURFACE_STEPS = 13
+LONGEST_TRAIL = 150
+DROPS = (-200, -100, -50, -25, -10, -3)
+"""Contours, in log-likelihood below the top. The last is about a joint 95% region."""
 
 
 class Likelihood(Explorer):
@@ -61,33 +66,30 @@ class Likelihood(Explorer):
         self.mask = make_mask(cameras, 150, spacing=15)
         self.fit = fit(self.survey, mask=self.mask, warn=False)
         self._trail: dict[tuple[float, float], float] = {}
-        self._surface: pd.DataFrame | None = None
-        self._leaping = False
+        self._surface: FloatArray | None = None
         self._facts = ipywidgets.HTML()
-        self._hill = Panel(520, 340, margins=(58, 42, 90, 28))
-        data = Panel(340, 340, margins=(58, 42, 16, 28))
-        data.draw(lambda ax: survey_map(self.survey, ax=ax))
+        self._hill, self._totals, self._pairs = Chart(400, 350), Chart(210, 350), Chart(260, 350)
+        self._hill.axes(
+            ("σ (m)", SIGMA),
+            ("g0", G0),
+            "Your guess at g0 and σ, and the trail of your earlier ones.",
+            title="Your climb",
+            hint="Drag You over the hill.",
+        )
+        self._listen(self._hill, lambda gesture: self._set(g0=gesture.y, sigma=gesture.x))
         button = self._button("Let the optimiser climb", self.optimise)
-        self._show(chosen_controls(made, controls), self._facts, row(self._hill, data), row(button))
+        charts = row(self._hill, self._totals, self._pairs)
+        self._show(self._facts, charts, row(column(chosen_controls(made, controls)), button))
         self._start(made)
 
     def optimise(self) -> None:
         """Move the sliders to the maximum likelihood estimates, and show the surface."""
-        with self._lock:
-            self._leaping = True
-            try:
-                for name, value in {**self.fit.detection.parameters, "show_surface": True}.items():
-                    self.controls[name].value = value
-            finally:
-                self._leaping = False
-            self._refresh()
+        self._set(True, **self.fit.detection.parameters, show_surface=True)
 
     def _height(self, g0: float, sigma: float) -> float:
         return log_likelihood(self.survey, Detection("HN", g0=g0, sigma=sigma), self.mask)
 
     def _refresh(self) -> None:
-        if self._leaping:
-            return
         g0, sigma, show_surface = (control.value for control in self.controls.values())
         self.log_likelihood = self._height(g0, sigma)
         self._trail.pop((sigma, g0), None)
@@ -102,20 +104,74 @@ class Likelihood(Explorer):
             ("ESA", figure(esa, " ha")),
             ("D = n ÷ ESA", figure(self.survey.n_animals / esa, " per ha")),
         )
-        self._hill.draw(self._draw_hill)
+        self._draw_hill(show_surface)
+        survey = self.survey
+        counts = Design(
+            survey.detectors, survey.n_animals / esa, guess, OCCASIONS, mask=self.mask
+        ).expected
+        totals = {
+            "Captures": (survey.n_detections, counts.n + counts.r),
+            "Movements": (survey.n_movements, counts.m),
+        }
+        _compare(self._totals, "Captures and movements", "", totals)
+        pairs = capture_pairs(survey, guess, self.mask).iloc[:4]
+        by_distance = {f"{d:.0f}": (seen, expected) for d, seen, expected in pairs.itertuples()}
+        _compare(self._pairs, "Pairs of captures", "Distance apart (m)", by_distance)
 
-    def _draw_hill(self, ax: Axes) -> None:
-        if self.controls["show_surface"].value:
-            top = self.fit.detection.parameters
-            likelihood_climb([*self._trail], self._whole_hill(), (top["sigma"], top["g0"]), ax=ax)
-        else:
-            likelihood_climb([*self._trail], ax=ax)
-        ax.set(xlim=SIGMA, ylim=G0)
+    def _draw_hill(self, show_surface: bool) -> None:
+        trail, top = list(self._trail)[-LONGEST_TRAIL:], self.fit.detection
+        layers = [
+            paths("_Trail", [trail], MUTED, width=1),
+            markers("Your best", max(self._trail, key=self._trail.__getitem__), "ring", "ink"),
+            *[markers("Top", (top.sigma, top.parameters["g0"]), "estimate", ESTIMATE, size=6)]
+            * show_surface,
+            handle("You", trail[-1], MODEL),
+        ]
+        with self._hill.hold_sync():
+            self._hill.layers = layers
+            if not show_surface:
+                self._hill.overlay = {}
+            elif not self._hill.overlay:
+                box = SIGMA[0], G0[0], SIGMA[1], G0[1]
+                self._hill.paint(
+                    box, self._whole_hill(), "Log-likelihood: low to high", RAMPS["other"]
+                )
 
-    def _whole_hill(self) -> pd.DataFrame:
+    def _whole_hill(self) -> FloatArray:
+        """A picture of the hill in bands, from 0 at its foot to 1 at its top."""
         if self._surface is None:
             g0s = np.geomspace(*G0, SURFACE_STEPS)  # The hill is steepest at low values.
             sigmas = np.geomspace(*SIGMA, SURFACE_STEPS)
             heights = [[self._height(g0, sigma) for sigma in sigmas] for g0 in g0s]
-            self._surface = pd.DataFrame(heights, g0s, sigmas) - self.fit.log_likelihood
+            smooth = scipy.interpolate.RectBivariateSpline(g0s, sigmas, heights)
+            fine = smooth(np.linspace(*G0, 240), np.linspace(*SIGMA, 240)) - self.fit.log_likelihood
+            self._surface = (np.searchsorted(DROPS, fine) / len(DROPS)).astype(float) ** 2
         return self._surface
+
+
+def _compare(chart: Chart, title: str, label: str, counts: dict[str, tuple[float, float]]) -> None:
+    """Bars of what was observed and what the guess expects. One that is too tall is cut short."""
+    at, (seen, expected) = np.arange(len(counts)), np.transpose(list(counts.values()))
+    top, words = (
+        2.2 * seen.max(),
+        "; ".join(f"{k}: {a:.0f} observed, {b:.0f} expected" for k, (a, b) in counts.items()),
+    )
+    heights = np.minimum([seen, expected], 0.92 * top).ravel() + 0.04 * top
+    with chart.hold_sync():
+        chart.axes(
+            (label, (-0.5, len(at) - 0.5)),
+            ("", (0, top)),
+            f"{title}. {words}.",
+            title=title,
+            xticks=dict(enumerate(counts)),
+            yticks={},
+        )
+        chart.layers = [
+            bars("Observed", at - 0.42, at, seen, CAPTURE),
+            bars("Your guess expects", at, at + 0.42, expected, MODEL),
+            texts(
+                np.column_stack([np.concatenate([at - 0.21, at + 0.21]), heights]),
+                [f"{v:.0f}" for v in (*seen, *expected)],
+                size=11,
+            ),
+        ]

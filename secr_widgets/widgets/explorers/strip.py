@@ -4,27 +4,32 @@ from collections.abc import Iterable
 
 import ipywidgets
 import numpy as np
-from matplotlib.axes import Axes
+import shapely
 
 from secr_widgets.engine.common.arrays import HA_PER_KM2
 from secr_widgets.engine.common.validation import flag, integer, number
+from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.detection.strip import strip_area, strip_density
 from secr_widgets.engine.simulation.live import LiveSurvey
-from secr_widgets.plots.strip import strip_curve, strip_map
-from secr_widgets.widgets.base import facts, labelled, row, slider
+from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH
+from secr_widgets.widgets.base import column, facts, labelled, row, slider
+from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers, handle, markers, paths
+from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers.layout import chosen_controls
-from secr_widgets.widgets.panel import Panel
 
 N_ANIMALS = 200
 WIDEST = 500
+WIDTHS = np.linspace(0, WIDEST, 26)
+HIGHEST = 160
+"""Per km². The axis stays still, so that the curve is seen to move."""
 
 
 class Strip(Explorer):
     """A survey of 200 animals on the simulator's grid, with a strip `width` metres wide.
 
     `controls` lists those to show, from width, show_truth, sigma, occasions and seed. `sigma` is
-    in metres. The curve of density against width shows along with the width slider. `survey`
+    in metres. With the width slider come a handle on the strip, and the curve of density. `survey`
     holds the captures, for `sw.strip_density` and `sw.mmdm`.
     """
 
@@ -48,16 +53,20 @@ class Strip(Explorer):
             "occasions": slider("Occasions K", integer("occasions", occasions, 1, 30), 1, 30),
             "seed": slider("Seed", integer("seed", seed, 0, 99_999), 0, 20),
         }
-        self._map = Panel(380, 370, margins=(58, 42, 32, 48))
-        self._curve = Panel(460, 370, margins=(58, 42, 16, 48))
+        self._map, self._curve = Canvas(), Chart(400, 290)
         self._facts = ipywidgets.HTML()
         self._world: tuple[int, ...] = ()
         shown = chosen_controls(made, controls)
-        has_width = any(made["width"] in side.children for side in shown.children)
-        panels = (self._map, self._curve) if has_width else (self._map,)
+        self._movable = any(made["width"] in side.children for side in shown.children)
+        self._listen(self._map, self._dragged)
+        self._listen(self._curve, lambda gesture: self._set(width=gesture.x))
         self._parts.append(self._curve)
-        self._show(shown, self._facts, row(*panels))
+        beside = column(shown, self._facts, *[row(self._curve)] * self._movable, self._status_line)
+        self.children = (self._styles, row(self._map, beside))
         self._start(made)
+
+    def _dragged(self, gesture: Gesture) -> None:
+        self._set(width=self._grid.distance(shapely.Point(gesture.x, gesture.y)))
 
     def _refresh(self) -> None:
         world = tuple(self.controls[name].value for name in ("sigma", "occasions", "seed"))
@@ -66,22 +75,57 @@ class Strip(Explorer):
             self._live = LiveSurvey(seed=seed, n_animals=N_ANIMALS, sigma_km=sigma / 1000)
             self._live.step(occasions)
             self.survey = self._live.survey
+            self._grid = shapely.box(*self.survey.detectors.bounds)
+            self._densities = [HA_PER_KM2 * strip_density(self.survey, w) for w in WIDTHS]
         width, show_truth = self.controls["width"].value, self.controls["show_truth"].value
         truth = self._live.readout.true_density_km2 if show_truth else None
         area = strip_area(self.survey.detectors, width) / HA_PER_KM2
+        density = strip_density(self.survey, width) * HA_PER_KM2
         self._facts.value = facts(
             ("Animals caught M", f"{self.survey.n_animals}"),
             ("Assumed area A", f"{area:.2f} km²"),
-            ("M ÷ A", f"{strip_density(self.survey, width) * HA_PER_KM2:.1f} per km²"),
+            ("M ÷ A", f"{density:.1f} per km²"),
             ("True density", "hidden" if truth is None else f"{truth:.1f} per km²"),
         )
-        self._map.draw(lambda ax: self._draw_map(ax, width, show_truth))
-        self._curve.draw(lambda ax: strip_curve(self.survey, width, truth, widest=WIDEST, ax=ax))
+        self._draw_map(width, show_truth)
+        self._draw_curve(width, density, truth)
 
-    def _draw_map(self, ax: Axes, width: float, show_truth: bool) -> None:
-        centres = self._live.centres
+    def _draw_map(self, width: float, show_truth: bool) -> None:
+        centres, (_, south, east, north) = self._live.centres, self._grid.bounds
         caught = np.isin(np.arange(len(centres)), self._live.detections[:, 0])
-        groups = (centres[caught], centres[~caught]) if show_truth else ()
-        strip_map(self.survey.detectors, width, *groups, ax=ax)
-        west, south, east, north = self._live.mask.bounds
-        ax.set(xlim=(west, east), ylim=(south, north))
+        layers = [
+            paths(
+                "Assumed area", outlines(self._grid.buffer(width)), ESTIMATE, filled=True, width=2
+            ),
+            detector_markers("Detector", self.survey.detectors),
+        ]
+        if show_truth:
+            layers += [
+                markers("Centre, missed", centres[~caught], "hollow centre", MUTED, size=3),
+                markers("Centre, caught", centres[caught], "centre", TRUTH, size=3.5),
+            ]
+        layers += [handle("Edge", (east + width, (south + north) / 2), ESTIMATE)] * self._movable
+        with self._map.hold_sync():
+            hint = "Drag the edge of the strip." * self._movable
+            self._map.frame(
+                self._live.mask.bounds,
+                "Map of a grid of detectors, with a strip round it.",
+                "km",
+                hint,
+            )
+            self._map.layers = layers
+
+    def _draw_curve(self, width: float, density: float, truth: float | None) -> None:
+        self._curve.axes(
+            ("Strip width w (m)", (0, WIDEST)),
+            ("Animals per km²", (0, HIGHEST)),
+            "The density that each width gives: it falls smoothly as the strip widens.",
+            title="The same captures, for every width",
+            hint="Or drag the estimate along its curve.",
+        )
+        line = [curve("True density", [0, WIDEST], truth, TRUTH, dashed=True)] if truth else []
+        self._curve.layers = [
+            curve("M ÷ A", WIDTHS, self._densities, ESTIMATE),
+            *line,
+            handle("Estimate", (width, min(density, HIGHEST)), ESTIMATE, "estimate", 6),
+        ]

@@ -12,9 +12,9 @@ from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.results.centres import centre_posterior, posterior_summary
-from secr_widgets.plots.style import DETECTOR, MODEL
+from secr_widgets.plots.style import CAPTURE, ESTIMATE, RAMPS
 from secr_widgets.widgets.base import column, facts, labelled, row, slider
-from secr_widgets.widgets.canvas import Canvas, Gesture, markers
+from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers, markers
 from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers.layout import chosen_controls
 
@@ -56,7 +56,7 @@ class Triangulation(Explorer):
             "g0": slider("g0", number("g0", g0, 0.05, 0.9), 0.05, 0.9, 0.05),
             "sigma": slider("σ (m)", number("sigma", sigma, 10, 40), 10, 40),
         }
-        self._canvas = Canvas(420)
+        self._canvas = Canvas()
         self._canvas.frame(
             (-80, -80, 230, 230),
             "Map of 16 detectors, shaded by where one animal's centre is likely to be.",
@@ -119,21 +119,24 @@ class Triangulation(Explorer):
         history = [(int(k) + 1, detectors.ids[j]) for j, k in np.argwhere(caught)]
         self.posterior = centre_posterior(detectors, self.detection, self.mask, occasions, history)
         self._canvas.shade(
-            self.mask, self.posterior / self.posterior.max(), "Centre: unlikely to likeliest"
+            self.mask,
+            self.posterior / self.posterior.max(),
+            "Centre: unlikely to likeliest",
+            RAMPS["posterior"],
         )
 
         xy, used = detectors.xy, counts > 0
-        labels = [f"  {n} ×{tally[n]}" if tally[n] else n for n in detectors.ids]
-        layers = [markers("Detector", xy, "square", DETECTOR, labels=labels, pick=True)]
+        labels = [f"{n} ({tally[n]} captures)" if tally[n] > 1 else n for n in detectors.ids]
+        layers = [detector_markers("Detector", self.detectors, labels=labels, pick=True)]
         region = gap = "–"
         if history:
             centre, area = posterior_summary(self.mask, self.posterior)
             sites = np.average(xy, axis=0, weights=counts)
             region, gap = f"{area:.2f} ha", f"{np.hypot(*(centre - sites)):.0f} m"
             layers += [
-                markers("Caught here", xy[used], "ring", DETECTOR, size=9),
-                markers("Mean of capture sites", sites, "cross", "ink", size=6),
-                markers("Estimated centre", centre, "dot", MODEL, size=4.5),
+                markers("Capture", xy[used] + (-7, 6), "dot", CAPTURE, size=4.5),
+                markers("Mean of capture sites", sites, "plus", "ink", size=6),
+                markers("Estimated centre", centre, "estimate", ESTIMATE, size=6),
             ]
         self._canvas.layers = layers
         self._facts.value = facts(

@@ -29,7 +29,8 @@ function mend(root) {
   });
   each(".widget-radio-box", (box) => {
     set(box, "role", "radiogroup");
-    set(box, "aria-label", root.querySelector(".widget-html")?.textContent?.trim() ?? "");
+    const question = box.closest(".sw-question") ?? root;
+    set(box, "aria-label", question.querySelector(".widget-html")?.textContent?.trim() ?? "");
   });
   each(".widget-toggle-button", (button) => {
     set(button, "aria-pressed", String(button.classList.contains("mod-active")));

@@ -4,8 +4,7 @@
 /** @import { View } from "./view.js" */
 /** @typedef {{layer: string, index: number, at: Point, label: string, drag: boolean}} Target */
 
-const REACH = 9;
-const DRAG_INTERVAL_MS = 60;
+const REACH = { mouse: 11, touch: 24 };
 /** @type {Record<string, Point>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -22,11 +21,12 @@ export class Gestures {
     /** @type {Target | null} */
     this.held = null;
     this.moved = false;
-    this.lastSent = 0;
+    this.reach = REACH.mouse;
     const canvas = view.front;
     /** @type {(action: (event: PointerEvent) => void) => (event: PointerEvent) => void} */
     const pointer = (action) => (event) => {
       this.keyboard = false;
+      this.reach = event.pointerType === "touch" ? REACH.touch : REACH.mouse;
       this.cursor = [event.offsetX, event.offsetY];
       action(event);
       view.invalidate();
@@ -54,7 +54,7 @@ export class Gestures {
     for (const { name, xy = [], labels, pick, drag = false } of model.get("layers")) {
       if (!pick && !drag) continue;
       xy.forEach((point, index) => {
-        const label = `${name.replace(/^_/, "")} ${labels?.[index] ?? ""}`;
+        const label = [...new Set([name.replace(/^_/, ""), labels?.[index] ?? ""])].join(" ");
         targets.push({ layer: name, index, at: painter.toPixels(point), label, drag });
       });
     }
@@ -65,16 +65,21 @@ export class Gestures {
     return targets;
   }
 
-  /** The target nearest the cursor, if one is within reach. Markers come before animals. */
+  /** The target nearest the cursor, if one is within reach. Animals come last. */
   target() {
     if (!this.cursor) return null;
     const [x, y] = this.cursor;
     /** @param {Target} target */
     const gap = ({ at }) => Math.hypot(at[0] - x, at[1] - y);
     /** @param {Target} target */
-    const rank = (target) => gap(target) + (target.layer === "Animal" ? REACH : 0);
-    const near = this.targets().filter((target) => gap(target) <= REACH);
-    return near.sort((a, b) => rank(a) - rank(b))[0] ?? null;
+    const rank = (target) => gap(target) + (target.layer === "Animal" ? this.reach : 0);
+    const near = this.targets().filter((target) => gap(target) <= this.reach);
+    const [nearest] = near.sort((a, b) => rank(a) - rank(b));
+    if (!nearest || nearest.layer === "Animal") return nearest ?? null;
+    // Of markers that all but coincide, the one drawn on top is meant.
+    const layers = this.view.model.get("layers").map(({ name }) => name);
+    const alike = near.filter((target) => rank(target) < rank(nearest) + 5);
+    return alike.sort((a, b) => layers.indexOf(b.layer) - layers.indexOf(a.layer))[0];
   }
 
   grab() {
@@ -88,9 +93,7 @@ export class Gestures {
     if (!this.held || !this.cursor) return;
     const { at } = this.held;
     this.moved ||= Math.hypot(at[0] - this.cursor[0], at[1] - this.cursor[1]) > 3;
-    if (this.moved && performance.now() - this.lastSent > DRAG_INTERVAL_MS) {
-      this.send(this.held, true);
-    }
+    if (this.moved) this.send(this.held, true, "offer");
   }
 
   release() {
@@ -103,27 +106,26 @@ export class Gestures {
     this.view.invalidate();
   }
 
-  /** @type {(target: Target | null, drag: boolean) => void} */
-  send(target, drag) {
-    const { painter, model } = this.view;
+  /** @type {(target: Target | null, drag: boolean, how?: "send" | "offer") => void} */
+  send(target, drag, how = "send") {
+    const { painter, courier } = this.view;
     if (!painter || !this.cursor || !painter.scene.hint) return;
     const [x, y] = painter.toMetres(this.cursor);
-    this.lastSent = performance.now();
     const gesture = { x, y, drag, layer: target?.layer ?? null, index: target?.index ?? null };
-    model.send({ type: "gesture", gesture });
+    courier[how]({ type: "gesture", gesture });
   }
 
   /** @param {KeyboardEvent} event */
   key(event) {
-    const size = this.view.painter?.size ?? 0;
-    const [x, y] = this.cursor ?? [size / 2, size / 2];
+    const { size = 0, height = 0 } = this.view.painter ?? {};
+    const [x, y] = this.cursor ?? [size / 2, height / 2];
     const arrow = ARROWS[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (arrow) {
       const step = event.shiftKey ? 2 : size / 40;
-      /** @param {number} value */
-      const inside = (value) => Math.max(0, Math.min(size, value));
-      this.cursor = [inside(x + step * arrow[0]), inside(y + step * arrow[1])];
+      /** @type {(value: number, most: number) => number} */
+      const inside = (value, most) => Math.max(0, Math.min(most, value));
+      this.cursor = [inside(x + step * arrow[0], size), inside(y + step * arrow[1], height)];
       this.drag();
     } else if (event.key === "n") {
       const [targets, now] = [this.targets(), this.target()];
@@ -162,6 +164,9 @@ export class Gestures {
   describe() {
     const [x, y] = this.view.painter?.toMetres(this.cursor ?? [0, 0]) ?? [0, 0];
     const what = `${this.held ? "Holding " : ""}${this.label() || "Cursor"}`;
+    const labels = this.view.painter?.scene.chart?.labels;
+    if (labels)
+      return `${what} at ${labels[0]} ${x.toPrecision(3)}, ${labels[1]} ${y.toPrecision(3)}`;
     return `${what} at ${x.toFixed(0)}, ${y.toFixed(0)} m`;
   }
 }

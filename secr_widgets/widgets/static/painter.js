@@ -1,9 +1,11 @@
 // Drawing. Everything here is in CSS pixels, from the top left.
 
+import { drawAxes, drawGround, drawScaleBar, drawWater } from "./backdrop.js";
 import { drawMarker } from "./markers.js";
 import { bytesOf } from "./player.js";
 
 /** @import { Crowd } from "./markers.js" */
+/** @import { Trails } from "./trails.js" */
 /** @import { Herd, Layer, Overlay, Point, Scene } from "./types.js" */
 
 /** Above this many, labels would hide each other; hovering still shows any one. */
@@ -15,7 +17,7 @@ export class Painter {
    * @param {CanvasRenderingContext2D} context
    * @param {Scene} scene
    * @param {number} size
-   * @param {{ink: string, paper: string}} theme
+   * @param {{ink: string, paper: string, dark: boolean}} theme
    * @param {Crowd} crowd
    */
   constructor(context, scene, size, theme, crowd) {
@@ -24,20 +26,28 @@ export class Painter {
     this.scene = scene;
     this.size = size;
     this.theme = theme;
-    this.scale = size / scene.side;
     this.ratio = context.canvas.width / size;
+    this.height = context.canvas.height / this.ratio;
+    const { chart } = scene;
+    const [left, top, right, bottom] = chart
+      ? [chart.labels[1] ? 54 : 14, 28, 14, 42]
+      : [0, 0, 0, 0];
+    /** Where the data go. */
+    this.box = { left, top, right: size - right, bottom: this.height - bottom };
+    this.scale = (size - left - right) / scene.side;
+    this.rise = chart ? (this.height - top - bottom) / chart.height : this.scale;
   }
 
   /** @type {(point: Point) => Point} */
   toPixels([x, y]) {
     const [west, south] = this.scene.origin;
-    return [(x - west) * this.scale, this.size - (y - south) * this.scale];
+    return [this.box.left + (x - west) * this.scale, this.box.bottom - (y - south) * this.rise];
   }
 
   /** @type {(point: Point) => Point} */
   toMetres([x, y]) {
     const [west, south] = this.scene.origin;
-    return [west + x / this.scale, south + (this.size - y) / this.scale];
+    return [west + (x - this.box.left) / this.scale, south + (this.box.bottom - y) / this.rise];
   }
 
   /** @type {(xy: Float32Array, index: number) => Point} */
@@ -47,36 +57,67 @@ export class Painter {
 
   clear() {
     this.context.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);
-    this.context.clearRect(0, 0, this.size, this.size);
+    this.context.clearRect(0, 0, this.size, this.height);
+  }
+
+  /**
+   * Everything that stands still.
+   * @type {(overlay: Overlay, layers: Layer[]) => void}
+   */
+  backdrop(overlay, layers) {
+    const { chart } = this.scene;
+    this.clear();
+    if (!chart) drawGround(this);
+    this.overlay(overlay);
+    if (chart) drawAxes(this, chart);
+    for (const layer of layers) if (!layer.fall) this.layer(layer);
+    if (!chart) drawScaleBar(this);
   }
 
   /** @param {Overlay} overlay */
-  overlay({ rgba, columns, bounds }) {
+  overlay({ rgba, columns, bounds, crisp }) {
     if (!rgba) return;
     const image = new ImageData(new Uint8ClampedArray(bytesOf(rgba)), columns);
     const tile = new OffscreenCanvas(image.width, image.height);
     tile.getContext("2d")?.putImageData(image, 0, 0);
     const [left, top] = this.toPixels([bounds[0], bounds[3]]);
     const [right, bottom] = this.toPixels([bounds[2], bounds[1]]);
+    this.context.imageSmoothingEnabled = !crisp;
     this.context.drawImage(tile, left, top, right - left, bottom - top);
+    this.context.imageSmoothingEnabled = true;
   }
 
-  /** @param {Layer} layer */
-  layer(layer) {
-    if (layer.paths) this.paths(layer);
+  /**
+   * `fallen` is the share of the way down from the top that its markers have come.
+   * @type {(layer: Layer, fallen?: number) => void}
+   */
+  layer(layer, fallen = 1) {
+    if (layer.water) drawWater(this, layer);
+    else if (layer.paths) this.paths(layer);
     const { xy = [], shape = "dot", size = 4, colours, labels = [] } = layer;
     const places = xy.map((point) => this.toPixels(point));
+    for (const place of places) place[1] = this.box.top + fallen * (place[1] - this.box.top);
+    if (shape === "text") {
+      labels.forEach((label, i) => {
+        this.text(label, ...places[i], size, 0.5, this.colour(colours[i % colours.length]));
+      });
+      return;
+    }
     this.markers(places, () => [shape, size], colours);
     if (labels.length > MAX_LABELS) return;
     labels.forEach((label, i) => {
-      this.text(label, places[i][0] + size + 1, places[i][1] + size + 4, 9);
+      this.text(label, places[i][0] + size + 2, places[i][1] + size + 5, layer.drag ? 12 : 10);
     });
   }
 
   /** @param {Layer} layer */
   paths(layer) {
     const { context } = this;
+    const { left, top, right, bottom } = this.box;
     context.save();
+    context.beginPath();
+    context.rect(left, top, right - left, bottom - top);
+    context.clip();
     context.strokeStyle = context.fillStyle = this.colour(layer.colours[0]);
     context.lineWidth = layer.width ?? 1.2;
     context.lineJoin = "round";
@@ -88,8 +129,8 @@ export class Painter {
       });
       if (layer.closed) context.closePath();
     }
-    context.stroke();
-    context.globalAlpha = 0.14;
+    if (layer.width !== 0) context.stroke();
+    context.globalAlpha = typeof layer.filled === "number" ? layer.filled : 0.14;
     if (layer.filled) context.fill("evenodd");
     context.restore();
   }
@@ -99,31 +140,65 @@ export class Painter {
     drawMarker(this.context, at, shape, size, this.colour(colour));
   }
 
-  /** @type {(at: Point[], look: (i: number) => [string, number], colours: string[]) => void} */
+  /** @type {(at: Point[], look: (i: number) => [string, number, number?], colours: string[]) => void} */
   markers(places, lookOf, colours) {
     const many = places.length > MAX_PATHS;
     places.forEach((at, i) => {
       const colour = this.colour(colours[i % colours.length]);
-      if (many) this.crowd.add(at, ...lookOf(i), colour);
-      else this.marker(at, ...lookOf(i), colour);
+      const [shape, size, heading] = lookOf(i);
+      if (many) this.crowd.add(at, shape, size, colour, heading);
+      else drawMarker(this.context, at, shape, size, colour, heading);
     });
-    if (many) this.crowd.flush(this.context, this.size);
+    if (many) this.crowd.flush(this.context);
   }
 
-  /** @type {(herd: Herd, xy: Float32Array) => void} */
-  animals({ colours = [], labels, caught, second, sizes }, xy) {
-    const size = Math.max(sizes ? 3.6 : 2.6, Math.min(6, 45 / Math.sqrt(colours.length)));
+  /** @type {(herd: Herd, xy: Float32Array, trails: Trails) => void} */
+  animals({ colours = [], labels, caught, second, sizes, centres }, xy, trails) {
+    const size = Math.max(sizes ? 4 : 3, Math.min(6, Math.round(60 / Math.sqrt(colours.length))));
     const places = colours.map((_, i) => this.animalAt(xy, i));
-    /** @type {(i: number) => [string, number]} */
-    const look = (i) => [
-      (second?.[i] ? ["triangle", "wedge"] : ["ring", "dot"])[Number(caught[i])],
-      size * (sizes?.[i] ?? 1) * (second?.[i] ? 1.25 : 1),
-    ];
+    if (!centres) this.trails([xy, ...trails.past], colours);
+    /** @type {(i: number) => [string, number, number]} */
+    const look = (i) => {
+      const own = centres ? "centre" : second?.[i] ? "wedge" : "animal";
+      const shape = centres && second?.[i] ? "known centre" : caught[i] ? own : `hollow ${own}`;
+      return [shape, size * (sizes?.[i] ?? 1), centres ? 0 : trails.headings[i]];
+    };
     this.markers(places, look, colours);
     if (colours.length > MAX_LABELS) return;
     places.forEach(([x, y], i) => {
-      this.text(labels[i], x + size + 2, y - size, 11);
+      this.text(labels[i], x + size + 3, y - size - 1, 11);
     });
+  }
+
+  /**
+   * Each animal's last few steps, fading with age. A crowd's are only specks.
+   * @type {(steps: Float32Array[], colours: string[]) => void}
+   */
+  trails(steps, colours) {
+    const { context, scale, size } = this;
+    context.lineWidth = 2;
+    for (let age = 1; age < steps.length; age++) {
+      const [fade, xy] = [1 - age / steps.length, steps[age]];
+      context.globalAlpha = 0.6 * fade;
+      colours.forEach((colour, i) => {
+        if (colours.length > MAX_PATHS) {
+          if (age < 5)
+            this.crowd.speck(
+              xy[2 * i] * scale,
+              size - xy[2 * i + 1] * scale,
+              colour,
+              150 - 28 * age,
+            );
+          return;
+        }
+        context.strokeStyle = colour;
+        context.beginPath();
+        context.moveTo(...this.animalAt(steps[age - 1], i));
+        context.lineTo(...this.animalAt(xy, i));
+        context.stroke();
+      });
+    }
+    context.globalAlpha = 1;
   }
 
   /**
@@ -141,25 +216,20 @@ export class Painter {
     context.globalAlpha = 1;
   }
 
-  scaleBar() {
-    const power = 10 ** Math.floor(Math.log10(this.scene.side / 4));
-    const metres = power * ([5, 2].find((step) => step * power <= this.scene.side / 4) ?? 1);
-    const kilometres = this.scene.units === "km" || metres >= 1000;
-    this.context.fillStyle = this.theme.ink;
-    this.context.fillRect(10, this.size - 10, metres * this.scale, 2.5);
-    this.text(kilometres ? `${metres / 1000} km` : `${metres} m`, 10, this.size - 19, 11);
-  }
-
-  /** @type {(text: string, x: number, y: number, size: number) => void} */
-  text(text, x, y, size) {
+  /**
+   * `align` is 0 for text that starts at x, 0.5 for its middle, and 1 for its end.
+   * @type {(text: string, x: number, y: number, size: number, align?: number, colour?: string) => void}
+   */
+  text(text, x, y, size, align = 0, colour = this.theme.ink) {
     const { context } = this;
     context.font = `${size}px system-ui, sans-serif`;
     context.textBaseline = "middle";
     context.lineWidth = 2.5;
     context.lineJoin = "round";
     context.strokeStyle = this.theme.paper;
-    context.fillStyle = this.theme.ink;
-    const left = Math.min(x, this.size - context.measureText(text).width - 2);
+    context.fillStyle = colour;
+    const { width } = context.measureText(text);
+    const left = Math.max(1, Math.min(x - align * width, this.size - width - 2));
     context.strokeText(text, left, Math.max(y, size / 2));
     context.fillText(text, left, Math.max(y, size / 2));
   }

@@ -6,10 +6,20 @@
 /**
  * @typedef {object} Scene
  * @property {Point} origin The south-west corner.
- * @property {number} side
+ * @property {number} side From west to east.
+ * @property {Chart} [chart] Present if this is a chart, and not a square map.
  * @property {"m" | "km"} units For the scale bar.
  * @property {string} description For those who cannot see the canvas.
  * @property {string} hint What a click does; empty if nothing.
+ */
+
+/**
+ * @typedef {object} Chart
+ * @property {number} height In the units of its y axis.
+ * @property {number} aspect The canvas's width over its height.
+ * @property {string} title
+ * @property {[string, string]} labels Of the x and y axes.
+ * @property {[number, string][][]} ticks Along each.
  */
 
 /**
@@ -18,7 +28,8 @@
  * @property {string} name
  * @property {string[]} colours Repeated as needed. "ink" is the theme's text colour.
  * @property {Point[]} [xy]
- * @property {"square" | "dot" | "ring" | "cross"} [shape]
+ * @property {string} [shape] One of those in markers.js, or "text" for labels alone.
+ * @property {boolean} [fall] The markers drop into place from the top.
  * @property {number} [size]
  * @property {string[]} [labels]
  * @property {boolean} [pick]
@@ -27,7 +38,8 @@
  * @property {number} [width]
  * @property {boolean} [closed]
  * @property {boolean} [dashed]
- * @property {boolean} [filled]
+ * @property {boolean | number} [filled] A number is the opacity.
+ * @property {boolean} [water] The paths are shores.
  */
 
 /**
@@ -37,7 +49,8 @@
  * @property {DataView} [rgba] North row first. Absent when there is no overlay.
  * @property {DataView} [hundredths] The value of each cell, if it is to be shown under the cursor.
  * @property {string} legend
- * @property {number[][]} ramp
+ * @property {number[][]} ramp Red, green, blue and opacity.
+ * @property {boolean} [crisp] Cells are not blended.
  */
 
 /**
@@ -47,7 +60,8 @@
  * @property {boolean[]} caught Drawn filled.
  * @property {string} [hollow] One colour for every marker that is not filled.
  * @property {string} [solid] The legend's colour for filled markers.
- * @property {boolean[]} [second] Drawn as triangles.
+ * @property {boolean[]} [second] Drawn as triangles; or, of centres, with a dot inside.
+ * @property {boolean} [centres] These are activity centres, and not animals.
  * @property {number[]} [sizes] As multiples of the usual size.
  * @property {[string, string]} [states] The legend's names for hollow and filled.
  * @property {[string, string, string?][]} [keys] More legend entries: glyph, name and colour.
@@ -85,6 +99,7 @@
  * @property {DataView} positions
  * @property {{links?: [number, number, number][]}} flashes An animal's index, then x and y.
  * @property {Playback} playback
+ * @property {number} ticking If not 0, the milliseconds between ticks that are sent to the kernel.
  */
 
 /** @typedef {import("@anywidget/types").AnyModel<State>} Model */

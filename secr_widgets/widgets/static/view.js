@@ -1,16 +1,18 @@
 // One view of a canvas: its elements, its size and theme, and its animation loop.
 
+import { Courier } from "./courier.js";
 import { Gestures } from "./gestures.js";
-import { Crowd } from "./markers.js";
+import { Crowd, SHAPES } from "./markers.js";
 import { Painter } from "./painter.js";
+import { Trails } from "./trails.js";
 
 /** @import { Layer, Model } from "./types.js" */
 /** @import { Player } from "./player.js" */
 
 const FLASH_MS = 800;
+const FALL_MS = 300;
 const KEYS =
   "Arrow keys move the cursor, N jumps to the next marker, Enter clicks, or lifts and drops.";
-const GLYPHS = { square: "■", dot: "●", ring: "○", cross: "✕" };
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -51,9 +53,13 @@ export class View {
     this.visible = false;
     this.pending = 0;
     this.flashed = Number.NEGATIVE_INFINITY;
+    this.layered = Number.NEGATIVE_INFINITY;
+    this.ticked = 0;
+    this.trails = new Trails();
     this.frames = 0;
     this.stalls = 0;
     this.stop = new AbortController();
+    this.courier = new Courier(model, this.stop.signal);
     this.gestures = new Gestures(this, this.stop.signal);
     this.watch();
   }
@@ -70,7 +76,10 @@ export class View {
       signal.addEventListener("abort", () => this.model.off(`change:${name}`, action));
     };
     for (const name of ["scene", "layers", "overlay", "herd"]) on(name, rebuild);
-    for (const name of ["positions", "playback"]) on(name, () => this.invalidate());
+    for (const name of ["positions", "playback", "ticking"]) on(name, () => this.invalidate());
+    on("layers", () => {
+      this.layered = performance.now();
+    });
     on("flashes", () => {
       this.flashed = performance.now();
       this.invalidate();
@@ -113,24 +122,30 @@ export class View {
     if (!size || !scene.side) return;
     this.stale = false;
     const { color: ink, backgroundColor: paper } = getComputedStyle(this.stage);
-    const pixels = Math.round(size * devicePixelRatio);
+    const dark = document.body.dataset.jpThemeLight === "false";
+    const aspect = scene.chart?.aspect ?? 1;
+    this.stage.style.aspectRatio = String(aspect);
+    this.stage.classList.toggle("sw-chart", Boolean(scene.chart));
+    const width = Math.round(size * devicePixelRatio);
+    const height = Math.round(width / aspect);
     const known = this.painter?.crowd;
-    const suits = known?.image.width === pixels && known.ratio === pixels / size;
-    const crowd = suits ? known : new Crowd(pixels, pixels / size);
+    const suits = known?.image.width === width && known.ratio === width / size;
+    const crowd = suits ? known : new Crowd(width, height, width / size);
     const [back, front] = [this.back, this.front].map((canvas) => {
-      if (canvas.width !== pixels || canvas.height !== pixels)
-        canvas.width = canvas.height = pixels;
+      if (canvas.width !== width || canvas.height !== height)
+        Object.assign(canvas, { width, height });
       const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-      return new Painter(context, scene, size, { ink, paper }, crowd);
+      return new Painter(context, scene, size, { ink, paper, dark }, crowd);
     });
     this.painter = front;
-    back.clear();
-    back.overlay(this.model.get("overlay"));
-    for (const layer of this.model.get("layers")) back.layer(layer);
-    back.scaleBar();
-    this.front.role = "application";
-    this.front.ariaLabel = `${scene.description} ${scene.hint} ${KEYS}`;
+    back.backdrop(this.model.get("overlay"), this.model.get("layers"));
+    const still = Boolean(scene.chart) && !scene.hint;
+    this.front.role = still ? "img" : "application";
+    this.front.tabIndex = still ? -1 : 0;
+    this.front.ariaLabel = `${scene.description} ${scene.hint} ${still ? "" : KEYS}`;
     this.front.style.cursor = scene.hint ? "crosshair" : "";
+    // Where there is nothing to touch, a finger scrolls the page.
+    this.front.style.touchAction = scene.hint ? "none" : "auto";
     this.hint.textContent = scene.hint;
     this.writeLegend();
   }
@@ -149,8 +164,8 @@ export class View {
     const herd = this.model.get("herd");
     const { colours, hollow, states = ["Not caught", "Caught"], keys = [] } = herd;
     if (colours) {
-      entry(GLYPHS.ring, states[0], hollow);
-      entry(GLYPHS.dot, states[1], herd.solid);
+      entry(herd.centres ? "◇" : "○", states[0], hollow);
+      entry(herd.centres ? "◆" : "●", states[1], herd.solid);
       for (const key of keys) entry(...key);
     }
     for (const layer of this.model.get("layers")) {
@@ -158,8 +173,8 @@ export class View {
       entry(glyphOf(layer), layer.name, layer.colours.length === 1 ? layer.colours[0] : "ink");
     }
     const { rgba, legend, ramp } = this.model.get("overlay");
-    if (rgba) {
-      const stops = ramp.map((colour) => `rgb(${colour})`);
+    if (rgba && legend) {
+      const stops = ramp.map((colour) => `rgba(${colour})`);
       entry("\u2003\u2003", legend).style.background = `linear-gradient(90deg, ${stops})`;
     }
   }
@@ -179,17 +194,26 @@ export class View {
       const colour = herd.colours?.[animal] ?? "ink";
       painter.flash(from, painter.toPixels([x, y]), colour, age, player.calm.matches ? 3 : 9 * age);
     }
-    painter.animals(herd, player.xy);
+    const { playing, epoch } = player.playback;
+    this.trails.follow(player.xy, now, epoch, playing && !player.calm.matches);
+    painter.animals(herd, player.xy, this.trails);
+    const falling = this.model.get("layers").filter((layer) => layer.fall);
+    const fallen = player.calm.matches ? 1 : Math.min(1, Math.max(0, now - this.layered) / FALL_MS);
+    for (const layer of falling) painter.layer(layer, fallen * fallen);
+    const ticking = this.model.get("ticking");
+    if (ticking && now - this.ticked >= ticking && this.courier.free) {
+      this.ticked = now;
+      this.courier.send({ type: "tick" });
+    }
     this.drawCursor(painter);
 
     const busy = player.busy(now) ? "Waiting for the kernel: it is busy, or has stopped." : "";
     if (this.notice.textContent !== busy) this.notice.textContent = busy;
-    const playing = player.playback.playing;
     // For the tests and the benchmark, as a property so that the page is not touched each frame.
     this.frames += 1;
     this.stalls += Number(playing && player.stalled);
     Object.assign(this.front, { view: this });
-    if (playing || age < 1) this.invalidate();
+    if (playing || age < 1 || ticking || (falling.length && fallen < 1)) this.invalidate();
   }
 
   /** @param {Painter} painter */
@@ -204,6 +228,7 @@ export class View {
 /** @param {Layer} layer */
 function glyphOf(layer) {
   if (layer.shape)
-    return layer.shape === "dot" && (layer.size ?? 4) < 3 ? "•" : GLYPHS[layer.shape];
+    return layer.shape === "dot" && (layer.size ?? 4) < 3 ? "•" : SHAPES[layer.shape][2];
+  if (layer.water || typeof layer.filled === "number") return "▬";
   return layer.dashed ? "╌" : "━";
 }

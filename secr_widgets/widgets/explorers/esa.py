@@ -1,0 +1,96 @@
+"""The effective sampling area is every cell, counted in proportion to p(x)."""
+
+import ipywidgets
+import numpy as np
+
+from secr_widgets.engine.common.arrays import HA_PER_KM2, M2_PER_HA
+from secr_widgets.engine.common.validation import integer
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import Mask, cell_centres
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.plots.style import ESTIMATE, MUTED, RAMPS
+from secr_widgets.widgets.base import column, facts, row, slider
+from secr_widgets.widgets.canvas import Canvas, corners, detector_markers, handle, paths, texts
+from secr_widgets.widgets.explorer import Explorer
+
+SIDE, CELL = 2000, 100
+ACROSS = SIDE // CELL
+
+
+class Esa(Explorer):
+    """The simulator's grid on 100 m cells, which are added up column by column from the west.
+
+    `esa` is the total so far, in hectares.
+    """
+
+    def __init__(self, *, occasions: int = 10) -> None:
+        super().__init__()
+        self.detectors = grid(4, 4, 300, "proximity", origin=(550, 550))
+        self.detection = Detection("HN", g0=0.2, sigma=150)
+        self.mask = Mask(cell_centres((0, 0, SIDE, SIDE), CELL), CELL)
+        column_of, row_of = (self.mask.xy // CELL).T
+        self._turn = column_of * ACROSS + row_of
+        made = {
+            "occasions": slider("Occasions K", integer("occasions", occasions, 1, 40), 1, 40),
+            "cells": slider("Cells counted", 0, 0, len(self.mask)),
+        }
+        self._map, self._pile, self._facts = Canvas(400), Canvas(400), ipywidgets.HTML()
+        self._map.frame(
+            (0, 0, SIDE, SIDE),
+            "Map of cells, shaded by the chance of detection.",
+            "km",
+            "Drag the Sweep line across.",
+        )
+        self._listen(self._map, lambda gesture: self._set(cells=round(gesture.x / CELL) * ACROSS))
+        play = self._player(self._map, "Add them up", 40, self._next)
+        self._show(row(play, column(made["occasions"])), self._facts, row(self._map, self._pile))
+        self._start(made)
+
+    def _next(self) -> bool:
+        counted = self.controls["cells"].value % len(self.mask)
+        self._set(cells=counted + 2)
+        return bool(counted + 2 < len(self.mask))
+
+    def _refresh(self) -> None:
+        occasions, cells = (control.value for control in self.controls.values())
+        p = detection_probability(self.detectors, self.detection, self.mask, occasions)
+        counted = self._turn < cells
+        self.esa = float(p[counted].sum() * self.mask.cell_area)
+        lines = np.arange(0, SIDE + 1, CELL)
+        mesh = [[(at, 0), (at, SIDE)] for at in lines] + [[(0, at), (SIDE, at)] for at in lines]
+        squares, sweep = paths("_Cells", mesh, "#8884", width=0.6), cells // ACROSS * CELL
+        with self._map.hold_sync():
+            self._map.shade(self.mask, p * ~counted, "p(x), 0 to 1", readable=True, crisp=True)
+            self._map.layers = [
+                squares,
+                detector_markers("Detector", self.detectors),
+                paths("_Line", [[(sweep, 0), (sweep, SIDE)]], ESTIMATE, width=2.5),
+                handle("Sweep", (np.clip(sweep, 45, SIDE - 45), 0.9 * SIDE), ESTIMATE),
+            ]
+        side, km2 = np.sqrt(self.esa * M2_PER_HA), self.esa / HA_PER_KM2
+        box = ((SIDE - side) / 2,) * 2 + ((SIDE + side) / 2,) * 2
+        with self._pile.hold_sync():
+            self._pile.frame(
+                (0, 0, SIDE, SIDE), f"A solid square of {km2:.2f} km², at the same scale.", "km"
+            )
+            self._pile.paint(
+                box, np.ones((1, 1)), "The same amount of ground, with p = 1", RAMPS["detection"]
+            )
+            self._pile.layers = [
+                squares,
+                paths(
+                    "The grid's own area",
+                    [corners(self.detectors.bounds)],
+                    MUTED,
+                    closed=True,
+                    dashed=True,
+                    width=2,
+                ),
+                texts((SIDE / 2, 0.94 * SIDE), [f"ESA so far: {km2:.2f} km²"], size=15),
+            ]
+        self._facts.value = facts(
+            ("Cells counted", f"{cells} of {len(self.mask)}"),
+            ("Their area", f"{cells * self.mask.cell_area / HA_PER_KM2:.2f} km²"),
+            ("ESA so far", f"{km2:.2f} km²"),
+        )

@@ -1,0 +1,135 @@
+"""One Metropolis step of one animal's centre, in slow motion."""
+
+import ipywidgets
+import numpy as np
+
+from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.validation import generator
+from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH
+from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths, texts
+from secr_widgets.widgets.chart import Chart, bars, curve
+from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.history import BOUNDS, HITS, MASK, camera_layers, factors
+
+STAGES = ("propose", "compare", "toss", "move")
+STRIDE = 25
+"""The standard deviation of a proposed step along each axis, in metres."""
+
+
+class Metropolis(Explorer):
+    """The centre of an animal that two of nine cameras recorded. `draws` lists its places."""
+
+    def __init__(self, *, seed: Seed = 1) -> None:
+        super().__init__()
+        self._rng, self.draws = generator(seed), [np.array([35.0, 85.0])]
+        self.stage, self._coin, self._moves = "propose", 0.0, 0
+        self.proposal = self._proposed()
+        self._map, self._chart = Canvas(), Chart(400, 250)
+        self._facts, self._story = ipywidgets.HTML(), ipywidgets.HTML()
+        self._map.frame(
+            BOUNDS,
+            "Map of nine cameras, a centre, and the place that it may move to.",
+            hint="Drag the proposal, to try a step of your own.",
+        )
+        everywhere = factors(MASK.xy, HITS).prod(axis=1)
+        self._map.shade(
+            MASK, everywhere / everywhere.max(), "P(x), low to high", RAMPS["posterior"]
+        )
+        self._listen(self._map, self._dragged)
+        buttons = row(
+            self._button("Next stage", self.next_stage),
+            self._player(self._map, "Run", 450, self.next_stage),
+            self._button("100 whole steps", lambda: self.step(100)),
+        )
+        beside = column(buttons, self._story, row(self._chart), self._facts, self._status_line)
+        self.children = (self._styles, row(self._map, beside))
+        self._start({})
+
+    def next_stage(self) -> bool:
+        """Go on by one of the four stages."""
+        with self._lock:
+            self._advance()
+            self._refresh()
+        return True
+
+    def step(self, steps: int = 1) -> None:
+        """Go on by whole steps."""
+        with self._lock:
+            for _ in range(len(STAGES) * steps):
+                self._advance()
+            self._refresh()
+
+    def _proposed(self) -> np.ndarray:
+        return np.asarray(self.draws[-1] + self._rng.normal(0, STRIDE, 2))
+
+    def _chances(self) -> tuple[float, float, float]:
+        """P at the old place and the new, and the chance of moving."""
+        before = self.draws[-2 if self.stage == "move" else -1]
+        old, new = factors([before, self.proposal], HITS).prod(axis=1)
+        return old, new, min(1, new / old)
+
+    def _advance(self) -> None:
+        if self.stage == "toss":
+            moved = self._coin < self._chances()[2]
+            self.draws.append(self.proposal if moved else self.draws[-1])
+            self._moves += moved
+        self.stage = STAGES[(STAGES.index(self.stage) + 1) % len(STAGES)]
+        if self.stage == "propose":
+            self.proposal = self._proposed()
+        elif self.stage == "toss":
+            self._coin = self._rng.random()
+
+    def _dragged(self, gesture: Gesture) -> None:
+        self.proposal, self.stage = np.array([gesture.x, gesture.y]), "compare"
+        self._refresh()
+
+    def _refresh(self) -> None:
+        (old, new, chance), shown, here = self._chances(), STAGES.index(self.stage), self.draws[-1]
+        outcome = "moves" if self._coin < chance else "stays, and its old place counts again"
+        told = (
+            "Try a random step from the centre.",
+            f"P new ÷ P old is {new / old:.2f}, so the chance of moving is {chance:.2f}.",
+            f"A random number from 0 to 1 comes up {self._coin:.2f}. Is it under {chance:.2f}?",
+            f"{'It is' if self._coin < chance else 'It is not'}: the centre {outcome}.",
+        )
+        self._story.value = (
+            f'<p role="status"><b>{shown + 1}. {self.stage.title()}.</b> {told[shown]}</p>'
+        )
+        trying = [paths("_Step", [[here, self.proposal]], "ink", dashed=True)]
+        proposal = handle("Proposal", np.clip(self.proposal, -46, 146), ESTIMATE, "hollow centre")
+        self._map.layers = [
+            markers("Earlier draws", self.draws[-2000:-1], "hollow centre", MUTED, size=2),
+            *camera_layers(HITS),
+            *trying,
+            markers("Centre", here, "centre", TRUTH, size=7),
+            proposal,
+        ]
+        top = 1.2 * max(old, new)
+        layers = [
+            bars("_Old", -0.4, 0.4, old / top, TRUTH),
+            texts((0, old / top + 0.06), [f"{old:.4f}"]),
+        ]
+        if shown > 0:
+            layers += [
+                bars("_New", 0.6, 1.4, new / top, ESTIMATE),
+                texts((1, new / top + 0.06), [f"{new:.4f}"]),
+            ]
+        if shown > 1:
+            layers += [
+                bars("_Coin", 1.6, 2.4, self._coin * old / top, MODEL),
+                curve("_Level", [0.6, 2.4], new / top, "ink", dashed=True, width=1),
+                texts((2, self._coin * old / top + 0.06), [f"{self._coin:.2f} × P old"]),
+            ]
+        with self._chart.hold_sync():
+            names = dict(enumerate(["P old", "P new", "The coin"]))
+            self._chart.axes(
+                ("", (-0.6, 2.6)),
+                ("", (0, 1)),
+                told[shown],
+                title="Move if the coin's bar is under P new",
+                xticks=names,
+                yticks={},
+            )
+            self._chart.layers = layers
+        self._facts.value = facts(("Steps", f"{len(self.draws) - 1}"), ("Moves", f"{self._moves}"))

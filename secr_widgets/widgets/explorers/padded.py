@@ -1,0 +1,159 @@
+"""The capture matrix with rows of ghosts, whose switches are tossed one at a time."""
+
+import ipywidgets
+import numpy as np
+
+from secr_widgets.engine.common.validation import generator, integer
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.inference.bayes.chain import Chain
+from secr_widgets.inference.bayes.priors import Priors
+from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED
+from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.canvas import (
+    Canvas,
+    Gesture,
+    Layer,
+    corners,
+    detector_markers,
+    markers,
+    paths,
+    texts,
+)
+from secr_widgets.widgets.chart import Chart
+from secr_widgets.widgets.explorer import Explorer
+
+TRUTH, OCCASIONS = Detection("HN", g0=0.4, sigma=20), 4
+DETECTED, GHOSTS = 6, 14
+
+
+class PaddedMatrix(Explorer):
+    """Six detected animals and 14 ghosts, with g0 and σ known. `real` holds the switches."""
+
+    def __init__(self, *, seed: int = 1) -> None:
+        super().__init__()
+        rng, cameras = generator(integer("seed", seed)), grid(3, 3, 40, "proximity")
+        mask = make_mask(cameras, 70, spacing=5, shape="rectangle")
+        many = simulate_survey(cameras, TRUTH, OCCASIONS, density=30, mask=mask, seed=rng).session()
+        session = many._only(np.sort(rng.choice(many.n_animals, DETECTED, replace=False)))
+        self._chain = Chain(session, mask, TRUTH, GHOSTS, Priors(), rng)
+        self._chain.real[DETECTED:], self._chain.psi = False, 0.6
+        self._ghost: int | None = None
+        self._counts = np.zeros((DETECTED + GHOSTS, len(cameras)), dtype=int)
+        np.add.at(self._counts, (session.animal, session.detector), 1)
+        self._matrix, self._map = Chart(400, 400), Canvas(400)
+        self._matrix.layout.flex = "0 1 400px"
+        self._facts, self._story = ipywidgets.HTML(), ipywidgets.HTML()
+        self._map.frame(
+            mask.bounds,
+            "Map of the centres of the detected animals and the ghosts.",
+            hint="Drag a ghost, to toss its switch somewhere else.",
+        )
+        self._map.shade(
+            mask, detection_probability(cameras, TRUTH, mask, OCCASIONS), "p(x), 0 to 1"
+        )
+        self._listen(self._map, self._dragged)
+        buttons = (
+            self._button("Next ghost", self.next_ghost),
+            self._player(self._map, "Run", 900, self.next_ghost),
+        )
+        self._show(row(*buttons, self._story), self._facts, row(self._matrix, self._map))
+        self._start({})
+
+    @property
+    def real(self) -> list[bool]:
+        """Whether each row is a real animal: first those detected, then the ghosts."""
+        return list(self._chain.real.tolist())
+
+    def next_ghost(self) -> bool:
+        """Toss the next ghost's switch. After the last, the centres move and ψ is drawn afresh."""
+        with self._lock:
+            chain = self._chain
+            ghost = DETECTED if self._ghost is None else self._ghost + 1
+            if ghost == chain.M:
+                chain.move_centres()
+                chain.psi = chain.rng.beta(1 + chain.real.sum(), 1 + chain.M - chain.real.sum())
+            self._toss(DETECTED if ghost == chain.M else ghost)
+        return True
+
+    def _dragged(self, gesture: Gesture) -> None:
+        if gesture.layer == "_Ghost" and gesture.index is not None:
+            chain, ghost = self._chain, DETECTED + gesture.index
+            chain.centres[ghost] = np.clip(
+                (gesture.x, gesture.y), chain.mask.bounds[:2], chain.mask.bounds[2:]
+            )
+            chain.log_p = chain.log_chance(chain.centres, TRUTH)
+            self._toss(ghost)
+
+    def _toss(self, ghost: int) -> None:
+        self._ghost, chain = ghost, self._chain
+        chain.real[ghost] = chain.rng.random() < chain.chance_real()[ghost - DETECTED]
+        self._refresh()
+
+    def _switches(self, xy: np.ndarray, size: float) -> list[Layer]:
+        on, ghosts = self._chain.real[DETECTED:], xy[DETECTED:]
+        return [
+            markers("Detected", xy[:DETECTED], "known centre", ESTIMATE, size=size),
+            markers("Ghost, on", ghosts[on], "centre", MODEL, size=size),
+            markers("Ghost, off", ghosts[~on], "hollow centre", MUTED, size=size),
+        ]
+
+    def _refresh(self) -> None:
+        chain, ghost, (rows, columns) = self._chain, self._ghost, self._counts.shape
+        told, y = "Every ghost is off. Press Next ghost.", rows - np.arange(rows)
+        if ghost is not None:
+            p, chance = 1 - np.exp(chain.log_p[ghost]), chain.chance_real()[ghost - DETECTED]
+            told = (
+                f"Ghost {ghost - DETECTED + 1} has p = {p:.2f}, so its chance of being real is "
+                f"{chance:.2f}. It comes up {'on' if chain.real[ghost] else 'off'}."
+            )
+        self._story.value = f'<p role="status" style="margin:6px 0">{told}</p>'
+        self._facts.value = facts(
+            ("Rows M", f"{rows}"),
+            (
+                "N = detected + ghosts on",
+                f"{chain.real.sum()} = {DETECTED} + {chain.real.sum() - DETECTED}",
+            ),
+            ("ψ", f"{chain.psi:.2f}"),
+        )
+        row_of, column_of = np.indices(self._counts.shape).reshape(2, -1)
+        cells, seen = np.column_stack([column_of + 1, y[row_of]]), self._counts.ravel() > 0
+        names = [*"ABCDEF", *(f"G{i + 1}" for i in range(GHOSTS))]
+        band = [corners((-1, y[ghost] - 0.5, columns + 2, y[ghost] + 0.5))] if ghost else []
+        self._matrix.axes(
+            ("Camera", (-0.8, columns + 1.8)),
+            ("", (0.3, rows + 0.7)),
+            "Captures by animal and camera. Below the detected animals are ghosts' rows of zeros.",
+            title="Captures, padded with zeros",
+            xticks={k + 1: name for k, name in enumerate([*chain.session.detectors.ids, "Switch"])},
+            yticks={},
+        )
+        self._matrix.layers = [
+            paths("_Row", band, MODEL, closed=True, filled=0.25, width=0),
+            markers("_Captures", cells[seen], "ring", CAPTURE, size=8),
+            texts(
+                cells,
+                list(map(str, self._counts.ravel())),
+                np.where(seen, "ink", MUTED).tolist(),
+                11,
+            ),
+            texts(np.column_stack([0 * y - 0.1, y]), names, size=11),
+            *self._switches(np.column_stack([0 * y + columns + 1, y]), 5),
+        ]
+        self._map.layers = [
+            detector_markers("Camera", chain.session.detectors),
+            *(layer | {"name": f"_{layer['name']}"} for layer in self._switches(chain.centres, 6)),
+            markers("_Chosen", chain.centres[ghost] if ghost else [], "ring", "ink", size=13),
+            markers(
+                "_Ghost",
+                chain.centres[DETECTED:],
+                "none",
+                MODEL,
+                size=6,
+                drag=True,
+                labels=names[DETECTED:],
+            ),
+        ]

@@ -1,0 +1,110 @@
+"""The base of the explorers that fit one survey again as the edge of its mask is dragged."""
+
+import math
+
+import ipywidgets
+import numpy as np
+
+from secr_widgets.engine.common.arrays import Bounds
+from secr_widgets.engine.common.validation import InputError, instance
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.regions import outlines
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.esa import detection_probability
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.inference.fitting import fit
+from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED
+from secr_widgets.widgets.base import column, row
+from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, markers, paths
+from secr_widgets.widgets.chart import Chart
+from secr_widgets.widgets.explorer import Explorer
+
+CELL = 0.5
+"""In σ. Such cells give the half-normal's estimates, and give them within a drag."""
+
+
+class Refit(Explorer):
+    """`fit` holds the latest fit of `survey`. A subclass has one slider, of a distance."""
+
+    def __init__(self, survey: Survey | None) -> None:
+        super().__init__()
+        if survey is None:
+            truth = Detection("HN", g0=0.2, sigma=25)
+            survey = simulate_survey(grid(6, 6, 40), truth, 5, density=8, seed=1)
+        if len(instance("survey", survey, Survey).sessions) > 1:
+            name = type(self).__name__
+            raise InputError(f"{name} shows one session: pass sw.Survey([survey.session(name)]).")
+        self.survey = survey
+        self.fit = self._ample = fit(survey, warn=False)
+        if not self._ample.converged:
+            raise InputError(self._ample.warnings[0])
+        self._sigma = self._ample.detection.sigma
+        self._step = int(10 ** max(0, math.floor(math.log10(self._sigma / 2))))
+        self._map, self._chart = Canvas(), Chart(400, 250)
+        self._facts, self._doubts = ipywidgets.HTML(), ipywidgets.HTML()
+        self._trials: dict[float, list[float]] = {}
+
+    def _stop(self, sigmas: float) -> int:
+        """So many σ, as a stop of the slider."""
+        return self._step * math.ceil(sigmas * self._sigma / self._step)
+
+    def _lay_out(self, name: str, control: object) -> None:
+        beside = column(control, self._facts, row(self._chart), self._doubts, self._status_line)
+        self.children = (self._styles, row(self._map, beside))
+        self._start({name: control})
+
+    def _bounds(self, margin: float) -> Bounds:
+        west, south, east, north = self.survey.detectors.bounds
+        return west - margin, south - margin, east + margin, north + margin
+
+    def _fit_on(self, mask: Mask, edge: list[Layer]) -> float:
+        """Fit, and draw the map with its `edge`. It gives the density, or NaN if the fit failed."""
+        data, (control,) = self.survey.session(), self.controls.values()
+        self.fit = fit(self.survey, mask=mask, start=self._ample.detection, warn=False)
+        density = self.fit.estimates.to_numpy()[0, [0, 2, 3]] * (
+            1 if self.fit.converged else np.nan
+        )
+        self._trials[control.value] = density.tolist()
+        p = detection_probability(data.detectors, self.fit.detection, mask, data.occasions)
+        if data.detectors.searched:
+            shapes = [line for shape in data.detectors.shapes for line in outlines(shape)]
+            detectors = paths("Searched", shapes, DETECTOR)
+        else:
+            detectors = detector_markers("Detector", data.detectors)
+        with self._map.hold_sync():
+            self._map.shade(mask, p, "p(x) on the mask, 0 to 1")
+            self._map.layers = [*edge[:-1], detectors, edge[-1]]
+        self._draw_chart(control.description, control.value, control.max)
+        return float(density[0])
+
+    def _draw_chart(self, label: str, now: float, most: float) -> None:
+        top = 2.2 * self._ample.estimates["estimate"]["D"]
+        good = {x: trial for x, trial in self._trials.items() if np.isfinite(trial).all()}
+        description = "The density and its 95% interval, for each value tried."
+        self._chart.axes(
+            (label, (0, 1.03 * most)),
+            ("Animals per ha", (0, top)),
+            description,
+            title="Each fit so far",
+        )
+        self._chart.layers = [
+            paths(
+                "95% interval", [[(x, low), (x, high)] for x, (_, low, high) in good.items()], MUTED
+            ),
+            markers(
+                "_Earlier",
+                [(x, min(d[0], top)) for x, d in good.items()],
+                "estimate",
+                MUTED,
+                size=2.5,
+            ),
+            markers(
+                "Density",
+                [(now, min(good[now][0], top))] if now in good else [],
+                "estimate",
+                ESTIMATE,
+                size=6,
+            ),
+        ]

@@ -1,0 +1,182 @@
+"""Surveys that are repeated one by one, and pile up into a histogram and a ladder of intervals."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import pandas as pd
+
+from secr_widgets.design.design import Design
+from secr_widgets.design.replicates import replicate
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import InputError, NotEstimable, integer, positive
+from secr_widgets.inference.results.fit import Fit
+from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH
+from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.widgets.canvas import markers, paths
+from secr_widgets.widgets.chart import Chart, bars, curve
+from secr_widgets.widgets.explorer import Explorer
+
+BATCH, BINS = 100, 40
+HEAP = 0.36
+"""The share of a chart's height that the histogram has. The ladder is above it."""
+
+
+class Repeats(Explorer):
+    """One to three named `methods`, each tried on survey after survey, with the same seeds.
+
+    A method is a `Design`; a pair of one and the arguments for `fit`; or a function of a seed that
+    gives an estimate, an estimate and its two limits, or a `Fit`. `truth` is a number or a dict by
+    name, and is needed only for functions. The axis ends at `top`, in `unit`.
+    """
+
+    def __init__(
+        self,
+        methods: Mapping[str, Any],
+        truth: float | Mapping[str, float] | None = None,
+        unit: str = "per ha",
+        top: float | None = None,
+    ) -> None:
+        super().__init__()
+        if not isinstance(methods, Mapping) or not 1 <= len(methods) <= 3:
+            raise InputError(
+                "methods must be a dict of one to three names, each to a Design or a function."
+            )
+        self._draw, self._truth = {}, {}
+        for name, method in methods.items():
+            self._draw[name], own = _drawing(name, method)
+            given = truth.get(name) if isinstance(truth, Mapping) else truth
+            self._truth[name] = positive(f"The truth for {name!r}", own if given is None else given)
+        self._unit, self._seed = unit, 0
+        self._top = {
+            name: positive("top", top or 2.5 * value) for name, value in self._truth.items()
+        }
+        self._rows: list[tuple[Any, ...]] = []
+        width = {1: 640, 2: 430, 3: 300}[len(methods)]
+        self._charts = {name: Chart(width, 310) for name in methods}
+        self._facts, self._count = {name: ipywidgets.HTML() for name in methods}, ipywidgets.HTML()
+        for chart in self._charts.values():
+            self._listen(chart, lambda _: self.add())
+        first = next(iter(self._charts.values()))
+        buttons = (
+            self._player(first, "Run", 120, self._next),
+            self._button("One more", self.add),
+            self._button("Start again", self._start_afresh),
+        )
+        panels = [
+            column(row(self._charts[n]), self._facts[n]).add_class("sw-beside") for n in methods
+        ]
+        self._show(row(*buttons, self._count), row(*panels))
+        self.controls: dict[str, Any] = {}
+        self.add()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each method and survey. The estimate is NaN where there was no fit."""
+        return pd.DataFrame(self._rows, columns=["method", "seed", "estimate", "lcl", "ucl"])
+
+    def add(self, surveys: int = 1) -> None:
+        """Run so many more surveys."""
+        with self._lock:
+            for _ in range(integer("surveys", surveys, 1, 100_000)):
+                self._rows += [
+                    (name, self._seed, *_figures(draw, self._seed))
+                    for name, draw in self._draw.items()
+                ]
+                self._seed += 1
+            self._refresh()
+
+    def _next(self) -> bool:
+        self.add()
+        return bool(len(self._rows) // len(self._draw) % BATCH)
+
+    def _start_afresh(self) -> None:
+        self._rows.clear()
+        self.add()
+
+    def _refresh(self) -> None:
+        surveys = len(self._rows) // len(self._draw)
+        self._count.value = f'<p style="margin:6px 0">Surveys so far: <b>{surveys}</b></p>'
+        for name, truth in self._truth.items():
+            estimate, low, high = np.array([own[2:] for own in self._rows if own[0] == name]).T
+            good, bounded = estimate[np.isfinite(estimate)], np.isfinite(low)
+            mean = good.mean() if len(good) else np.nan
+            held = f"{((low <= truth) & (truth <= high)).sum()} of {bounded.sum()}"
+            pairs = [
+                ("Mean", figure(mean, f" {self._unit}")),
+                ("Bias", f"{mean / truth - 1:+z.0%}" if len(good) else "–"),
+                ("Scatter (RSE)", f"{good.std(ddof=1) / truth:.0%}" if len(good) > 1 else "–"),
+                *[("Hold the truth", held)] * bool(bounded.any()),
+                *[("No fit", f"{surveys - len(good)}")] * (len(good) < surveys),
+            ]
+            self._facts[name].value = facts(*pairs).replace("sw-facts", "sw-facts sw-tight")
+            with self._charts[name].hold_sync():
+                self._chart(name, estimate, low, high, "; ".join(map(" ".join, pairs)))
+
+    def _chart(self, name: str, estimate: Any, low: Any, high: Any, summary: str) -> None:
+        chart, truth, top = self._charts[name], self._truth[name], self._top[name]
+        x, edges = np.minimum(estimate, 0.999 * top), np.linspace(0, top, BINS + 1)
+        counts = np.histogram(x[np.isfinite(x)], edges)[0]
+        heights = HEAP * counts / max(counts.max(), 10)
+        latest = np.flatnonzero(np.isfinite(x))[-BATCH:]
+        y = HEAP + 0.03 + (0.95 - HEAP) * (np.arange(len(latest)) + 1) / max(len(latest), 20)
+        miss, size = ((low > truth) | (high < truth))[latest], 3 if len(latest) <= 30 else 1.6
+        rungs = np.stack(
+            [np.column_stack([np.minimum(end[latest], 2 * top), y]) for end in (low, high)], 1
+        )
+        drawn, at = np.isfinite(rungs).all(axis=(1, 2)), np.column_stack([x[latest], y])
+        newest = [(x[-1], heights[int(x[-1] / top * BINS)] + 0.02)] if np.isfinite(x[-1]) else []
+        label = f"Estimate ({self._unit})" + "; any beyond are at the end" * bool(
+            (estimate > top).any()
+        )
+        chart.axes(
+            (label, (0, top)),
+            ("", (0, 1)),
+            f"{name}: {summary}.",
+            title=name,
+            yticks={},
+            hint="Click for one more survey.",
+        )
+        chart.layers = [
+            bars("_Estimates", edges[:-1], edges[1:] - top / 400, heights, ESTIMATE),
+            *[paths("95% interval", list(rungs[drawn & ~miss]), MUTED, width=1)]
+            * bool(drawn.any()),
+            *[paths("Misses the truth", list(rungs[miss]), TRUTH, width=2)] * bool(drawn.any()),
+            markers("Estimate", at, "estimate", ESTIMATE, size=size),
+            curve("Truth", truth, [0, 1], TRUTH, dashed=True, width=1.5),
+            markers("_Newest", newest, "estimate", ESTIMATE, size=5, fall=True),
+        ]
+
+
+def _drawing(name: str, method: Any) -> tuple[Callable[[int], Any], float | None]:
+    """A method as a function of a seed, and the truth if it knows one."""
+    design, options = method if isinstance(method, tuple) and len(method) == 2 else (method, {})
+    if isinstance(design, Design) and isinstance(options, Mapping):
+        return partial(_replicated, design, options), design.mean_density
+    if not callable(method):
+        raise InputError(
+            f"{name!r} must be a sw.Design, a pair of one and a dict for sw.fit, or a function "
+            "of a seed."
+        )
+    return method, None
+
+
+def _replicated(design: Design, options: Mapping[str, Any], seed: int) -> Any:
+    return replicate(design, 1, seed=seed, **options)[["D", "lcl", "ucl"]].to_numpy(float)[0]
+
+
+def _figures(draw: Callable[[int], Any], seed: int) -> list[float]:
+    """An estimate and its limits, with NaN for what there is not."""
+    try:
+        found = draw(seed)
+    except NotEstimable:
+        found = np.nan
+    if isinstance(found, Fit):
+        found = found.estimates.to_numpy()[0, [0, 2, 3]] if found.converged else np.nan
+    if np.size(found) not in (1, 3):
+        raise InputError(
+            "A method must give an estimate, or an estimate and its two limits, or a sw.Fit."
+        )
+    return [*np.asarray(found, dtype=float).ravel().tolist(), np.nan, np.nan][:3]

@@ -1,0 +1,88 @@
+// What lies behind the data: the ground and water of a map, or the axes of a chart.
+
+/** @import { Painter } from "./painter.js" */
+/** @import { Chart, Layer } from "./types.js" */
+
+/** Grass, as a wash and scattered tufts. They stand in the same places at every redraw. */
+export function drawGround(/** @type {Painter} */ { context, size, theme }) {
+  context.fillStyle = theme.dark ? "#1a231c" : "#f1f5e8";
+  context.fillRect(0, 0, size, size);
+  context.strokeStyle = theme.dark ? "#2c3a2d" : "#d9e4c6";
+  context.lineWidth = 1;
+  context.beginPath();
+  for (let i = 1; i <= 110; i++) {
+    const jitter = Math.sin(i * i) / 30;
+    const [x, y] = [((i * 0.75488 + jitter) % 1) * size, ((i * 0.56984 - jitter) % 1) * size];
+    for (const lean of [-3, 0, 3]) {
+      context.moveTo(x + lean / 2, y);
+      context.lineTo(x + lean, y - 5 + Math.abs(lean) / 2);
+    }
+  }
+  context.stroke();
+}
+
+/** @type {(painter: Painter, layer: Layer) => void} */
+export function drawWater(painter, { paths = [] }) {
+  const { context, theme } = painter;
+  context.save();
+  context.beginPath();
+  for (const path of paths) {
+    // A curve through the middle of each edge rounds off the corners.
+    const points = path.map((point) => painter.toPixels(point));
+    [...points, points[0]].forEach(([x, y], i) => {
+      const [nextX, nextY] = points[(i + 1) % points.length];
+      if (i) context.quadraticCurveTo(x, y, (x + nextX) / 2, (y + nextY) / 2);
+      else context.moveTo((x + nextX) / 2, (y + nextY) / 2);
+    });
+    context.closePath();
+  }
+  context.lineJoin = "round";
+  context.strokeStyle = theme.dark ? "#4a452f" : "#e9dfb8";
+  context.lineWidth = 5;
+  context.stroke();
+  context.fillStyle = theme.dark ? "#16324a" : "#bfdef3";
+  context.fill("evenodd");
+  context.clip("evenodd");
+  context.strokeStyle = theme.dark ? "#ffffff14" : "#ffffff59";
+  for (const width of [18, 8]) {
+    context.lineWidth = width;
+    context.stroke();
+  }
+  context.restore();
+}
+
+/** @param {Painter} painter */
+export function drawScaleBar(painter) {
+  const { context, scene, size } = painter;
+  const power = 10 ** Math.floor(Math.log10(scene.side / 4));
+  const metres = power * ([5, 2].find((step) => step * power <= scene.side / 4) ?? 1);
+  const kilometres = scene.units === "km" || metres >= 1000;
+  context.fillStyle = painter.theme.ink;
+  context.fillRect(10, size - 10, metres * painter.scale, 2.5);
+  painter.text(kilometres ? `${metres / 1000} km` : `${metres} m`, 10, size - 19, 11);
+}
+
+/** @type {(painter: Painter, chart: Chart) => void} */
+export function drawAxes(painter, { title, labels, ticks }) {
+  const { context, theme, scene } = painter;
+  const { left, top, right, bottom } = painter.box;
+  context.fillStyle = `${theme.dark ? "#ffffff" : "#000000"}14`;
+  for (const [y] of ticks[1]) context.fillRect(left, painter.toPixels([0, y])[1], right - left, 1);
+  context.fillStyle = theme.ink;
+  context.fillRect(left, bottom, right - left, 1);
+  for (const [x, text] of ticks[0]) {
+    const [across] = painter.toPixels([x, scene.origin[1]]);
+    context.fillRect(across, bottom, 1, 4);
+    painter.text(text, across, bottom + 14, 11, 0.5);
+  }
+  for (const [y, text] of ticks[1])
+    painter.text(text, left - 6, painter.toPixels([0, y])[1], 11, 1);
+  painter.text(labels[0], (left + right) / 2, bottom + 31, 12, 0.5);
+  painter.text(title, (left + right) / 2, top / 2, 13, 0.5);
+  context.save();
+  context.translate(9, (top + bottom) / 2);
+  context.rotate(-Math.PI / 2);
+  context.font = "12px system-ui, sans-serif";
+  context.fillText(labels[1], -context.measureText(labels[1]).width / 2, 0);
+  context.restore();
+}

@@ -1,0 +1,45 @@
+"""From a drag to the new picture, in real JupyterLab. From `tests`: python -m benchmarks.touch"""
+
+import statistics
+import tempfile
+
+from browser.lab import Lab
+
+HARES = "sw.datasets.load_or_simulate('hares')"
+EXPLORERS = {
+    "History": "",
+    "Esa": "",
+    "Likelihood": "",
+    "Strip": "show_truth=True",
+    "DetectionCurve": "",
+    "Buffer": f"{HARES}, buffer=300",
+    "Shore": HARES,
+    "Metropolis": "",
+    "PaddedMatrix": "",
+}
+DRAG = """async ({view}, step) => {
+  const {gestures, model} = view;
+  const painted = () => new Promise((done) => requestAnimationFrame(() => done(performance.now())));
+  gestures.held = gestures.targets().filter((target) => target.drag).pop();
+  gestures.cursor = [gestures.held.at[0] + step, gestures.held.at[1]];
+  const answered = new Promise((done) => model.on("msg:custom", done)).then(painted);
+  const start = performance.now();
+  gestures.drag();
+  const end = await answered;
+  gestures.held = null;
+  return end - start;
+}"""
+
+if __name__ == "__main__":
+    print("| Explorer | Median | Worst of 16 |\n|---|---|---|")
+    cells = [f"sw.explorers.{name}({arguments})" for name, arguments in EXPLORERS.items()]
+    with tempfile.TemporaryDirectory() as folder, Lab.start(folder) as lab:
+        notebook = lab.open(["import secr_widgets as sw", *cells])
+        notebook.run_all()
+        for index, name in enumerate(EXPLORERS, 1):
+            canvas = (
+                notebook.show_output(index).locator(".sw-front").nth(int(name == "PaddedMatrix"))
+            )
+            notebook.page.wait_for_function("node => node.view", arg=canvas.element_handle())
+            ms = [canvas.evaluate(DRAG, 22 if turn % 8 < 4 else -22) for turn in range(16)]
+            print(f"| {name} | {statistics.median(ms):.0f} ms | {max(ms):.0f} ms |")

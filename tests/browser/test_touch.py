@@ -1,0 +1,78 @@
+from playwright.sync_api import expect
+
+IMPORT = "import secr_widgets as sw"
+
+
+def test_one_handle_by_mouse_touch_and_keyboard(open_notebook):
+    notebook = open_notebook([IMPORT, "hill = sw.explorers.Likelihood(); hill"])
+    notebook.run_all()
+    notebook.show_output(1)
+    page, guess = notebook.page, "(hill.controls['sigma'].value, hill.controls['g0'].value)"
+
+    def reaches(sigma, g0):
+        notebook.wait_for(f"abs({guess}[0] - {sigma}) < 0.3 and abs({guess}[1] - {g0}) < 0.005")
+
+    page.mouse.move(*notebook.pixel(40, 0.4))
+    page.mouse.down()
+    page.mouse.move(*notebook.pixel(30, 0.3), steps=8)
+    reaches(30, 0.3)  # before the button is let go
+    page.mouse.up()
+
+    screen = page.context.new_cdp_session(page)
+    (x, y), (to_x, to_y) = notebook.pixel(30, 0.3), notebook.pixel(20, 0.1)
+    for kind, points in (("Start", [(x + 15, y)]), ("Move", [(to_x, to_y)])):  # A finger is blunt.
+        touches = [{"x": x, "y": y} for x, y in points]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    reaches(20, 0.1)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    screen.detach()
+
+    notebook.canvas().focus()
+    for key in ("n", "Enter", "ArrowRight", "ArrowRight", "Enter"):
+        page.keyboard.press(key)
+    notebook.wait_for(f"21 < {guess}[0] < 23")
+    expect(page.locator(".sw-speech").first).to_contain_text("σ (m) 2")
+
+
+def test_repeats_run_until_paused(open_notebook):
+    notebook = open_notebook(
+        [IMPORT, "pile = sw.explorers.Repeats({'a': lambda s: s % 5}, 2); pile"]
+    )
+    notebook.run_all()
+    notebook.show_output(1)
+    notebook.button("Run").click()
+    notebook.wait_for("len(pile.table) > 4")
+    notebook.button("Pause").click()
+    expect(notebook.button("Run")).to_be_visible()
+    count = notebook.value("len(pile.table)")
+    notebook.page.wait_for_timeout(500)
+    assert notebook.value("len(pile.table)") == count
+
+
+def test_a_canvas_that_fails_says_so_and_can_start_again(open_notebook):
+    failing = "if (!window.mended) throw new Error('on purpose');"
+    code = (
+        "from secr_widgets.widgets.canvas import Canvas\n"
+        f"Canvas._esm = {failing!r} + Canvas._esm\n"
+        "history = sw.explorers.History(); history"
+    )
+    notebook = open_notebook([IMPORT, code])
+    notebook.run_all()
+    output = notebook.show_output(1)
+    expect(output.get_by_text("The picture has not started")).to_be_visible()
+    notebook.page.evaluate("window.mended = true")
+    notebook.button("Try again").click()
+    notebook.page.mouse.click(*notebook.pixel(0, 0))
+    notebook.wait_for("history.hits[0]")
+    expect(output.get_by_text("The picture has not started")).to_be_hidden()
+    notebook.errors.clear()  # They are the ones that were asked for.
+
+
+def test_a_restart_leaves_advice(open_notebook):
+    notebook = open_notebook([IMPORT, "sw.explorers.History()"])
+    notebook.run_all()
+    app = notebook.show_output(1).locator(".sw-app")
+    notebook.canvas_state("view.frames")
+    notebook.page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    advice = "node => getComputedStyle(node, '::before').content.includes('first code cell')"
+    notebook.page.wait_for_function(advice, arg=app.element_handle())
