@@ -53,7 +53,8 @@ def shade(ax: Axes, mask: Mask, values: ArrayLike, label: str | None = None, **s
     """Colour each cell of `mask` by its value, with a colour bar unless `label` is None."""
     west, south, east, north = mask.bounds
     extent = (west, east, south, north)
-    style = {"cmap": SURFACE, "interpolation": "nearest"} | style
+    style.setdefault("cmap", SURFACE)
+    style.setdefault("interpolation", "nearest")
     image = ax.imshow(mask.raster(values), origin="lower", extent=extent, **style)
     if label is not None:
         bar = ax.inset_axes((1.04, 0, 0.05, 1))

@@ -38,10 +38,11 @@ def test_run_pause_slide_and_finish(open_notebook, subshells):
     unwatched = "(s := sw.LiveSurvey(seed=7, n_animals=40), s.step(16))[0].survey.to_frame()"
     assert notebook.value(f"sim.survey.to_frame().equals({unwatched})")
 
-    heatmap = page.locator(".sw-panel").first
+    heatmap = page.locator('.sw-panel[alt^="Chance of detection"]')
     before = heatmap.get_attribute("src")
     notebook.button("Run again").click()
-    notebook.control("g0").locator(".noUi-base").click(position={"x": 200, "y": 2})
+    track = notebook.control("g0").locator(".noUi-base")
+    track.click(position={"x": 0.8 * track.bounding_box()["width"], "y": 2})
     notebook.wait_for("sim.g0 > 0.5 and sim.readout.occasion > 17")
     expect(heatmap).not_to_have_attribute("src", before)
     assert notebook.value("sim.status") == ""
