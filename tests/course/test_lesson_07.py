@@ -106,3 +106,27 @@ def test_an_imprecise_survey_can_be_biased_too():
     D = sw.replicate(weak, 150, seed=0).D
     assert weak.rse > 0.2
     assert D.mean() - 8 > 2 * D.sem()
+
+
+def test_the_meadow_next_door():
+    plan = sw.Design(sw.grid(7, 7, 40), 5, TRUTH, 4)
+    assert round(plan.expected.r) == 26
+    six, twelve = (replace(plan, occasions=nights) for nights in (6, 12))
+    assert sw.check("fewest_nights", 6)
+    assert six.expected.n < six.expected.r
+    assert twelve.rse > 0.9 * six.rse
+
+
+def test_only_a_moderately_wider_spacing_rescues_the_colleagues_plan():
+    plan = sw.Design(sw.grid(6, 6, 20), 8, TRUTH, 8)
+    assert plan.expected.n < round(plan.expected.r) == 84
+    options = plan, replace(plan, occasions=16), plan.respaced(50)
+    assert [round(option.rse, 2) for option in options] == [0.18, 0.17, 0.11]
+    assert plan.respaced(150).rse < 0.15
+    assert plan.respaced(150).expected.m < 0.1
+
+
+def test_adding_one_is_not_rounding_up():
+    verdict = sw.check("arrays_needed", lambda rse, target: int((rse / target) ** 2) + 1)
+    assert verdict.status == "wrong"
+    assert "one too many" in verdict.message

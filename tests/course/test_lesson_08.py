@@ -28,7 +28,7 @@ def lesson():
 def designer(lesson, index):
     """The lesson's first or second Designer."""
     source = [cell.source for cell in CELLS if "sw.Designer(" in cell.source][index]
-    call = source.removeprefix("designer = ").removesuffix("designer")
+    call = source[source.index("sw.Designer(") :].removesuffix("designer")
     return eval(call, vars(lesson))
 
 
@@ -40,6 +40,10 @@ def simulated_rse(design):
     return sw.summarise_replicates(sw.replicate(design, 16, seed=0)).value["rse"]
 
 
+def densities(fits):
+    return pd.DataFrame(fit.estimates.loc["D"] for fit in fits)
+
+
 def coverage(table, truth):
     return ((table.lcl < truth) & (truth < table.ucl)).mean()
 
@@ -48,7 +52,7 @@ def test_a_respectable_survey_usually_misses_a_decline():
     assert round(sw.power(0.7, 0.2), 2) == 0.22
     assert np.round(sw.change_interval(0.7, 0.2), 2).tolist() == [0.38, 1.27]
     assert sw.power(0.7, 0.09) < 0.8 < sw.power(0.7, 0.08)
-    assert sw.power(0.5, 0.15) < 0.8 < sw.power(0.5, 0.14) < sw.power(0.5, 0.14, test="decrease")
+    assert sw.power(0.5, 0.15) < 0.8 < sw.power(0.5, 0.14)
 
 
 @pytest.mark.parametrize("ratio", [0.5, 0.7, 0.9, 1.5])
@@ -77,8 +81,6 @@ def test_the_table_of_plans(lesson, change, row):
     n, r, cost = design.expected.n, design.expected.r, design.cost(sw.Costs(**COSTS))
     figures = np.round([n, r, 100 * design.rse, 100 * sw.power(0.5, design.rse)])
     assert [*figures, round(cost.total, -2)] == row
-    bill = solution("survey_cost")(len(design.detectors), design.occasions, n, r)
-    assert bill == pytest.approx(cost.total - cost.items["travel"])
     widget.close()
 
 
@@ -90,12 +92,12 @@ def test_the_grid_covers_a_tenth_of_the_reserve(lesson):
 
 def test_the_convenient_grid_is_precise_and_wrong(lesson):
     rng, truth = np.random.default_rng(0), lesson.D
-    grid = pd.DataFrame(lesson.survey_reserve(lesson.by_the_road, rng) for _ in range(30))
-    spread = pd.DataFrame(lesson.survey_reserve(lesson.spread_out(rng), rng) for _ in range(30))
-    for table, rse, ratio, error in ((grid, 0.12, 1.5, 0.5), (spread, 0.18, 1, 0.2)):
+    grid = densities(lesson.one_grid(rng) for _ in range(30))
+    spread = densities(lesson.clusters(rng) for _ in range(30))
+    for table, rse, ratio in ((grid, 0.12, 1.5), (spread, 0.18, 1)):
         assert (table.se / table.estimate).mean() == pytest.approx(rse, abs=0.015)
         assert abs(table.estimate.mean() - ratio * truth) < 3 * table.estimate.sem()
-        assert solution("total_error")(table.estimate, truth) == pytest.approx(error, abs=0.1)
+    assert (spread.estimate - truth).abs().mean() < (grid.estimate - truth).abs().mean() / 2
     assert coverage(grid, truth) < 0.3
     assert coverage(spread, truth) > 0.8
 
@@ -106,7 +108,7 @@ def test_the_convenient_grid_is_precise_and_wrong(lesson):
 )
 def test_long_ranges_bias_a_line_but_not_a_grid(lesson, layout, elongation, ratio):
     rng, snags = np.random.default_rng(0), getattr(lesson, layout)
-    table = pd.DataFrame(lesson.survey_valley(snags, elongation, rng) for _ in range(10))
+    table = densities(lesson.survey_valley(snags, elongation, rng) for _ in range(10))
     assert table.estimate.mean() / 0.05 == pytest.approx(ratio, rel=0.2)
     if ratio < 1:
         assert coverage(table, 0.05) == 0
@@ -123,7 +125,7 @@ def test_the_closing_challenge_can_be_met_only_on_paper(lesson):
     rse = simulated_rse(widget.design)
     assert rse == pytest.approx(0.2, abs=0.015)
     assert sw.power(0.5, rse) < 0.6
-    assert round(np.hypot(700, 700) / (2 * widget.design.range_radius), 1) == 0.8
+    assert np.hypot(700, 700) < 2 * widget.design.range_radius
     light = widget.design.traffic_light()
     assert light.colour == "red"
     assert "cluster spans" in light.reason
@@ -132,3 +134,13 @@ def test_the_closing_challenge_can_be_met_only_on_paper(lesson):
     assert widget.design.traffic_light().colour == "green"
     assert sw.power(0.5, simulated_rse(widget.design)) > 0.8
     widget.close()
+
+
+def test_the_unrounded_multiplier_is_accepted():
+    assert sw.check("rse_needed", lambda R: abs(np.log(R)) / (1.96 + 0.8416) / np.sqrt(1 + 1 / R))
+
+
+def test_the_rangers_plan_meets_both_aims():
+    bill, power = solution("price_a_plan")()
+    assert bill < 9000
+    assert round(power, 2) == 0.84

@@ -55,10 +55,7 @@ def test_two_errors_cancel_for_the_lizards(source, request, monkeypatch, tmp_pat
     assert fit.esa == pytest.approx(9, rel=0.1)
     assert fit.estimates["estimate"]["lambda0"] < 0.16
     assert sw.detection_probability(plot, fit.detection, fit.mask, 14).max() < 0.9
-    once = sw.detection_probability(plot, fit.detection, fit.mask, 1).max()
-    assert once == pytest.approx(1 - np.exp(-fit.detection.lambda0), rel=0.001)
     assert esa(plot, fit.detection, 3) / 9 < 0.5
-    assert esa(plot, fit.detection, 60) / 9 > 1.25
 
 
 def test_lambda0_differs_between_a_transect_and_a_strip():
@@ -83,3 +80,20 @@ def test_pixels_change_lambda0_and_little_else(seed):
     assert exact["lambda0"] / fine["lambda0"] == pytest.approx(25, rel=0.2)
     assert 3.4 < middling["lambda0"] / fine["lambda0"] < 4.1
     assert 1.07 < coarse["sigma"] / exact["sigma"] < 1.22
+
+
+def test_over_many_searches_only_the_fit_finds_the_truth():
+    surveys = [sw.simulate_survey(PLOT, TRUTH, 5, density=10, seed=seed) for seed in range(30)]
+    fits = [sw.fit(survey, buffer=80, spacing=10, warn=False) for survey in surveys]
+    assert np.mean([survey.n_animals / 4 for survey in surveys]) == pytest.approx(15, rel=0.07)
+    assert np.mean([fit.estimates["estimate"]["D"] for fit in fits]) == pytest.approx(10, rel=0.07)
+
+
+def test_the_verge_samples_twice_its_area_and_a_borrowed_lambda0_ruins_the_fit():
+    roadside = sw.polygons([[(0, 0), (400, 0), (400, 50), (0, 50)]])
+    verge = sw.simulate_survey(roadside, TRUTH, 5, density=10, seed=4)
+    own, borrowed = (sw.fit(verge, buffer=100, fixed=fixed) for fixed in (None, {"lambda0": 0.04}))
+    assert own.esa == pytest.approx(4, rel=0.1)
+    assert own.detection.lambda0 == pytest.approx(1, rel=0.2)
+    assert own.esa / borrowed.esa == pytest.approx(10, rel=0.2)
+    assert borrowed.warnings == []

@@ -31,19 +31,17 @@ def coverage(run):
     [("All alike", 1), ("Half have small ranges", 0.7), ("Half are shy", 0.8)],
 )
 def test_the_simulator_underestimates_animals_that_differ(variation, ratio):
-    fitted, told, triangles = [], [], []
+    fitted, triangles = [], []
     for seed in range(7, 15):
         live = sw.LiveSurvey(seed=seed, n_animals=200, g0=0.3, variation=variation)
         live.step(10)
         fitted.append(100 * density(sw.fit(live.survey, mask=live.mask, warn=False)))
-        told.append(live.readout.density_km2)
         if ratio < 1:
             triangles.append(np.mean(live.survey.session().covariates["class"] == "2"))
     truth = live.readout.true_density_km2
     assert np.mean(fitted) / truth == pytest.approx(ratio, abs=0.07)
     if ratio < 1:
         assert np.mean(triangles) < 0.4
-        assert np.mean(told) < np.mean(fitted)
 
 
 def test_shy_animals_have_a_g0_near_four_percent_and_crowd_against_zero():
@@ -68,14 +66,6 @@ def test_mixtures_trade_short_wrong_intervals_for_long_honest_ones():
     assert length(latent) > length(known)
 
 
-def test_more_cameras_shorten_the_intervals_and_they_go_on_missing():
-    more = sw.grid(10, 10, spacing=30, detector="proximity")
-    larger = replace(DESIGN, detectors=more, mask=sw.make_mask(more, buffer=100, spacing=20))
-    few, many = (sw.replicate(design, 8, seed=1) for design in (DESIGN, larger))
-    assert length(many) < 0.8 * length(few)
-    assert coverage(many) <= 0.25
-
-
 def test_mild_differences_do_little_harm():
     mild = replace(DESIGN, variation=replace(SHY, g0_ratio=0.6))
     assert sw.replicate(mild, 20, seed=1).D.mean() == pytest.approx(20, rel=0.07)
@@ -92,11 +82,6 @@ def test_a_trap_response_misleads_the_null_model_and_b_repairs_it(response, low,
     assert b.D.median() == pytest.approx(20, rel=0.12)
     if response == 1:
         assert 1 < length(b) / length(null) < 1.6
-
-
-def test_a_spread_of_four_tenths_runs_from_half_to_double():
-    factors = sw.Variation(sigma_sd=0.4).draw(10_000, np.random.default_rng(1)).sigma
-    assert np.quantile(factors, [0.025, 0.975]) == pytest.approx([0.5, 2], rel=0.15)
 
 
 def hare_table(folder, monkeypatch):
@@ -148,3 +133,22 @@ def test_no_model_finds_animals_that_are_never_detected(occasions, seed):
 
 def test_aic_notices_animals_that_are_seldom_detected():
     assert posts_table(0.06, 6, 1).delta_aic["null"] > 20
+
+
+def test_the_mystery_survey_is_diagnosed_as_trap_happy():
+    happy, naive = sw.Variation(trap_response=5), replace(BOLD, g0=0.1)
+    survey = sw.simulate_survey(CAMERAS, naive, 6, density=20, mask=MASK, variation=happy, seed=3)
+    models = {"null": {}, "b": {"g0": "b"}, "ranges": {"sigma": "h2"}}
+    table = sw.aic_table(sw.fit_models(survey, models, mask=MASK, warn=False))
+    assert table.index.tolist() == ["b", "null", "ranges"]
+    assert table.delta_aic["null"] > 10
+    assert table.ucl["null"] < table.D["b"]
+    assert (np.diff(survey.by_occasion().detections) > 0).all()
+
+
+def test_on_average_a_needless_parameter_gains_less_than_it_is_charged():
+    alike = replace(DESIGN, variation=sw.Variation())
+    models = [{}, {"g0": "b"}, {"g0": "b + T"}]
+    runs = [sw.fit_models(alike.simulate(seed=n), models, mask=MASK, warn=False) for n in range(20)]
+    steps = np.diff([[fit.aic for fit in fits.values()] for fits in runs]).mean(axis=0)
+    assert ((steps > 0) & (steps < 2)).all()

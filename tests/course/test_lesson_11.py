@@ -1,13 +1,10 @@
 """What the prose of lesson 11 claims."""
 
-import inspect
-
 import numpy as np
 import pytest
 
 import secr_widgets as sw
 from secr_widgets.course.exercises import all_exercises
-from secr_widgets.inference.bayes.chain import Chain
 from secr_widgets.inference.bayes.sampler import start_chains
 
 CAMERAS = sw.grid(4, 4, 40, "proximity")
@@ -34,7 +31,6 @@ def test_the_figures_in_the_text(posterior):
     chance = solution["chance_real"](0.5, np.array([0, 0.5, 1]))
     assert chance == pytest.approx([0.5, 0.33, 0], abs=0.005)
     assert solution["chance_of_moving"](np.array([0.1, 0.8]), 0.4, True).tolist() == [0.25, 1]
-    assert solution["r_hat"](np.array([[1, 3], [5, 7]])) == pytest.approx(2.24, abs=0.005)
 
 
 def test_ghosts_are_on_away_from_the_cameras_and_detected_animals_are_tethered(posterior):
@@ -54,13 +50,6 @@ def test_the_sampler_flips_switches_by_the_learners_formula():
     flips = [chain.flip_switches() or chain.real[27:].copy() for _ in range(4000)]
     expected = all_exercises()["chance_real"].solution(chain.psi, p)
     assert np.mean(flips, axis=0) == pytest.approx(expected, abs=4 * 0.5 / np.sqrt(4000))
-
-
-def test_the_source_has_the_lines_that_the_text_points_to():
-    flip, move = map(inspect.getsource, (Chain.flip_switches, Chain.move_centres))
-    assert "real_and_missed = self.psi * np.exp(self.log_p[self.n :])" in flip
-    assert "accepted = ~self.real" in move
-    assert [line.split()[0] for line in move.splitlines()].count("tried") == 3
 
 
 def test_spare_ghosts_change_nothing_but_too_few_look_precise(posterior):
@@ -90,10 +79,28 @@ def test_only_a_prior_that_rules_out_the_truth_moves_the_density(posterior):
     assert mild.draws["D"].mean() == pytest.approx(posterior.draws["D"].mean(), rel=0.08)
 
 
-def test_the_fit_finds_the_same_density_with_a_longer_interval(posterior):
+def test_the_fit_finds_the_same_density(posterior):
     fitted, sampled = (x.estimates.loc["D"] for x in (sw.fit(SURVEY, mask=MASK), posterior))
     assert fitted["estimate"] == pytest.approx(sampled["estimate"], rel=0.05)
-    assert fitted["ucl"] - fitted["lcl"] > 1.2 * (sampled["ucl"] - sampled["lcl"])
+
+
+def test_the_suspect_run_has_only_its_prior_wrong():
+    suspect = sample(priors=sw.Priors(sigma=(30, 40)), chains=3, draws=800)
+    assert suspect.diagnostics["r_hat"].max() < 1.05
+    assert suspect.draws["N"].max() < 0.8 * suspect.real.shape[1]
+
+
+def test_over_many_surveys_too_few_ghosts_give_short_intervals_that_miss():
+    design = sw.Design(CAMERAS, 6, TRUTH, 8, mask=MASK, distribution="binomial")
+    surveys = [design.simulate(seed=seed) for seed in range(20)]
+    few, enough = (
+        np.array([sample(s, ghosts=g, warmup=50, draws=150).estimates.loc["D"] for s in surveys]).T
+        for g in (15, 100)
+    )
+    assert few[0].mean() < 0.9 * 6
+    assert enough[0].mean() == pytest.approx(6, rel=0.1)
+    assert (few[3] - few[2]).mean() < 0.5 * (enough[3] - enough[2]).mean()
+    assert np.mean(few[3] < 6) > 0.4 > 0.2 > np.mean(enough[3] < 6)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

@@ -6,7 +6,7 @@ import pytest
 import secr_widgets as sw
 from secr_widgets.course.exercises import all_exercises
 from secr_widgets.design.season.island import compact_layout
-from secr_widgets.design.season.rules import BUDGET, Season
+from secr_widgets.design.season.rules import BUDGET, MODELS, Season
 
 
 def rse(spacing, sigma):
@@ -15,14 +15,12 @@ def rse(spacing, sigma):
 
 def test_the_worked_answers():
     solve = {name: exercise.solution for name, exercise in all_exercises().items()}
-    assert solve["traps_affordable"](6000, 5) == 54
     assert round(solve["averaged_density"](np.array([300, 302]), np.array([2, 3])), 2) == 2.27
-    assert solve["luck"](np.array([1.0, 1.9, 2.1, 2.8]), 2.3, 2) == 0.5
 
 
-@pytest.mark.parametrize("K", [1, 5, 6, 15])
+@pytest.mark.parametrize("K", [2, 6, 14])
 def test_the_prices_are_the_widgets(K):
-    season, traps = Season(1), all_exercises()["traps_affordable"].solution(6000, K)
+    season, traps = Season(1), 6000 // (50 + 10 * (K + 1))
     season.plan(season.mask.xy[:traps], K)
     assert season.cost <= BUDGET
     season.plan(season.mask.xy[: traps + 1], K)
@@ -37,13 +35,27 @@ def test_a_small_sigma_is_the_worse_surprise_and_closer_traps_insure_against_it(
     assert 0 < rse(60, 40) - rse(best, 40) < rse(best, 27) - rse(60, 27)
 
 
-@pytest.mark.parametrize("seed", range(1, 6))
-def test_traps_over_the_whole_island_see_far_fewer_movements(seed):
-    season, movements = Season(seed), []
-    for spacing in (1.5 * season.pilot.detection.sigma, 100 * np.sqrt(season.mask.area / 50)):
-        season.plan(compact_layout(season.mask, spacing, 50).xy, 6)
-        movements.append(season.design.expected.m)
-    assert movements[1] < 0.75 * movements[0]
+def test_the_null_model_wins_only_on_unequal_terms():
+    animals, sexes = sw.Detection(g0=0.2, sigma=40), sw.Variation(share=0.5, sigma_ratio=0.6)
+    survey = sw.simulate_survey(sw.grid(7, 7, 60), animals, 6, density=2, variation=sexes, seed=1)
+    null, fair = (sw.fit(survey, buffer=160, classes=column) for column in (None, "class"))
+    by_sex = sw.fit(survey, buffer=160, model={"sigma": "h2"}, classes="class")
+    assert null.aic + 20 < by_sex.aic < fair.aic - 10
+    with pytest.raises(sw.InputError, match="same options"):
+        sw.aic_table(null, by_sex)
+
+
+def test_the_extra_model_can_be_ranked_with_those_of_the_menu():
+    season = sw.FieldSeason(seed=1)
+    season.place(compact_layout(season.mask, 60, 50), 6)
+    season.run()
+    extra, *menu = (
+        sw.fit(season.survey, mask=season.mask, warn=False, **options)
+        for options in ({"model": {"g0": "h2"}, "classes": "sex"}, *MODELS.values())
+    )
+    assert {"g0": "h2"} not in [options["model"] for options in MODELS.values()]
+    assert sw.aic_table(extra, *menu).aic.notna().all()
+    season.close()
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,68 @@
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.design.design import Design
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.functions import Detection
+
+
+def _next_door(nights: int = 4, density: float = 5) -> Design:
+    return Design(grid(7, 7, 40), density, Detection("HN", g0=0.2, sigma=25), nights)
+
+
+def _fewest_nights() -> int:
+    return next(nights for nights in range(2, 16) if _next_door(nights).rse <= 0.15)
+
 
 EXERCISES = [
     Exercise(
+        name="recaptures_next_door",
+        kind="library",
+        solution=lambda: _next_door().expected.r,
+        tolerance=0.01,
+        mistakes={
+            "That is E(n), the animals. The recaptures are r.": lambda: _next_door().expected.n,
+            "That is E(m): only the recaptures at another trap.": lambda: _next_door().expected.m,
+            "That is for 5 nights. Set occasions.": lambda: _next_door(nights=5).expected.r,
+            "That is for 8 mice per hectare. Set density.": lambda: (
+                _next_door(density=8).expected.r
+            ),
+        },
+        nudge="Start from the cell above. Which of its numbers differ next door?",
+        hint="Give sw.Design the new grid, density and occasions, and read its expected.r.",
+        praise="About 26 recaptures, known before you set a trap.",
+    ),
+    Exercise(
+        name="fewest_nights",
+        kind="library",
+        solution=_fewest_nights,
+        mistakes={
+            "That many nights fall just short: the RSE is still above 15%.": lambda: (
+                _fewest_nights() - 1
+            ),
+            "That meets the target, but so do fewer nights.": lambda: _fewest_nights() + 1,
+        },
+        nudge="The loop above varies the arrays. What should yours vary?",
+        hint="Print replace(next_door, occasions=K).rse for each K, and find the first under 0.15.",
+        praise="Further nights add little, because animals are now the scarcer count.",
+    ),
+    Exercise(
+        name="rescue_a_plan",
+        kind="judgement",
+        solution=lambda: ("B", "X"),
+        replies={
+            "A": "Twice the nights mostly recatch the same mice: the RSE goes from 18% to 17%.",
+            "C": "At 150 m the rule of thumb looks good, but you can expect no movements.",
+            "Y": "Look at the expected counts: this plan has 84 recaptures to spare.",
+            "Z": "The same effort can give very different precision, as plans A and B did.",
+        },
+        nudge="Make the plan with sw.Design, and look at its expected counts.",
+        hint="Compare E(n) with E(r). Then try each change, and read its rse and its movements.",
+        praise="The RSE falls from 18% to 11%, with no more traps or nights.",
+    ),
+    Exercise(
         name="expected_recaptures",
+        retired=True,
         solution=lambda D, a, p, c: D * a * np.sum(c - p),
         cases=[
             (8, 0.5, np.array([0.9, 0.5, 0.1]), np.array([2.0, 0.65, 0.1])),
@@ -32,6 +90,7 @@ EXERCISES = [
     ),
     Exercise(
         name="rule_of_thumb",
+        retired=True,
         solution=lambda n, r: 1 / np.sqrt(np.minimum(n, r)),
         cases=[(100, 25), (16, 80), (np.array([20.0, 45, 90]), np.array([70.0, 50, 4]))],
         mistakes={
@@ -57,8 +116,9 @@ EXERCISES = [
     ),
     Exercise(
         name="arrays_needed",
+        retired=True,
         solution=lambda rse, target: np.ceil((rse / target) ** 2),
-        cases=[(0.25, 0.1), (0.18, 0.15), (0.31, 0.08), (0.12, 0.2)],
+        cases=[(0.25, 0.1), (0.18, 0.15), (0.31, 0.08), (0.12, 0.2), (0.5, 0.25)],
         mistakes={
             "The RSE falls with the square root of the number of arrays, so square the ratio.": (
                 lambda rse, target: np.ceil(rse / target)
@@ -68,6 +128,9 @@ EXERCISES = [
             ),
             "Rounding down misses the target. Always round up, with np.ceil.": (
                 lambda rse, target: np.floor((rse / target) ** 2)
+            ),
+            "Adding 1 gives one too many when the target is met exactly. Use np.ceil.": (
+                lambda rse, target: np.floor((rse / target) ** 2) + 1
             ),
             "The ratio is upside down: a smaller target needs more arrays.": (
                 lambda rse, target: np.ceil((target / rse) ** 2)

@@ -1,12 +1,71 @@
 """Exercises of lesson 08, Power and cost."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.design.cost import Costs
+from secr_widgets.design.design import Design
+from secr_widgets.design.power import power
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.plots import style
+
+
+def _offer(detector: str = "proximity", checks: int = 8, **test: Any) -> tuple[float, float]:
+    """The bill for the ranger's plan, and its power for a halving."""
+    plan = Design(
+        grid(7, 7, 450, detector), 0.05, Detection("HHN", lambda0=0.15, sigma=250), checks
+    )
+    costs = Costs(detector=40, visit=4, detection=25, travel_km=10)
+    return plan.cost(costs).total, float(power(0.5, plan.rse, **test))
+
+
+def _draw_rse_needed(rse_needed: Callable[..., Any], ax: Any) -> None:
+    declines = np.arange(10, 81, 2)
+    ax.plot(declines, [100 * rse_needed(1 - d / 100) for d in declines], color=style.MODEL)
+    ax.set(xlabel="Decline to detect (%)", ylabel="RSE needed (%)", ylim=(0, None))
+
 
 EXERCISES = [
     Exercise(
+        name="price_a_plan",
+        kind="library",
+        solution=_offer,
+        tolerance=0.01,
+        mistakes={
+            'Those are traps. A snag is a "proximity" detector.': lambda: _offer("multi"),
+            "That is for 6 checks, and the ranger offers 8.": lambda: _offer(checks=6),
+            "Give the power as a fraction, not a percentage.": lambda: (
+                _offer()[0],
+                100 * _offer()[1],
+            ),
+        },
+        nudge="Make the plan as in lesson 07. What does sw.Design need to know?",
+        hint="Give sw.Design the grid, 0.05, detection and 8. Then use sw.power(0.5, plan.rse).",
+        praise="Within the budget, with 84% power on paper. Simulate it before you promise that.",
+    ),
+    Exercise(
+        name="tell_the_manager",
+        kind="judgement",
+        solution=lambda: ("C", "Z"),
+        replies={
+            "A": "No clear change is not the same as no change. What else does the interval allow?",
+            "B": "That is your best guess, but these data could well arise with no fall at all.",
+            "X": "It does, but that is half of the story. Look at its other end.",
+            "Y": "It is, but values far from it fit the data nearly as well.",
+        },
+        nudge="Which true changes would be consistent with these surveys?",
+        hint="Read both ends of the interval. A conclusion must hold at each.",
+        praise="Report the interval, and say that these surveys were too weak to settle it.",
+    ),
+    Exercise(
         name="rse_needed",
+        tolerance=1e-3,  # 2.8 is itself rounded, from 1.96 + 0.8416.
+        nudge="Work out the top and the bottom of the fraction separately.",
+        picture=_draw_rse_needed,
         solution=lambda R: np.abs(np.log(R)) / (2.8 * np.sqrt(1 + 1 / R)),
         cases=[(0.5,), (0.8,), (1.5,)],
         mistakes={
@@ -31,6 +90,7 @@ EXERCISES = [
     ),
     Exercise(
         name="survey_cost",
+        retired=True,
         solution=lambda detectors, K, n, r: 40 * detectors + 4 * detectors * (K + 1) + 25 * (n + r),
         cases=[(10, 4, 12, 8), (64, 6, 41.5, 55.2)],
         mistakes={
@@ -49,6 +109,7 @@ EXERCISES = [
     ),
     Exercise(
         name="total_error",
+        retired=True,
         solution=lambda D_hat, D: np.sqrt(np.mean((D_hat - D) ** 2)) / D,
         cases=[(np.array([11.0, 17.0]), 10), (np.array([0.4, 0.7, 0.55, 0.9]), 0.5)],
         mistakes={

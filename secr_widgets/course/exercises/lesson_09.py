@@ -1,12 +1,59 @@
 """Exercises of lesson 09, Searching areas and transects."""
 
+from functools import cache
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.shapes import polygons
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.inference.fitting import fit
+from secr_widgets.inference.results.fit import Fit
+
+
+@cache
+def _verge() -> Fit:
+    roadside = polygons([[(0, 0), (400, 0), (400, 50), (0, 50)]])
+    truth = Detection("HHN", lambda0=1, sigma=20)
+    return fit(simulate_survey(roadside, truth, 5, density=10, seed=4), buffer=100, warn=False)
+
 
 EXERCISES = [
     Exercise(
+        name="verge_density",
+        kind="library",
+        solution=lambda: _verge().estimates["estimate"]["D"],
+        tolerance=0.01,
+        mistakes={
+            "That is count over area, which takes the visitors for residents.": lambda: (
+                _verge().survey.n_animals / 2
+            ),
+            "That is the ESA, in hectares. Density is the count divided by it.": lambda: (
+                _verge().esa
+            ),
+        },
+        nudge="A search is fitted like any other survey.",
+        hint='Call sw.fit(verge), and take .estimates.loc["D", "estimate"].',
+        praise="The verge covers 2 ha, but samples about 4. The truth is 10 per hectare.",
+    ),
+    Exercise(
+        name="borrowed_lambda0",
+        kind="fault",
+        solution=lambda: ("A", "Y"),
+        replies={
+            "B": "The fit gives no warning, but compare its density with your own for the verge.",
+            "C": "If cues were that rare, would you have found most animals, or a few of many?",
+            "X": "Density and σ do. λ0 depends on what one detector is.",
+            "Z": "One pixel holds only 4% of a range, and a plot's λ0 counts all of it.",
+        },
+        nudge="Set her estimates beside those of your own fit of the verge.",
+        hint="Your fit found λ0 near 1. What does a far smaller one do to p(x), and so to the ESA?",
+        praise="Her density is about ten times too high, with no warning. Never borrow λ0 blindly.",
+    ),
+    Exercise(
         name="cues_in_plot",
+        retired=True,
         solution=lambda x, y, side, lambda0: (
             lambda0 * np.mean((x >= 0) & (x <= side) & (y >= 0) & (y <= side))
         ),
@@ -37,6 +84,7 @@ EXERCISES = [
     ),
     Exercise(
         name="search_esa",
+        retired=True,
         solution=lambda h, K, a: a * np.sum(1 - np.exp(-K * h)),
         cases=[(np.array([1.0, 0.5, 0.0]), 2, 0.25), (np.array([0.3, 0.2, 0.05, 0.01]), 5, 0.04)],
         mistakes={
@@ -58,6 +106,7 @@ EXERCISES = [
     ),
     Exercise(
         name="pixel_lambda0",
+        retired=True,
         solution=lambda lambda0, sigma, spacing: lambda0 * spacing**2 / (2 * np.pi * sigma**2),
         cases=[(1, 20, 10), (5, 50, 20), (0.13, 18.5, 15)],
         mistakes={

@@ -1,12 +1,68 @@
 """Exercises of lesson 10, Animals differ."""
 
+from functools import cache
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.engine.simulation.variation import Variation
+from secr_widgets.inference.fitting import fit
+
+
+@cache
+def _density(differs: str | None, classes: str | None) -> float:
+    """From the survey of two sexes, with a mixture on the parameter that `differs`."""
+    cameras = grid(6, 6, 30, "proximity")
+    mask = make_mask(cameras, 100, spacing=10)
+    bold, sexes = Detection("HN", g0=0.4, sigma=25), Variation(share=0.5, sigma_ratio=0.5)
+    survey = simulate_survey(cameras, bold, 6, density=20, mask=mask, variation=sexes, seed=1)
+    model = {differs: "h2"} if differs else {}
+    found = fit(survey, mask=mask, model=model, classes=classes, warn=False)
+    return float(found.estimates["estimate"]["D"])
+
 
 EXERCISES = [
     Exercise(
+        name="density_by_sex",
+        kind="library",
+        solution=lambda: _density("sigma", "class"),
+        tolerance=0.003,
+        mistakes={
+            'That is the null model. Only "h2" lets the classes differ.': lambda: _density(
+                None, None
+            ),
+            "That lets g0 differ. Which parameter is the size of a range?": lambda: _density(
+                "g0", "class"
+            ),
+            "Those classes are latent. You know each sex: name its column with classes=.": lambda: (
+                _density("sigma", None)
+            ),
+        },
+        nudge="Start from the fit of the shy animals above. What differs this time?",
+        hint='Fit with model={"sigma": "h2"} and classes="class", and read the row "D".',
+        praise="Each sex has its own σ, and so its own ESA.",
+    ),
+    Exercise(
+        name="diagnose_a_survey",
+        kind="fault",
+        solution=lambda: ("C", "Z"),
+        replies={
+            "A": "A mixture on σ does no better than the null model here. Try a trap response.",
+            "B": "Look at the winner's g0 after a first capture. Does it fall or rise?",
+            "X": "Set the null model's D beside the winner's.",
+            "Y": "Her interval is short, but the winner's estimate lies outside it.",
+        },
+        nudge="Which kinds of difference has this lesson shown? Fit a model for each.",
+        hint="Add the models b and h2 to the list, and read the estimates of the lowest AIC.",
+        praise="Eager recaptures made her survey look nearly complete. The truth is 20 per ha.",
+    ),
+    Exercise(
         name="share_caught",
+        retired=True,
         solution=lambda pmix, ESA1, ESA2: pmix * ESA2 / ((1 - pmix) * ESA1 + pmix * ESA2),
         cases=[(0.5, 6.0, 2.0), (0.2, 3.0, 9.0), (0.7, 5.0, 0.5)],
         mistakes={
@@ -28,6 +84,7 @@ EXERCISES = [
     ),
     Exercise(
         name="mixture_density",
+        retired=True,
         solution=lambda n, pmix, ESA1, ESA2: n / ((1 - pmix) * ESA1 + pmix * ESA2),
         cases=[(80, 0.5, 6.0, 2.0), (45, 0.2, 3.0, 9.0), (30, 0.7, 5.0, 0.5)],
         mistakes={
@@ -49,6 +106,7 @@ EXERCISES = [
     ),
     Exercise(
         name="caught_before",
+        retired=True,
         solution=lambda caught: np.cumsum(caught, axis=1) - caught > 0,
         cases=[
             (np.array([[0, 1, 0, 1], [1, 1, 1, 0], [0, 0, 0, 1]]),),

@@ -1,12 +1,50 @@
 """Exercises of lesson 11, Ghost animals."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.plots import style
+
+
+def _draw_chance_real(chance_real: Callable[..., Any], ax: Any) -> None:
+    p = np.linspace(0, 1, 51)
+    for psi, dashes in [(0.8, "-."), (0.5, "-"), (0.2, ":")]:
+        ax.plot(p, chance_real(psi, p), dashes, color=style.MODEL, label=f"ψ = {psi}")
+    ax.set(xlabel="p at the ghost's centre", ylabel="Chance of being real", ylim=(0, 1))
+    ax.legend(frameon=False)
+
+
+def _draw_chance_of_moving(chance_of_moving: Callable[..., Any], ax: Any) -> None:
+    ratio = np.linspace(0.02, 2, 100)
+    for real, dashes, label in [(True, "-", "Real"), (False, ":", "Switched off")]:
+        chance = chance_of_moving(0.4 * ratio, np.full(100, 0.4), np.full(100, real))
+        ax.plot(ratio, chance, dashes, color=style.MODEL, label=label)
+    ax.set(xlabel="P new / P old", ylabel="Chance of moving", ylim=(0, 1.05))
+    ax.legend(frameon=False)
+
 
 EXERCISES = [
     Exercise(
+        name="suspect_run",
+        kind="fault",
+        solution=lambda: ("B", "Z"),
+        replies={
+            "A": "The histogram of N falls to nothing well before its ceiling.",
+            "C": "The traces overlap in one band. But look at that band's lower edge.",
+            "X": "More draws would only map the same wrong posterior more smoothly.",
+            "Y": "She has ghosts to spare: N never comes near its ceiling.",
+        },
+        nudge="Go through the checks in turn: the ceiling, the traces, the priors.",
+        hint="Compare her σ with yours, and read the priors under her table.",
+        praise="σ piles up against 30 m. No data can reach a value that the prior rules out.",
+    ),
+    Exercise(
         name="chance_real",
+        nudge="Which two parts of the bar in the diagram give a row of zeros?",
+        picture=_draw_chance_real,
         solution=lambda psi, p: psi * (1 - p) / (psi * (1 - p) + 1 - psi),
         cases=[(0.5, np.array([0, 0.5, 1])), (0.2, np.array([0.1, 0.9, 0.4, 0.0]))],
         mistakes={
@@ -25,6 +63,8 @@ EXERCISES = [
     ),
     Exercise(
         name="chance_of_moving",
+        nudge="Deal with the real animals first, and then with the ghosts that are off.",
+        picture=_draw_chance_of_moving,
         solution=lambda P_new, P_old, real: np.where(real, np.minimum(1, P_new / P_old), 1),
         cases=[
             (np.array([0.1, 0.8, 0.1]), np.array([0.4, 0.4, 0.4]), np.array([True, True, False])),
@@ -49,6 +89,7 @@ EXERCISES = [
     ),
     Exercise(
         name="r_hat",
+        retired=True,
         solution=lambda draws: np.sqrt(draws.var() / draws.var(axis=1).mean()),
         cases=[
             (np.array([[1.0, 3], [5, 7]]),),
