@@ -141,6 +141,7 @@ def _start_lab(folder: Path, options: list[str], first: str) -> None:
     # A "python3" kernel registered by another environment would lack this package.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     os.chdir(folder)
-    extensions = {"jpserver_extensions": {reopening.__name__: True}}
-    LabApp.serverapp_config = LabApp.serverapp_config | extensions
-    LabApp.launch_instance(argv=[*settings, *options])  # type: ignore[no-untyped-call]
+    server = LabApp.initialize_server(argv=[*settings, *options])  # type: ignore[no-untyped-call]
+    # Naming the extension in `serverapp_config` would switch off all those that are installed.
+    reopening.install(server)
+    server.start()

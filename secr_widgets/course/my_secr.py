@@ -51,7 +51,7 @@ class MySecr:
         return [*PARTS, "stand_ins"]
 
     def _all(self) -> dict[str, _Part]:
-        return {name: self._part(name) for name in PARTS if name in all_exercises()}
+        return {name: self._part(name) for name in PARTS}
 
     def _part(self, name: str) -> _Part:
         latest = own_code.passed.get(name)
@@ -91,7 +91,7 @@ class MySecr:
         )
 
     def _heading(self) -> str:
-        total = len(self._all())
+        total = len(PARTS)
         return f"Your SECR: {total - len(self.stand_ins)} of {total} parts are your own."
 
     def _listing(self) -> str:

@@ -91,13 +91,17 @@ def _unfiltered(method: Callable[..., Any]) -> Callable[..., Any]:
     return wraps(method)(later if inspect.iscoroutinefunction(method) else now)
 
 
-def _jupyter_server_extension_points() -> list[dict[str, str]]:
-    return [{"module": __name__}]
-
-
-def _load_jupyter_server_extension(server: Any) -> None:
+def install(server: Any) -> None:
+    """Have a Jupyter `server` leave dead widgets out of the notebooks that it sends."""
     contents = server.contents_manager
     contents.get = _filtered(contents.get, server)
     # These two call `get`, and need the file as it is: a signature of anything else never matches.
     contents.trust_notebook = _unfiltered(contents.trust_notebook)
     contents.copy = _unfiltered(contents.copy)
+
+
+def _jupyter_server_extension_points() -> list[dict[str, str]]:
+    return [{"module": __name__}]
+
+
+_load_jupyter_server_extension = install
