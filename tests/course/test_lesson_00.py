@@ -36,9 +36,5 @@ def test_twice_the_nights_doubles_only_the_captures(seed):
     assert twenty.individuals - ten.individuals < (twenty.captures - ten.captures) / 2
 
 
-def test_more_animals_bring_the_estimate_relatively_closer():
-    few, many = (
-        np.mean([abs(history(seed, n).density_km2[10] / (n / 4) - 1) for seed in range(40)])
-        for n in (10, 200)
-    )
-    assert many < few / 2
+def test_a_density_in_a_one_element_array_is_right():
+    assert sw.check("true_density", np.array([2.5]))

@@ -50,15 +50,21 @@ def test_the_right_width_depends_on_the_species_and_the_survey(seed):
     assert sw.strip_density(surveyed(seed, occasions=2).survey, w) < TRUTH
 
 
-@every_seed
-def test_half_the_mmdm_gives_about_one_and_a_half_times_the_whole(seed):
-    survey = surveyed(seed).survey
-    half, whole = (sw.strip_density(survey, share * sw.mmdm(survey)) for share in (0.5, 1))
-    assert 1.3 < half / whole < 1.7
-
-
 def test_the_mmdm_grows_with_the_survey():
     short, long = (
         np.mean([sw.mmdm(surveyed(seed, occasions=k).survey) for seed in SEEDS]) for k in (10, 30)
     )
     assert long > 1.1 * short
+
+
+def test_half_the_mmdm_is_a_third_too_high_and_the_whole_a_tenth_too_low():
+    surveys = [surveyed(seed).survey for seed in range(100)]
+    half, whole = (
+        np.mean([sw.strip_density(each, share * sw.mmdm(each)) for each in surveys]) / TRUTH
+        for share in (0.5, 1)
+    )
+    assert (half, whole) == pytest.approx((4 / 3, 0.9), abs=0.05)
+
+
+def test_an_old_copy_accepts_the_area_rounded_as_its_prompt_quotes_it():
+    assert sw.check("strip_area", lambda side, w: round(side**2 + 4 * side * w + np.pi * w**2, 2))

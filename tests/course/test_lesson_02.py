@@ -40,9 +40,9 @@ def test_sigma_is_a_scale_and_not_a_boundary(seed):
 def test_the_quoted_circles():
     assert round(rayleigh.cdf(1), 2) == 0.39
     assert round(rayleigh.ppf(0.95), 2) == 2.45
-    assert round(rayleigh.ppf(0.95, scale=150), -1) == 370
     assert round(rayleigh.ppf(0.95) ** 2) == 6
-    assert sw.LiveSurvey().readout.home_range_km2 == pytest.approx(np.pi * 0.15**2)
+    assert round(np.pi * DETECTION.range_radius**2 / 10_000) == 42
+    assert round(0.2 / DETECTION.probability(300)) == 7
 
 
 def test_tau_leaves_the_range_alone_in_the_long_run():
@@ -70,3 +70,7 @@ def test_the_quoted_chances():
     assert DETECTION.probability([0, 150, 300]).round(3).tolist() == [0.2, 0.121, 0.027]
     overall = sw.detection_probability(sw.grid(1, 1), DETECTION, [(300, 0), (0, 0)], 10)
     assert overall.round(2).tolist() == [0.24, 0.89]
+
+
+def test_a_radius_of_2_45_sigma_is_accepted():
+    assert sw.check("range_hectares", lambda sigma: np.pi * (2.45 * sigma) ** 2 / 10_000)

@@ -66,11 +66,11 @@ def test_ten_animals_level_off_away_from_the_truth():
 
 
 def test_both_populations_are_unbiased_but_only_the_large_one_is_precise():
-    few, many = surveys(10)[:, -1], surveys(200)[:, -1]
+    few, many = surveys(10, 30)[:, -1], surveys(200, 30)[:, -1]
     for estimates in (few, many):
         assert estimates.mean() == pytest.approx(1, abs=3 * estimates.std() / np.sqrt(200))
-    assert np.mean(np.abs(few - 1) <= 0.2) < 2 / 3
-    assert np.mean(np.abs(many - 1) <= 0.2) > 0.95
+    assert few.std() > 3 * many.std()
+    assert round(2.5 * esa(30)) == 6
 
 
 def test_spreading_four_detectors_beats_doubling_the_occasions():
@@ -90,3 +90,11 @@ def test_spreading_them_loses_the_animals_caught_in_two_places(seed):
 
     assert movers(CORNERS) <= 1
     assert movers(TIGHT) >= 5
+
+
+def test_wider_spacing_gains_more_than_twice_the_nights_and_the_explorer_agrees():
+    grid_esa = all_exercises()["grid_esa"].solution
+    assert grid_esa(450, 10) > grid_esa(300, 20) > grid_esa(300, 10)
+    explorer = sw.explorers.Esa(occasions=10)
+    shown = sw.effective_sampling_area(explorer.detectors, explorer.detection, explorer.mask, 10)
+    assert grid_esa(300, 10) == pytest.approx(shown / 100, abs=0.01)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import secr_widgets as sw
+from secr_widgets.course.exercises import all_exercises
 from secr_widgets.inference.results.centres import posterior_summary
 
 TRUTH = sw.Detection("HN", g0=0.2, sigma=25)
@@ -67,3 +68,23 @@ def test_the_table_of_typical_surveys(by_spacing):
 def test_twice_sigma_beats_both_extremes_for_every_seed(by_spacing):
     ratio = by_spacing.pivot(index="seed", columns="spacing", values="ratio").fillna(np.inf)
     assert (ratio[50] < ratio[[5, 120]].min(axis=1)).all()
+
+
+def test_the_worked_examples():
+    exercises = all_exercises()
+    g, y = np.array([0.5, 0.2]), np.array([1, 0])
+    assert exercises["history_chance"].solution(g, y, 2) == pytest.approx(0.16)
+    assert exercises["corner_centre"].solution(20).round().tolist() == [-27, -27]
+
+
+def test_only_the_survey_with_most_animals_and_recaptures_has_no_movement(run_lesson):
+    surveys = run_lesson("04", "setup")["surveys"]
+    useless = surveys.pop(all_exercises()["useless_survey"].solution())
+    with pytest.raises(sw.InputError):
+        sw.fit(useless)
+    assert useless.n_movements == 0
+    assert surveys["A"].n_animals < surveys["C"].n_animals
+    for other in surveys.values():
+        assert sw.fit(other, warn=False).converged
+        assert other.n_animals < useless.n_animals
+        assert other.n_detections - other.n_animals < useless.n_detections - useless.n_animals

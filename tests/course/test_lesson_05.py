@@ -62,8 +62,8 @@ def test_intervals_are_lopsided_and_more_so_with_fewer_data():
     assert 1 < lean[0] < lean[1]
     assert (ucl - lcl)[0] < (ucl - lcl)[1]
     assert full.coefficients["estimate"]["D"] == pytest.approx(np.log(D[0]))
-    assert round(full.coefficients["estimate"]["D"]) == 2
-    assert full.coefficients["estimate"]["g0"] < 0
+    assert (lcl[0].round(1), ucl[0].round(1)) == (7.2, 12.2)
+    assert ucl / D == pytest.approx(D / lcl)
 
 
 @pytest.mark.parametrize("first_seed", [0, 100])
@@ -108,3 +108,9 @@ def test_the_number_detected_is_a_poisson_count_with_mean_d_times_esa():
     mean = 8 * sw.effective_sampling_area(CAMERAS, TRUTH, MASK, 5)
     assert abs(n.mean() - mean) < 3 * np.sqrt(mean / len(n))
     assert abs(n.var(ddof=1) / mean - 1) < 3 * np.sqrt(2 / len(n))
+
+
+def test_the_learners_parts_score_the_middle_density_highest(run_lesson, capsys):
+    run_lesson("05", "mine.log_likelihood")
+    scores = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
+    assert (len(scores), np.argmax(scores)) == (3, 1)

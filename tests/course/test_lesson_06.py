@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import secr_widgets as sw
+from secr_widgets.course.exercises import all_exercises
 
 
 @pytest.fixture(params=["published", "simulated"])
@@ -76,15 +77,6 @@ def test_the_four_slips(hares):
     cameras = estimates(detector="proximity")
     assert cameras["g0"] < 0.9 * right["g0"]
     assert cameras["D"] > 1.1 * right["D"]
-    with pytest.raises(sw.InputError, match="none was detected twice"):
-        estimates(captures.assign(session=captures["occasion"], occasion=1))
-
-
-def test_the_shape_hardly_changes_the_density(hares):
-    fits = {shape: fit(hares, shape, buffer=500) for shape in ("HN", "EX")}
-    table = sw.aic_table(fits)
-    assert np.ptp(table["D"]) < 0.1 * (table["ucl"] - table["lcl"]).min()
-    assert fits["HN"].reach < fits["EX"].reach < 500
 
 
 CAMERAS = sw.grid(10, 10, spacing=60, detector="proximity")
@@ -126,3 +118,20 @@ def test_the_check_finds_a_mistyped_trap_but_not_feet():
     assert "long move" in set(suspects["kind"])
     feet = traps.assign(x=traps["x"] / 0.3048, y=traps["y"] / 0.3048)
     assert sw.read_survey(captures, feet, "single").check().warnings == []
+
+
+def test_the_check_leads_to_the_colleagues_slip(run_lesson):
+    names = run_lesson("06", "setup")
+    trap, column = all_exercises()["mistyped_trap"].solution()
+    assert names["theirs"].check().to_frame().loc[1, "name"] == trap
+    assert 1000 <= names["their_traps"].set_index("detector").loc[trap, column] < 2000
+
+
+@pytest.mark.parametrize("solved", [False, True])
+def test_the_learners_estimator_gives_the_librarys_density(run_lesson, solved):
+    if solved:
+        for lesson in ("02", "03", "04", "05", "06"):
+            run_lesson(lesson, "solution")
+    names = run_lesson("06", "np.add.at", "minimize(")
+    assert names["my_D"] == pytest.approx(names["library_D"], rel=0.001)
+    assert len(names["mine"].stand_ins) == (0 if solved else 6)

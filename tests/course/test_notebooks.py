@@ -3,16 +3,31 @@
 import ast
 import re
 import tomllib
+from base64 import b64decode
+from importlib import import_module
 from pathlib import Path
 
 import nbformat
 import pytest
+from matplotlib.figure import Figure
+from promises.record import CELL, RELEASES
 
+from figures.build import LINK
+from figures.kit import DIAGRAMS
+from secr_widgets.course.checking import forget_tries
 from secr_widgets.course.exercises import all_exercises
 
 HERE = Path(__file__).parent
 PATHS = sorted((HERE.parents[1] / "notebooks").glob("*.ipynb"))
 LESSONS = {path: nbformat.read(path, as_version=4) for path in PATHS}
+MOST_WORDS = [1500, 1205, 1465, 1661, 1806, 1858, 1847, 1945, 2164, 2107, 2442, 2312, 1802]
+"""By lesson: the words of the first edition's Markdown and predictions."""
+SLIPS = {
+    name: slips
+    for path in sorted((HERE / "wrong_answers").glob("*.toml"))
+    for name, slips in tomllib.loads(path.read_text(encoding="utf-8")).items()
+}
+ASKING = re.compile(r'sw\.(ask|outcome|review)\("([\w-]+)"\)')
 
 
 def tagged(cell, tag):
@@ -21,6 +36,25 @@ def tagged(cell, tag):
 
 def prose(path):
     return "\n".join(cell.source for cell in LESSONS[path].cells if cell.cell_type == "markdown")
+
+
+def bank(path):
+    folder = HERE.parents[1] / "secr_widgets" / "course" / "questions"
+    return tomllib.loads((folder / f"{path.name[:2]}.toml").read_text(encoding="utf-8"))
+
+
+def words(path):
+    """What a learner reads: the Markdown, and each question with its longest reply."""
+    count = len(LINK.sub("", prose(path)).split())
+    for question in bank(path)["predictions"] + bank(path)["review"]:
+        options = question["options"]
+        count += len(" ".join([question["question"], *(o["text"] for o in options)]).split())
+        count += max(len(option["reply"].split()) for option in options)
+    return count
+
+
+def hidden(cell):
+    return cell.metadata.get("jupyter", {}).get("source_hidden", False)
 
 
 def folded(cell):
@@ -53,6 +87,7 @@ def verdict_on(code, path, index):
         if tagged(cell, "setup"):
             exec(cell.source, names)
     exec(code, names)
+    forget_tries()
     return eval(ast.unparse(ast.parse(cells[index].source).body[-1]), names)
 
 
@@ -62,7 +97,13 @@ def test_lessons_are_numbered_from_zero_without_gaps():
 
 
 def test_each_exercise_is_set_exactly_once():
-    assert sorted(name for name, *_ in EXERCISES) == sorted(all_exercises())
+    current = [name for name, exercise in all_exercises().items() if not exercise.retired]
+    assert sorted(name for name, *_ in EXERCISES) == sorted(current)
+
+
+def test_at_most_a_third_of_the_exercises_copy_a_formula():
+    kinds = [all_exercises()[name].kind for name, *_ in EXERCISES]
+    assert 3 * kinds.count("formula") <= len(kinds)
 
 
 @every_lesson
@@ -71,6 +112,7 @@ def test_is_committed_clean(path):
     nbformat.validate(notebook)
     assert notebook.metadata.kernelspec.name == "python3"
     assert "widgets" not in notebook.metadata
+    assert notebook.metadata.secr_widgets == {"edition": 2}
     for cell in notebook.cells:
         assert not cell.get("outputs")
         assert cell.get("execution_count") is None
@@ -86,17 +128,83 @@ def test_opens_with_a_question_three_objectives_and_the_time(path):
 
 
 @every_lesson
-def test_each_prediction_is_tried_and_then_explained(path):
+def test_is_no_longer_than_its_first_edition(path):
+    assert words(path) <= MOST_WORDS[int(path.name[:2])]
+
+
+@every_lesson
+def test_a_figure_comes_straight_after_the_title(path):
+    assert LINK.fullmatch(LESSONS[path].cells[0].source.split("\n\n")[1])
+
+
+@every_lesson
+def test_has_two_or_more_small_diagrams_drawn_from_code_with_alternatives(path):
+    import_module(f"figures.lesson_{path.name[:2]}")
+    assert len(LINK.findall(prose(path))) >= 2
+    for cell in LESSONS[path].cells:
+        links, attached = LINK.findall(cell.source), cell.get("attachments", {})
+        assert {name for _, name in links} == set(attached)
+        for alternative, name in links:
+            assert name in DIAGRAMS
+            assert len(alternative.split()) >= 10
+            assert alternative.endswith((".", "?"))
+            assert len(b64decode(attached[name]["image/png"])) < 45_000
+
+
+@every_lesson
+def test_each_prediction_is_tried_then_answered_and_explained(path):
     steps = ""
     for cell in LESSONS[path].cells:
         if cell.cell_type == "code":
-            steps += "P" if "sw.predict(" in cell.source else "c"
+            call = ASKING.search(cell.source)
+            steps += call[1][0].upper() if call else "c"
         elif tagged(cell, "explanation"):
             assert folded(cell)
             steps += "E"
         elif cell.source.startswith("**Try.**"):
             steps += "T"
-    assert re.fullmatch(r"c*(Pc*Tc+Ec*){2,4}", steps)
+    assert re.fullmatch(r"c*(Ac*Tc+OEc*){2,4}R", steps)
+
+
+@every_lesson
+def test_asks_the_questions_of_its_bank_in_order(path):
+    code = "\n".join(cell.source for cell in LESSONS[path].cells if cell.cell_type == "code")
+    names = [question["name"] for question in bank(path)["predictions"]]
+    expected = [(call, name) for name in names for call in ("ask", "outcome")]
+    assert ASKING.findall(code) == [*expected, ("review", path.name[:2])]
+    assert "sw.predict(" not in code
+
+
+@every_lesson
+def test_ends_with_three_questions_of_which_one_looks_back(path):
+    heading, review, _ = LESSONS[path].cells[-3:]
+    assert "## Check yourself" in heading.source
+    assert "sw.review(" in review.source
+    questions = bank(path)["review"]
+    earlier = [question["earlier"] for question in questions if "earlier" in question]
+    assert (len(questions), len(earlier)) == (3, path != PATHS[0])
+    assert all(lesson < path.name[:2] for lesson in earlier)
+
+
+@every_lesson
+def test_each_option_has_its_own_reply_and_the_right_one_moves_about(path):
+    places = set()
+    for question in bank(path)["predictions"] + bank(path)["review"]:
+        options = question["options"]
+        assert len({option["reply"] for option in options} - {""}) == len(options)
+        (place,) = (at for at, option in enumerate(options) if option.get("right"))
+        places.add(place)
+    assert len(places) > 1
+
+
+@every_lesson
+def test_questions_and_plotting_are_folded_to_a_comment(path):
+    for cell in LESSONS[path].cells:
+        if cell.cell_type == "code" and (ASKING.search(cell.source) or "plt." in cell.source):
+            assert hidden(cell), cell.source
+        if hidden(cell):
+            assert cell.source.startswith("# ")
+            assert not tagged(cell, "exercise")
 
 
 @every_lesson
@@ -127,7 +235,7 @@ def test_every_figure_is_shown_with_a_text_alternative(path):
 
 @every_lesson
 def test_links_resolve(path):
-    targets = re.findall(r"\]\((?!https://|#)([^)#]+)", prose(path))
+    targets = re.findall(r"\]\((?!https://|#|attachment:)([^)#]+)", prose(path))
     assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
@@ -150,11 +258,36 @@ def test_the_printed_solution_is_right(name, path, index):
 
 @every_exercise
 def test_wrong_answers_get_their_hints(name, path, index):
-    text = (HERE / "wrong_answers" / f"{path.name[:2]}.toml").read_text(encoding="utf-8")
-    slips, solution = tomllib.loads(text)[name], solution_of(path, index)
+    slips, solution = SLIPS[name], solution_of(path, index)
     assert slips
     for slip in slips:
         assert slip["replace"] in solution
         verdict = verdict_on(solution.replace(slip["replace"], slip["with"]), path, index)
         assert verdict.status == "wrong", slip
         assert slip["hint"] in verdict.message
+
+
+@every_exercise
+def test_a_nudge_comes_before_the_hint_and_a_function_draws_its_picture(name, path, index):
+    exercise = all_exercises()[name]
+    assert exercise.nudge not in ("", exercise.hint)
+    if exercise.cases:
+        ax = Figure().subplots()
+        exercise.picture(exercise.solution, ax)
+        assert ax.has_data()
+        assert "<img" in verdict_on(solution_of(path, index), path, index).picture
+
+
+@pytest.mark.parametrize("name", [name for name in SLIPS if all_exercises()[name].retired])
+def test_old_copies_of_a_retired_exercise_still_get_their_hints(name):
+    call = re.compile(rf'sw\.check\(\s*"{name}"')
+    lessons = {path: path.read_text(encoding="utf-8") for path in RELEASES.glob("*/[0-9]*.txt")}
+    path = next(path for path, text in lessons.items() if call.search(text))
+    cells = CELL.split(lessons[path])[2::2]
+    at = next(at for at, code in enumerate(cells) if call.search(code))
+    check, solution = ast.unparse(ast.parse(cells[at]).body[-1]), cells[at + 1]
+    for slip in SLIPS[name]:
+        names = {}
+        exec(f"{cells[0]}\n{solution.replace(slip['replace'], slip['with'])}", names)
+        forget_tries()
+        assert slip["hint"] in eval(check, names).message

@@ -1,8 +1,34 @@
 """Exercises of lesson 01, A count is not a density."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.strip import strip_density
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.plots import style
+
+_SURVEY = simulate_survey(
+    grid(4, 4, 300, "proximity"), Detection(g0=0.2, sigma=150), 10, density=0.5, seed=1
+)
+
+
+def _densities(survey: Survey, widths: Any) -> Any:
+    return np.array([100 * strip_density(survey, w) for w in widths])
+
+
+def _draw_densities(function: Callable[..., Any], ax: Any) -> None:
+    widths = np.arange(0, 501, 25)
+    ax.plot(widths, function(_SURVEY, widths), color=style.ESTIMATE, label="Your estimates")
+    ax.axhline(50, color=style.TRUTH, ls="--", label="Truth")
+    ax.set(xlabel="Strip width w (m)", ylabel="Animals per km²", ylim=(0, None))
+    ax.legend(frameon=False)
+
 
 EXERCISES = [
     Exercise(
@@ -25,7 +51,8 @@ EXERCISES = [
         },
         hint="Add up one square, four rectangles of side by w, and one circle of radius w.",
         praise="Notice that nothing in this area comes from the animals.",
-        tolerance=1e-3,
+        tolerance=5e-3,  # Its prompt quotes three figures, whose rounding is within 0.5%.
+        retired=True,
     ),
     Exercise(
         name="longest_move",
@@ -52,5 +79,38 @@ EXERCISES = [
         },
         hint="With dx = x[:, None] - x, and dy likewise, d is np.sqrt(dx**2 + dy**2).",
         praise="Averaged over the recaptured animals, this is the MMDM.",
+        retired=True,
+    ),
+    Exercise(
+        name="strip_densities",
+        kind="library",
+        solution=_densities,
+        cases=[(_SURVEY, np.array([0.0, 200, 500])), (_SURVEY, np.array([50.0, 350]))],
+        mistakes={
+            "Those are per hectare. A km² holds 100 times as many.": lambda survey, widths: (
+                _densities(survey, widths) / 100
+            ),
+            "A km² is larger than a hectare, so multiply by 100.": lambda survey, widths: (
+                _densities(survey, widths) / 10_000
+            ),
+        },
+        nudge="The library takes one width at a time. And what are its units?",
+        hint="Build a list, [... for w in widths], of 100 times each strip density.",
+        praise="One survey, and any density you like.",
+        picture=_draw_densities,
+    ),
+    Exercise(
+        name="two_reserves",
+        kind="judgement",
+        solution=lambda: ("C", "Y"),
+        replies={
+            "A": "Heath has the larger count, but did its animals come from the same area?",
+            "B": "It may be, but you would need to know how much larger Heath's area is.",
+            "X": "The grids are equal. The ground from which they draw animals need not be.",
+            "Z": "They do, but even exact counts would mislead here. What else differs?",
+        },
+        nudge="Think back to what Roaming σ did to the count.",
+        hint="Wider ranges raise the count with no change in density.",
+        praise="Heath's extra animals may all be visitors. Each count needs its own area.",
     ),
 ]

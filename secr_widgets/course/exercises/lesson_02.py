@@ -1,8 +1,34 @@
 """Exercises of lesson 02, Home ranges and detection."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.plots import style
+
+
+def _radius(sigma: float) -> float:
+    return Detection("HN", g0=0.2, sigma=sigma).range_radius
+
+
+def _draw_curves(function: Callable[..., Any], ax: Any) -> None:
+    d = np.linspace(0, 600, 100)
+    for g0, sigma, line in [(0.2, 150, "-"), (0.4, 150, "--"), (0.2, 250, ":")]:
+        label = f"g0 = {g0}, σ = {sigma} m"
+        ax.plot(d, function(d, g0, sigma), line, color=style.CAPTURE, label=label)
+    ax.set(xlabel="Distance d (m)", ylabel="Your g(d)")
+    ax.legend(frameon=False)
+
+
+def _draw_ranges(function: Callable[..., Any], ax: Any) -> None:
+    sigmas = [50, 100, 150, 200, 300]
+    bars = ax.bar(sigmas, [function(sigma) for sigma in sigmas], 35, color=style.LAND)
+    ax.bar_label(bars, fmt="%.0f", color=style.INK)
+    ax.set(xlabel="σ (m)", ylabel="Your 95% range (ha)", xticks=sigmas)
+
 
 EXERCISES = [
     Exercise(
@@ -32,6 +58,9 @@ EXERCISES = [
         },
         hint="Square d, divide by (2 * sigma**2), change the sign, take np.exp, multiply by g0.",
         praise="The rest of the course is built on this line.",
+        nudge="Try your function at d = 0. What should it give there, and far away?",
+        kind="formula",
+        picture=_draw_curves,
     ),
     Exercise(
         name="share_within",
@@ -57,6 +86,7 @@ EXERCISES = [
         },
         hint="Find each distance d from x and y. The mean of d <= radius is the share inside.",
         praise="The mean of a row of True and False is the share that is True.",
+        retired=True,
     ),
     Exercise(
         name="at_least_once",
@@ -76,5 +106,40 @@ EXERCISES = [
         },
         hint="One miss has chance 1 - g. What is the chance of K misses in a row?",
         praise="One minus the chance of nothing but misses: lesson 03 uses this twice.",
+        retired=True,
+    ),
+    Exercise(
+        name="range_hectares",
+        kind="library",
+        solution=lambda sigma: np.pi * _radius(sigma) ** 2 / 10_000,
+        cases=[(150.0,), (25.0,), (1000.0,)],
+        mistakes={
+            "That circle has radius σ, and holds only 39%.": lambda sigma: (
+                np.pi * sigma**2 / 10_000
+            ),
+            "That is in square metres. A hectare is 10,000 of them.": lambda sigma: (
+                np.pi * _radius(sigma) ** 2
+            ),
+            "That is the radius. Now find the circle's area.": _radius,
+        },
+        nudge="Print the radius first. Is it what the explorer showed?",
+        hint="Take range_radius, with no brackets. The area is π times its square, over 10,000.",
+        praise="Twice the σ, four times the ground.",
+        tolerance=5e-3,  # A radius of 2.45σ is right too, and gives 0.2% more.
+        picture=_draw_ranges,
+    ),
+    Exercise(
+        name="colleagues_claim",
+        kind="judgement",
+        solution=lambda: ("B", "Z"),
+        replies={
+            "A": "A fifth is for one night, one detector and an animal centred on it.",
+            "C": "Near the detectors, yes. What about an animal that lives 600 m away?",
+            "X": "g0 is the curve's height at distance zero, where hardly any animal lives.",
+            "Y": "Ten nights at 0.2 would add up to 2. It is the misses that multiply.",
+        },
+        nudge="Think of two animals: one that lives at a camera, and one far away.",
+        hint="In ten nights one animal had a chance of 89%, and another 24%, with the same g0.",
+        praise="And they range well beyond 150 m, so your colleague was wrong on both counts.",
     ),
 ]

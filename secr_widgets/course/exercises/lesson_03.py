@@ -1,8 +1,53 @@
 """Exercises of lesson 03, Effective sampling area."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.detection.esa import effective_sampling_area
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.plots import style
+
+
+def _grid_esa(spacing: float, nights: int) -> float:
+    cameras = grid(4, 4, spacing, "proximity")
+    detection = Detection("HN", g0=0.2, sigma=150)
+    return effective_sampling_area(cameras, detection, make_mask(cameras, 600), nights) / 100
+
+
+def _chances() -> Any:
+    """g for the simulator's grid, on 40 by 40 cells of its arena."""
+    side, cameras = np.arange(25, 2000, 50), grid(4, 4, 300, origin=(550, 550)).xy
+    cells = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    return 0.2 * np.exp(-np.sum((cameras[:, None] - cells) ** 2, axis=2) / (2 * 150**2))
+
+
+def _draw_p(function: Callable[..., Any], ax: Any) -> None:
+    p = np.reshape(function(_chances(), 10), (40, 40))
+    shading = ax.imshow(p, style.RAMPS["detection"], vmin=0, vmax=1, extent=(0, 2000, 0, 2000))
+    style.mark(ax, "detector", grid(4, 4, 300, origin=(550, 550)).xy)
+    ax.figure.colorbar(shading, ax=ax, label="Your p(x), after ten nights")
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+
+
+def _draw_density(function: Callable[..., Any], ax: Any) -> None:
+    missed, nights = np.prod(1 - _chances(), axis=0), np.arange(1, 21)
+    ax.plot(nights, [function(60, 1 - missed**k, 0.05**2) for k in nights], color=style.ESTIMATE)
+    ax.set(xlabel="Nights taken to catch 60 animals", ylabel="Your estimate (per km²)")
+    ax.set(ylim=(0, None), xticks=[1, 5, 10, 15, 20])
+
+
+def _draw_choices(function: Callable[..., Any], ax: Any) -> None:
+    plans = [(300, 10), (300, 20), (450, 10)]
+    names = [f"{spacing} m apart\n{nights} nights" for spacing, nights in plans]
+    bars = ax.bar(names, [function(*plan) for plan in plans], color=style.CAPTURE)
+    ax.bar_label(bars, fmt="%.1f", color=style.INK)
+    ax.set(ylabel="Your ESA (km²)")
+
 
 EXERCISES = [
     Exercise(
@@ -32,6 +77,9 @@ EXERCISES = [
         },
         hint="Multiply 1 - g down each column, raise that to the power k, and take it from 1.",
         praise="That is p(x), for every cell at once.",
+        nudge="What has to happen for an animal never to be detected?",
+        kind="formula",
+        picture=_draw_p,
     ),
     Exercise(
         name="estimate_density",
@@ -58,6 +106,9 @@ EXERCISES = [
         },
         hint="The ESA is the sum of p * cell_area over the cells. Divide M by it.",
         praise="A count has become a density, with no strip to choose.",
+        nudge="How much area does one cell add when its p is a half?",
+        kind="formula",
+        picture=_draw_density,
     ),
     Exercise(
         name="share_close",
@@ -79,5 +130,25 @@ EXERCISES = [
         },
         hint="An estimate is close when np.abs(D_hat - D) is at most margin * D.",
         praise="This judges a method by all its surveys, and not by a lucky one.",
+        retired=True,
+    ),
+    Exercise(
+        name="grid_esa",
+        kind="library",
+        solution=_grid_esa,
+        cases=[(300.0, 10), (450.0, 20)],
+        mistakes={
+            "That is in hectares. There are 100 to the km².": lambda spacing, nights: (
+                100 * _grid_esa(spacing, nights)
+            ),
+            "That is one night. Pass on `nights` too.": lambda spacing, nights: _grid_esa(
+                spacing, 1
+            ),
+        },
+        nudge="At 300 m and ten nights you should match the explorer. Do you?",
+        hint='Use sw.Detection("HN", g0=0.2, sigma=150), and divide the hectares by 100.',
+        praise="Wider spacing gains more area than twice the nights. Lesson 04 shows its price.",
+        tolerance=1e-2,  # Any mask that is wide and fine enough will do.
+        picture=_draw_choices,
     ),
 ]

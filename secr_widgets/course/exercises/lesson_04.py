@@ -1,8 +1,45 @@
 """Exercises of lesson 04, Spatial recaptures."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.inference.results.centres import centre_posterior
+from secr_widgets.plots import style
+
+
+def _corner_centre(K: int) -> Any:
+    cameras = grid(4, 4, 50, "proximity")
+    mask, possum = make_mask(cameras, 120), Detection("HN", g0=0.3, sigma=25)
+    return centre_posterior(cameras, possum, mask, K, [(1, "1")]) @ mask.xy
+
+
+def _draw_history(function: Callable[..., Any], ax: Any) -> None:
+    cameras, side = grid(4, 4, 50).xy, np.arange(-48, 200, 4)
+    cells = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    g = 0.3 * np.exp(-np.sum((cameras[:, None] - cells) ** 2, axis=2) / (2 * 25**2))
+    y = np.isin(np.arange(16), [5, 6, 9]).astype(int)
+    P = np.reshape(function(g, y[:, None], 5), (len(side), -1))
+    ax.imshow(P, style.RAMPS["posterior"], origin="lower", extent=(-50, 198, -50, 198))
+    style.mark(ax, "detector", cameras)
+    style.mark(ax, "capture", cameras[y > 0], 9)
+    ax.set(xlabel="x (m)", ylabel="y (m)", title="Your P(x), for three captures")
+
+
+def _draw_retreat(function: Callable[..., Any], ax: Any) -> None:
+    style.mark(ax, "detector", grid(2, 2, 50).xy, 7)
+    style.mark(ax, "capture", (0, 0), 9)
+    for K in (1, 5, 20, 60):
+        centre = np.asarray(function(K))
+        style.mark(ax, "estimate", centre, 7)
+        ax.annotate(f"K = {K}", centre, (8, -6), textcoords="offset points", color=style.INK)
+    ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", title="Misses push the centre out")
+
 
 EXERCISES = [
     Exercise(
@@ -28,6 +65,9 @@ EXERCISES = [
         },
         hint="Each detector gives g**y * (1 - g)**(K - y). Multiply those down each column.",
         praise="This is the heart of SECR: the chance of a history, for every possible centre.",
+        nudge="Each detector has K occasions to account for. Have you used them all?",
+        kind="formula",
+        picture=_draw_history,
     ),
     Exercise(
         name="estimate_centre",
@@ -50,6 +90,7 @@ EXERCISES = [
         },
         hint="The posterior is P / np.sum(P). Multiply it by x, and add up.",
         praise="That is the posterior mean: the explorer's purple dot.",
+        retired=True,
     ),
     Exercise(
         name="animals_that_moved",
@@ -69,5 +110,33 @@ EXERCISES = [
         },
         hint="Count the detectors with y > 0 in each row, then the rows with two or more.",
         praise="Count these first in any new survey: σ rests on them.",
+        retired=True,
+    ),
+    Exercise(
+        name="corner_centre",
+        kind="library",
+        solution=_corner_centre,
+        cases=[(20,), (3,)],
+        mistakes={
+            "That is always 20 nights. Pass on K.": lambda K: _corner_centre(20),
+            "That is x alone. Return both x and y.": lambda K: _corner_centre(K)[0],
+        },
+        nudge="The library gives a weight for each cell. How did the first possum get a centre?",
+        hint="The weighted mean of the cells' positions is posterior @ mask.xy.",
+        praise="The longer the silence, the farther out it probably lives.",
+        tolerance=1e-2,  # Any mask that is wide and fine enough will do.
+        picture=_draw_retreat,
+    ),
+    Exercise(
+        name="useless_survey",
+        kind="fault",
+        solution=lambda: "B",
+        replies={
+            "A": "It has the fewest animals, but look at where they were recaptured.",
+            "C": "It is the shortest, but some of its animals were caught in two places.",
+        },
+        nudge="What kind of recapture holds a distance?",
+        hint="Compare each survey's n_movements, or draw it with plot().",
+        praise="It has the most animals and the most recaptures, but not one movement.",
     ),
 ]

@@ -1,8 +1,45 @@
 """Exercises of lesson 05, Fitting the model."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.inference.fitting import fit
+from secr_widgets.plots import style
+
+
+def _survey(nights: int) -> Survey:
+    cameras, truth = grid(6, 6, 40, "proximity"), Detection(g0=0.2, sigma=25)
+    return simulate_survey(cameras, truth, nights, density=8, seed=1)
+
+
+def _limits(survey: Survey, table: str = "estimates", row: str = "D") -> tuple[float, float]:
+    limits = getattr(fit(survey, warn=False), table).loc[row]
+    return float(limits["lcl"]), float(limits["ucl"])
+
+
+def _draw_hill(function: Callable[..., Any], ax: Any) -> None:
+    densities, P = np.linspace(2, 20, 60), np.full((40, 2), 0.05)
+    ax.plot(densities, [function(D, P, 1.0, 5.0) for D in densities], color=style.MODEL)
+    ax.axvline(40 / 5, color=style.ESTIMATE, ls=":", label="n ÷ ESA")
+    ax.set(xlabel="Density D (per ha)", ylabel="Your log L", title="40 animals, and 5 ha of ESA")
+    ax.legend(frameon=False)
+
+
+def _draw_limits(function: Callable[..., Any], ax: Any) -> None:
+    nights = [4, 8, 16]
+    lcl, ucl = np.transpose([function(_survey(K)) for K in nights])
+    ax.vlines(nights, lcl, ucl, color=style.ESTIMATE, lw=4, label="Your intervals")
+    ax.axhline(8, color=style.TRUTH, ls="--", label="Truth")
+    ax.set(xlabel="Nights", ylabel="Animals per ha", xticks=nights, ylim=(0, None))
+    ax.legend(frameon=False)
+
 
 EXERCISES = [
     Exercise(
@@ -28,6 +65,9 @@ EXERCISES = [
         },
         hint="Add each row of P, multiply by D * a, take logs, add those, and subtract D * ESA.",
         praise="You have written the SECR likelihood.",
+        nudge="Work from the inside out. How many values should there be before the log?",
+        kind="formula",
+        picture=_draw_hill,
     ),
     Exercise(
         name="interval",
@@ -46,6 +86,7 @@ EXERCISES = [
         },
         hint="The limits are np.exp(beta - 1.96 * se) and np.exp(beta + 1.96 * se), in that order.",
         praise="However large se is, the lower limit stays above zero.",
+        retired=True,
     ),
     Exercise(
         name="coverage",
@@ -67,5 +108,39 @@ EXERCISES = [
         },
         hint="An interval covers D where (lcl <= D) & (D <= ucl). Keep the brackets.",
         praise="This is how to test whether any method's intervals are honest.",
+        retired=True,
+    ),
+    Exercise(
+        name="density_limits",
+        kind="library",
+        solution=lambda survey: _limits(survey),
+        cases=[(_survey(5),), (_survey(8),)],
+        mistakes={
+            "Those are on the log scale. Use the estimates, not the coefficients.": lambda survey: (
+                _limits(survey, "coefficients")
+            ),
+            "Those are the limits for σ. Density is the row D.": lambda survey: _limits(
+                survey, row="sigma"
+            ),
+        },
+        nudge="Add a cell, and look at fit.estimates. Which row and columns do you need?",
+        hint='Take sw.fit(survey).estimates, then .loc["D", "lcl"] and .loc["D", "ucl"].',
+        praise="More nights shorten it only so far: they keep meeting the same animals.",
+        tolerance=1e-2,  # Any mask that is wide and fine enough will do.
+        picture=_draw_limits,
+    ),
+    Exercise(
+        name="denning_females",
+        kind="judgement",
+        solution=lambda: ("A", "Z"),
+        replies={
+            "B": "The interval allows for chance. Does it allow for the females?",
+            "C": "More cameras would shorten the interval round the same wrong answer.",
+            "X": "Converged means only that a top was found, and short means only precise.",
+            "Y": "It allows for animals missed by chance, which behave like those that you saw.",
+        },
+        nudge="Which of the two fits above is this one like?",
+        hint="The fit estimates the density of animals that could be detected.",
+        praise="Report it as the density of active animals, or survey in another season.",
     ),
 ]

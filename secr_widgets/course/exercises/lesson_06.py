@@ -1,8 +1,64 @@
 """Exercises of lesson 06, Buffers, masks and real data."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.inference.fitting import fit
+from secr_widgets.plots import style
+
+_SURVEY = simulate_survey(
+    grid(6, 6, 40, "proximity"), Detection(g0=0.2, sigma=25), 5, density=8, seed=1
+)
+_D = np.array([[10.0, 35, 60, 90], [50, 20, 25, 55], [95, 60, 30, 15]])
+_Y = np.array([[2, 1, 0], [0, 1, 1]])
+
+
+def _square(side: float) -> list[tuple[float, float]]:
+    return [(0, 0), (side, 0), (side, side), (0, side)]
+
+
+def _animals(survey: Survey, corners: Any) -> float:
+    return float(fit(survey, warn=False).abundance(corners)["estimate"].item())
+
+
+def _score(
+    g0: float, sigma: float, d: Any, y: Any, K: int, a: float, *, k: int = 0, n: int = 0
+) -> float:
+    """`k` and `n` stand in for K in p, and for the number of animals in D, to make mistakes."""
+    g = g0 * np.exp(-(d**2) / (2 * sigma**2))
+    ESA = a * np.sum(1 - np.prod(1 - g, axis=0) ** (k or K))
+    D = (n or len(y)) / ESA
+    P = np.prod(g ** y[:, :, None] * (1 - g) ** (K - y[:, :, None]), axis=1)
+    return float(np.sum(np.log(D * a * P.sum(axis=1))) - D * ESA)
+
+
+def _draw_reserves(function: Callable[..., Any], ax: Any) -> None:
+    sides = [100, 200, 400]
+    names = [f"{side**2 // 10_000} ha" for side in sides]
+    bars = ax.bar(names, [function(_SURVEY, _square(side)) for side in sides], color=style.ESTIMATE)
+    ax.bar_label(bars, fmt="%.0f", color=style.INK)
+    ax.set(xlabel="Reserve", ylabel="Your number of animals", title="One survey, three reserves")
+
+
+def _draw_scores(function: Callable[..., Any], ax: Any) -> None:
+    data, side = _SURVEY.session(), np.arange(-90, 300, 20)
+    cells = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    d = np.linalg.norm(_SURVEY.detectors.xy[:, None] - cells, axis=2)
+    y = np.zeros((data.n_animals, len(d)))
+    np.add.at(y, (data.animal, data.detector), 1)
+    sigmas = np.arange(18, 39, 2)
+    ax.plot(sigmas, [function(0.2, sigma, d, y, 5, 0.04) for sigma in sigmas], color=style.MODEL)
+    ax.axvline(25, color=style.TRUTH, ls="--", label="Truth")
+    ax.set(xlabel="σ (m)", ylabel="Your score", title="Your hill, along g0 = 0.2")
+    ax.legend(frameon=False)
+
 
 EXERCISES = [
     Exercise(
@@ -26,6 +82,7 @@ EXERCISES = [
         },
         hint="Keep the buffers where D <= 1.01 * D[-1], and take the smallest.",
         praise="Any buffer from there outwards gives the same answer.",
+        retired=True,
     ),
     Exercise(
         name="animals_in",
@@ -50,5 +107,49 @@ EXERCISES = [
         },
         hint="One cell is spacing**2 / 10_000 hectares. Multiply by the habitat cells, and by D.",
         praise="A number of animals always belongs to a stated area.",
+        retired=True,
+    ),
+    Exercise(
+        name="animals_in_reserve",
+        kind="library",
+        solution=_animals,
+        cases=[(_SURVEY, _square(300)), (_SURVEY, [(0, 0), (400, 0), (0, 100)])],
+        mistakes={
+            "That is the number on the mask. Pass the corners.": lambda survey, corners: _animals(
+                survey, None
+            ),
+        },
+        nudge="Add a cell, and try fit.abundance on a square of your own. What comes back?",
+        hint='Take sw.fit(survey).abundance(corners), then ["estimate"].item().',
+        praise="The further a region reaches beyond the traps, the more you take on trust.",
+        tolerance=1e-2,  # Any mask that is wide and fine enough will do.
+        picture=_draw_reserves,
+    ),
+    Exercise(
+        name="mistyped_trap",
+        kind="fault",
+        solution=lambda: ("T21", "y"),
+        replies={"x": "Is the stray trap too far east, or too far north?"},
+        nudge="Let the library look first, and read what it doubts.",
+        hint="theirs.check() names a trap far from the rest. Find its row in their_traps.",
+        praise="Its y gained a leading 1, which sent every animal caught there on a long journey.",
+    ),
+    Exercise(
+        name="my_score",
+        kind="formula",
+        solution=lambda g0, sigma, d, y, K, a: _score(g0, sigma, d, y, K, a),
+        cases=[(0.2, 25.0, _D, _Y, 5, 0.25), (0.5, 40.0, _D, _Y[:1], 3, 2.0)],
+        mistakes={
+            "Your p is for one occasion. Give p_detected all K.": lambda g0, sigma, d, y, K, a: (
+                _score(g0, sigma, d, y, K, a, k=1)
+            ),
+            "n counts animals, the rows of y, and not captures.": lambda g0, sigma, d, y, K, a: (
+                _score(g0, sigma, d, y, K, a, n=y.sum())
+            ),
+        },
+        nudge="Follow the arrows in the diagram. What does each function need to be given?",
+        hint="g gives p, and p gives D. End with mine.log_likelihood, whose ESA is np.sum(p) * a.",
+        praise="That is a whole SECR model. All that is left is to climb it.",
+        picture=_draw_scores,
     ),
 ]
