@@ -53,9 +53,9 @@ ONE_OCCASION = LinearSegmentedColormap.from_list(
 )
 """The detection ramp, deepening sooner, for the small chances of a single occasion."""
 
-# The dark half of tab20 first, without its greys, which mean "not caught".
-_ANIMALS = [to_hex(colormaps["tab20"](i)) for i in (*range(0, 20, 2), *range(1, 20, 2))]
-_ANIMALS = [colour for colour in _ANIMALS if len(set(to_rgb(colour))) > 1]
+# Nine hues, then each a little lighter. None is grey, which means "not caught".
+_HUES = [rgb for rgb in map(to_rgb, map(colormaps["tab10"], range(10))) if len(set(rgb)) > 1]
+_ANIMALS = [to_hex(tuple(np.multiply(rgb, 1 - w) + w)) for w in (0, 0.25) for rgb in _HUES]
 
 
 def animal_colour(index: int) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from secr_widgets.widgets.canvas import Canvas, Layer, corners, paths
 
 Limits = tuple[float, float]
-Ticks = Mapping[float, str] | None
+Ticks = Mapping[Any, str] | None
 
 
 class Chart(Canvas):

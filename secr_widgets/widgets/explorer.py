@@ -28,7 +28,7 @@ class Explorer(App):
             if not self._setting:
                 self._callback(self._refresh)()
 
-    def _set(self, exactly: bool = False, **values: Any) -> None:
+    def _set(self, exactly: bool = False, /, **values: Any) -> None:
         """Move some controls, sliders to their nearest stops unless `exactly`, and refresh once."""
         with self._lock:
             self._setting = True

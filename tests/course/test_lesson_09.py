@@ -39,7 +39,8 @@ def test_a_search_finds_neighbours_and_the_fit_allows_for_them():
     residents = mask.xy[shapely.contains_xy(PLOT.shapes[0], *mask.xy.T)]
     assert sw.detection_probability(PLOT, TRUTH, residents, 5).mean() > 0.95
     assert esa(PLOT, TRUTH, 10) > esa(PLOT, TRUTH, 5)
-    assert esa(Sketch("Strip 10 m wide").detectors, TRUTH, 5) > 3 * 0.36
+    strip = Sketch("Strip 10 m wide").detectors
+    assert esa(strip, TRUTH, 5) > 3 * strip.shapes[0].area / 10_000
 
 
 @pytest.mark.parametrize("source", ["published", "simulated"])

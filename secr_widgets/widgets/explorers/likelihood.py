@@ -1,6 +1,6 @@
 """The likelihood is a hill over g0 and σ, and fitting a model is climbing it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import ipywidgets
 import numpy as np
@@ -149,7 +149,9 @@ class Likelihood(Explorer):
         return self._surface
 
 
-def _compare(chart: Chart, title: str, label: str, counts: dict[str, tuple[float, float]]) -> None:
+def _compare(
+    chart: Chart, title: str, label: str, counts: Mapping[str, tuple[float, float]]
+) -> None:
     """Bars of what was observed and what the guess expects. One that is too tall is cut short."""
     at, (seen, expected) = np.arange(len(counts)), np.transpose(list(counts.values()))
     top, words = (
