@@ -142,8 +142,9 @@ def test_no_solutions_removes_the_solutions_and_nothing_else(tmp_path):
 
 @pytest.mark.parametrize("lesson", lessons.find_lessons(), ids=lambda path: path.name[:2])
 def test_no_prose_points_at_a_solution_that_may_be_missing(lesson):
-    text = lessons.without_solutions(lesson.read_bytes()).decode()
-    assert re.findall(r".*\bsolutions?\b.*", text, re.I) == []
+    cells = json.loads(lessons.without_solutions(lesson.read_bytes()))["cells"]
+    lines = [line for cell in cells for line in "".join(cell["source"]).splitlines()]
+    assert [line for line in lines if re.search(r"\bsolutions?\b", line, re.I)] == []
 
 
 def test_no_solutions_replaces_nothing_and_says_what_may_remain(tmp_path, capsys):
