@@ -162,10 +162,15 @@ class Notebook:
         page.set_default_timeout(60_000)
         self._listeners = {
             "pageerror": lambda error: self.errors.append(str(error)),
-            "console": lambda line: line.type == "error" and self.errors.append(line.text),
+            "console": self._heard,
         }
         for event, listener in self._listeners.items():
             page.on(event, listener)
+
+    def _heard(self, line):
+        # JupyterLab gives an attached picture its "attachment:" address before it finds the data.
+        if line.type == "error" and not line.location["url"].startswith("attachment:"):
+            self.errors.append(line.text)
 
     def wait_until_ready(self):
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"

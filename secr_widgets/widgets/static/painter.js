@@ -208,7 +208,8 @@ export class Painter {
   flash(animal, detector, colour, age, ring) {
     const { context } = this;
     context.globalAlpha = 1 - age * age;
-    this.marker(detector, "ring", 6 + ring, colour);
+    this.marker(detector, "ring", 8 + ring, colour);
+    context.strokeStyle = this.colour(colour);
     context.beginPath();
     context.moveTo(...animal);
     context.lineTo(...detector);
