@@ -69,7 +69,7 @@ def detector_types(figure):
     kinds = {
         "single": ("Cage traps", [[1], [], [2]]),
         "multi": ("Mist nets", [[1, 2, 4], [], [3]]),
-        "proximity": ("Hair snags", [[1, 2], [1], [1]]),
+        "proximity": ("Cameras by night; hair snags", [[1, 2], [1], [1]]),
         "count": ("Cameras, by visit", [[1, 1, 1], [1, 2], [1, 1]]),
     }
     for ax, (example, catches) in zip(

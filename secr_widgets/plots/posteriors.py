@@ -34,5 +34,5 @@ def trace(posterior: Posterior, name: str = "N", *, ax: Axes | None = None) -> A
     ax, name = axes(ax), choice("name", name, list(posterior.draws.columns))
     ax.plot(pd.DataFrame(posterior.draws[name].unstack(0)).to_numpy(), lw=0.5, alpha=0.8)
     ax.set(xlabel="Draw", ylabel={"D": "D (per ha)", "sigma": "σ (m)"}.get(name, name))
-    title(ax, f"Trace of {name}, R-hat {posterior.diagnostics['r_hat'][name]:.2f}")
+    title(ax, f"Trace of {name}, R-hat {posterior.diagnostics['r_hat'][name]:.3f}")
     return ax

@@ -291,3 +291,9 @@ def test_old_copies_of_a_retired_exercise_still_get_their_hints(name):
         exec(f"{cells[0]}\n{solution.replace(slip['replace'], slip['with'])}", names)
         forget_tries()
         assert slip["hint"] in eval(check, names).message
+
+
+@every_lesson
+def test_a_price_is_not_taken_for_mathematics(path):
+    """JupyterLab needs two backslashes before a dollar sign."""
+    assert not re.search(r"(?<!\\)\\\$", prose(path))

@@ -38,6 +38,7 @@ def _draw_retreat(function: Callable[..., Any], ax: Any) -> None:
         centre = np.asarray(function(K))
         style.mark(ax, "estimate", centre, 7)
         ax.annotate(f"K = {K}", centre, (8, -6), textcoords="offset points", color=style.INK)
+    ax.margins(0.2)
     ax.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", title="Misses push the centre out")
 
 

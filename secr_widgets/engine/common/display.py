@@ -80,7 +80,7 @@ def estimates_html(title: str, estimates: pd.DataFrame, footer: str) -> str:
     """A table of estimates, with the unit of each row."""
     units = [UNITS.get(str(name).split()[0], "") for name in estimates.index]
     shown = estimates.map(lambda value: figure(float(value), digits=4)).assign(unit=units)
-    table = shown.rename(columns={"lcl": "95% from", "ucl": "to"}).to_html(border=0)
+    table = shown.rename(columns={"lcl": "95% from (lcl)", "ucl": "to (ucl)"}).to_html(border=0)
     return verbatim(f"<p><b>{escape(title)}</b></p>{table}<p>{escape(footer)}</p>")
 
 

@@ -76,7 +76,13 @@ class HomeRange(Explorer):
             ("Spread of this track (SD)", f"{self.track.std(axis=0).mean():.0f} m"),
         ]
         if radius:
-            shown.append(("Circle radius", f"{radius / sigma_eff:.2f} × the scale"))
+            shown.append(
+                (
+                    "Circle radius",
+                    f"{radius / sigma_eff:.2f} × "
+                    f"σ{'' if sigma_eff == self.controls['sigma'].value else ' ÷ √f'}",
+                )
+            )
             shown.append(("Time inside the circle", f"{time_within(self.track, radius):.0%}"))
         self._facts.value = facts(*shown)
         view = max(VIEW, 3.5 * sigma_eff)

@@ -48,7 +48,7 @@ class PaddedMatrix(Explorer):
         self._matrix.layout.flex = "0 1 400px"
         self._facts, self._story = ipywidgets.HTML(), ipywidgets.HTML()
         self._map.frame(
-            mask.bounds,
+            (-82, -82, 162, 162),
             "Map of the centres of the detected animals and the ghosts.",
             hint="Drag a ghost, to toss its switch somewhere else.",
         )

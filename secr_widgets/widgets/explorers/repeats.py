@@ -12,6 +12,7 @@ from secr_widgets.design.design import Design
 from secr_widgets.design.replicates import replicate
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import InputError, NotEstimable, integer, positive
+from secr_widgets.inference.model.links import Z_95
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH
 from secr_widgets.widgets.base import column, facts, row
@@ -19,7 +20,7 @@ from secr_widgets.widgets.canvas import markers, paths
 from secr_widgets.widgets.chart import Chart, bars, curve
 from secr_widgets.widgets.explorer import Explorer
 
-BATCH, BINS = 100, 40
+BATCH, BINS, ENOUGH = 100, 40, 50
 HEAP = 0.36
 """The share of a chart's height that the histogram has. The ladder is above it."""
 
@@ -98,17 +99,21 @@ class Repeats(Explorer):
 
     def _refresh(self) -> None:
         surveys = len(self._rows) // len(self._draw)
-        self._count.value = f'<p style="margin:6px 0">Surveys so far: <b>{surveys}</b></p>'
+        early = " (too few to judge by)" * (surveys < ENOUGH)
+        self._count.value = f'<p style="margin:6px 0">Surveys so far: <b>{surveys}</b>{early}</p>'
         for name, truth in self._truth.items():
             estimate, low, high = np.array([own[2:] for own in self._rows if own[0] == name]).T
             good, bounded = estimate[np.isfinite(estimate)], np.isfinite(low)
             mean = good.mean() if len(good) else np.nan
             held = f"{((low <= truth) & (truth <= high)).sum()} of {bounded.sum()}"
+            with np.errstate(all="ignore"):  # What the usual interval's length implies.
+                claimed = 100 * pd.Series(np.log(high / low)).median() / (2 * Z_95)
             pairs = [
                 ("Mean", figure(mean, f" {self._unit}")),
                 ("Bias", f"{mean / truth - 1:+z.0%}" if len(good) else "–"),
                 ("Scatter (RSE)", f"{good.std(ddof=1) / truth:.0%}" if len(good) > 1 else "–"),
-                *[("Hold the truth", held)] * bool(bounded.any()),
+                *[("RSE claimed", figure(claimed, "%", 2)), ("Hold the truth", held)]
+                * bool(bounded.any()),
                 *[("No fit", f"{surveys - len(good)}")] * (len(good) < surveys),
             ]
             self._facts[name].value = facts(*pairs).replace("sw-facts", "sw-facts sw-tight")

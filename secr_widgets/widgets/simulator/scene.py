@@ -53,7 +53,7 @@ def show_scene(
         means = live.survey.session().mean_locations
         size = 3 if count > 50 else 5
         layers += [
-            markers("True centre", live.centres, "centre", colours, size=size),
+            markers("True centre", live.centres, "centre", colours, size=0.7 * size),
             markers(
                 "Mean of capture sites", means, "plus", [colours[i] for i in caught], size=size + 1
             ),
