@@ -29,7 +29,7 @@ class Buffer(Refit):
         low, high = self._stop(NARROWEST), self._stop(WIDEST)
         width = low if buffer is None else round(number("buffer", buffer, low, high))
         detectors = self.survey.detectors
-        self._array = shapely.union_all(detectors.shapes or shapely.points(detectors.xy))
+        self._array = detectors.shapes or shapely.points(detectors.xy)
         self._eastmost = detectors.vertices[np.argmax(detectors.vertices @ (1, 1e-3))]
         self._map.frame(
             self._bounds(1.06 * high),
@@ -44,13 +44,10 @@ class Buffer(Refit):
 
     def _refresh(self) -> None:
         buffer = self.controls["buffer"].value
+        # Buffering the detectors as one geometry takes thirty times as long.
+        reach = shapely.union_all(shapely.buffer(self._array, buffer, quad_segs=6))
         edge = [
-            paths(
-                "Edge of the mask",
-                outlines(self._array.buffer(buffer, quad_segs=6)),
-                ESTIMATE,
-                width=2,
-            ),
+            paths("Edge of the mask", outlines(reach), ESTIMATE, width=2),
             handle("Buffer", self._eastmost + np.array([buffer, 0]), ESTIMATE),
         ]
         mask = make_mask(self.survey.detectors, buffer, spacing=min(CELL * self._sigma, buffer / 2))
