@@ -113,6 +113,8 @@ export class Crowd {
     this.sheet = new OffscreenCanvas(width, height);
     /** @type {Map<string, Uint32Array>} */
     this.stamps = new Map();
+    /** @type {Map<string, number>} Each colour as a pixel, with no opacity. */
+    this.tints = new Map();
   }
 
   /** @type {(at: Point, shape: string, size: number, colour: string, heading?: number) => void} */
@@ -141,7 +143,9 @@ export class Crowd {
     const { words, ratio, image } = this;
     const [column, row] = [Math.round(x * ratio), Math.round(y * ratio)];
     if (column < 1 || row < 1 || column >= image.width || row >= image.height) return;
-    const pixel = (this.stamp("square", 2, colour, 0, 1)[0] & 0xffffff) | (opacity << 24);
+    const tint = this.tints.get(colour) ?? this.stamp("square", 2, colour, 0, 1)[0] & 0xffffff;
+    this.tints.set(colour, tint);
+    const pixel = tint | (opacity << 24);
     const at = row * image.width + column;
     words[at] = words[at - 1] = words[at - image.width] = words[at - image.width - 1] = pixel;
   }
