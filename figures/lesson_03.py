@@ -29,8 +29,8 @@ def missed_everywhere(figure):
     ax, wide, narrow = maps(
         figure,
         "Missed by all four",
-        "$p(x)$ for σ = 150 m",
-        "$p(x)$ for σ = 50 m",
+        "$p(x)$, 10 nights, σ = 150 m",
+        "The same, σ = 50 m",
         widths=(1.7, 1, 1),
     )
     ground(ax, -290, -70, 590, 370)

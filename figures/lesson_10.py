@@ -72,14 +72,14 @@ def missing_bar(figure):
 def misfit_and_charge(figure):
     ax = figure.add_subplot()
     design = sw.Design(CAMERAS, 20, BOLD, 6, mask=MASK)
-    models = {"Null": {}, "Trap response": {"g0": "b"}, "Response and trend": {"g0": "b + T"}}
+    models = {"Null": {}, "Trap response": {"g0": "b"}, "Two extra terms": {"g0": "b + T"}}
     fits = [
         sw.fit_models(design.simulate(seed=n), models, mask=MASK, warn=False) for n in range(20)
     ]
     table = pd.concat(map(sw.aic_table, fits)).groupby(level=0).mean().loc[list(models)]
     misfit = -2 * table.log_likelihood
-    ax.barh(table.index, misfit, 0.7, color=MUTED, alpha=0.25)
-    ax.barh(table.index, 2 * table.parameters, 0.7, left=misfit, color=MODEL, alpha=0.25)
+    ax.barh(table.index, misfit, 0.7, fc="none", ec=MUTED)
+    ax.barh(table.index, 2 * table.parameters, 0.7, left=misfit, fc="none", ec=MODEL, lw=2)
     start = misfit.min() - 7
     for row, (bad, k) in enumerate(zip(misfit, table.parameters, strict=True)):
         ax.text(start + 0.3, row, rf"Misfit, $-2 \log L$ = {bad:.1f}", va="center")

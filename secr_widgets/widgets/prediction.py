@@ -24,7 +24,7 @@ class Prediction(QuestionApp):
         group, self.choices = radio_group("Predict.", question, earlier)
         self.commit = self._button("Commit to this answer", self._commit)
         self.reveal = self._button(_REVEAL, self._reveal)
-        self.afresh = self._button("Try it afresh", self._start_afresh)
+        self.afresh = self._button("Predict again", self._start_afresh)
         self._reply, self.verdict = ipywidgets.HTML(), ipywidgets.HTML()
         self._show(group, self._reply, row(self.commit, self.reveal, self.afresh), self.verdict)
         self._present(earlier)

@@ -123,7 +123,7 @@ EXERCISES = [
                 survey, row="sigma"
             ),
         },
-        nudge="Add a cell, and look at fit.estimates. Which row and columns do you need?",
+        nudge="Fit the survey that your function is given. Which row and columns do you need?",
         hint='Take sw.fit(survey).estimates, then .loc["D", "lcl"] and .loc["D", "ucl"].',
         praise="More nights shorten it only so far: they keep meeting the same animals.",
         tolerance=1e-2,  # Any mask that is wide and fine enough will do.

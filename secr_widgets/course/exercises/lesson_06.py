@@ -119,7 +119,7 @@ EXERCISES = [
                 survey, None
             ),
         },
-        nudge="Add a cell, and try fit.abundance on a square of your own. What comes back?",
+        nudge="Fit the survey that your function is given, then see what its abundance gives.",
         hint='Take sw.fit(survey).abundance(corners), then ["estimate"].item().',
         praise="The further a region reaches beyond the traps, the more you take on trust.",
         tolerance=1e-2,  # Any mask that is wide and fine enough will do.

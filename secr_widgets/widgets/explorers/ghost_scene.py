@@ -67,7 +67,7 @@ def present(reel: ChainReel) -> list[tuple[str, str]]:
     n, draw = reel.chain.n, reel.now.draw
     return [
         ("Draw", f"{reel.shown:,}"),
-        ("Detected + ghosts on = N", f"{n} + {draw['N'] - n} = {draw['N']}"),
+        ("Detected + on = N", f"{n} + {draw['N'] - n} = {draw['N']}"),
         ("ψ", f"{draw['psi']:.2f}"),
     ]
 

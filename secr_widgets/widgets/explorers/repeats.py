@@ -146,7 +146,7 @@ class Repeats(Explorer):
         )
         chart.layers = [
             bars("_Estimates", edges[:-1], edges[1:] - top / 400, heights, ESTIMATE),
-            *[paths("95% interval", list(rungs[drawn & ~miss]), MUTED, width=1)]
+            *[paths("95% interval", list(rungs[drawn & ~miss]), MUTED, width=1.6)]
             * bool(drawn.any()),
             *[paths("Misses the truth", list(rungs[miss]), TRUTH, width=2)] * bool(drawn.any()),
             markers("Estimate", at, "estimate", ESTIMATE, size=size),

@@ -95,6 +95,11 @@ export class View {
     // The run goes on while any part of the widget is in sight, such as its panels.
     this.watchSight = () => sight.observe(this.root.closest(".sw-app") ?? this.stage);
     window.addEventListener("resize", rebuild, { signal });
+    const touched = () => {
+      this.visible = true;
+      this.invalidate();
+    };
+    this.stage.addEventListener("pointerenter", touched, { signal });
     signal.addEventListener("abort", () => {
       for (const observer of [resize, theme, sight]) observer.disconnect();
       cancelAnimationFrame(this.pending);
@@ -106,7 +111,8 @@ export class View {
       this.watchSight();
       this.watchSight = undefined;
     }
-    if (this.visible && !this.pending && !this.stop.signal.aborted) {
+    // The first picture does not wait to be seen, so a missed report of sight leaves no blank.
+    if ((this.visible || !this.painter) && !this.pending && !this.stop.signal.aborted) {
       this.pending = requestAnimationFrame((now) => this.draw(now));
     }
   }
