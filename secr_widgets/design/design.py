@@ -1,5 +1,6 @@
 """A planned survey, and what to expect of it."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.cost import Cost, Costs, cost_of
-from secr_widgets.design.doubts import design_doubts, widest_cluster
+from secr_widgets.design.doubts import OPTIMISED, design_doubts, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
+from secr_widgets.design.placement import Sites, improvements
 from secr_widgets.design.spacing import best_spacing, spacing_doubts
 from secr_widgets.design.summary import summarise_replicates
 from secr_widgets.design.traffic_light import TrafficLight, judge
@@ -68,6 +70,8 @@ class Design(Plottable):
     variation: Variation = ALIKE
     _own_mask: Mask | None = None
     """A mask made from the buffer, which `replace` must make afresh."""
+    _optimised: Detectors | None = None
+    """The detectors that `optimise` chose, which are doubted for as long as they stay."""
 
     def __post_init__(self) -> None:
         detectors = instance("detectors", self.detectors, Detectors)
@@ -155,7 +159,8 @@ class Design(Plottable):
         """Reasons to doubt these figures, in plain words."""
         density = self.mask.density(self.density)
         parts = self.detectors, self.detection, self.variation, self.mask, density
-        return list(design_doubts(*parts, self.overlap, self.range_radius))
+        optimised = [OPTIMISED] * (self.detectors is self._optimised)
+        return [*optimised, *design_doubts(*parts, self.overlap, self.range_radius)]
 
     def traffic_light(
         self,
@@ -221,6 +226,51 @@ class Design(Plottable):
                 row["cost"] = variant.cost(replace(costs, route=walk, return_to_start=False)).total
             rows.append(row)
         return pd.DataFrame(rows)
+
+    def optimise(
+        self,
+        candidates: Detectors,
+        n: int | None = None,
+        seed: Seed = None,
+        *,
+        watch: Callable[[Detectors], object] | None = None,
+    ) -> "Design":
+        """This design on the `n` of these sites with the highest min(E(n), E(r)) that is found.
+
+        `n` is by default the present number of detectors, whose type the sites take. Animals live
+        on the design's `mask` if it was given one, and otherwise all round the candidates. `watch`
+        is called with each better layout on the way. Simulate the result before you use it.
+
+        >>> from secr_widgets import grid
+        >>> plan = Design(grid(4, 4, 80, "proximity"), 5, Detection("HHN", lambda0=0.2, sigma=20))
+        >>> best = plan.optimise(grid(12, 12, 25), seed=1)
+        >>> len(best.detectors), best.rse < plan.rse
+        (16, True)
+        """
+        instance("candidates", candidates, Detectors).require_points("Choosing sites")
+        self.detectors.require_points("Choosing sites")
+        n = integer("n", len(self.detectors) if n is None else n, 1)
+        if n > len(candidates):
+            raise InputError(
+                f"There are only {counted(len(candidates), 'candidate site')} for {n:,} detectors: "
+                "give more candidates, or a smaller n."
+            )
+        candidates = replace(candidates, detector=self.detectors.detector)
+        # A density for each cell belongs to the present mask, which must then stay.
+        pinned = self if np.ndim(self.density) == 0 else replace(self, _own_mask=None)
+        every = replace(pinned, detectors=candidates)
+        if not every.expected.n > 1e-9:
+            raise InputError(
+                "No animal on the mask would reach any candidate site: check that both are in the "
+                "same coordinates, in metres."
+            )
+        animals = every.mask.cell_area * every.mask.density(self.density)
+        sites = Sites(candidates, self.detection, self.occasions, every.mask.xy, animals)
+        for chosen in improvements(sites, n, generator(seed)):
+            if watch:
+                watch(candidates.subset(chosen))
+        best = candidates.subset(np.sort(chosen))
+        return replace(pinned, detectors=best, _optimised=best)
 
     def centres(self, seed: Seed = None) -> FloatArray:
         """The activity centres of a simulated population round one array."""

@@ -12,6 +12,10 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.variation import ALIKE, Variation
 
 USUAL_OVERLAP = (0.3, 1.1)
+OPTIMISED = (
+    "These sites were chosen to please the rule of thumb, which may now flatter them, and they "
+    "are no random sample of the ground: simulate this layout before you use it."
+)
 
 
 def design_doubts(

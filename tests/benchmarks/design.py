@@ -1,5 +1,6 @@
 """Design: speed, and simulation beside the formulae. From `tests`: python -m benchmarks.design"""
 
+import json
 import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -7,6 +8,7 @@ from dataclasses import replace
 from itertools import product
 
 import pandas as pd
+from reference_cases import SIMULATED
 
 import secr_widgets as sw
 from secr_widgets.widgets.designer.views import VIEWS
@@ -43,6 +45,26 @@ def responsiveness():
     )
 
 
+def placement():
+    folder = SIMULATED / "placement"
+    theirs = json.loads((folder / "expected.json").read_text())
+    sites, mask = (
+        sw.read_detectors(folder / "candidates.csv", "count"),
+        sw.read_mask(folder / "mask.csv"),
+    )
+    detection = sw.Detection("HHN", lambda0=theirs["lambda0"], sigma=theirs["sigma"])
+    design = sw.Design(sites, theirs["density"], detection, theirs["occasions"], mask=mask)
+    print(f"secrdesign: min(n, r) = {min(theirs['n'], theirs['r']):.2f}")
+    for seed in range(5):
+        start = time.process_time()
+        best = design.optimise(sites, theirs["detectors"], seed=seed).expected
+        seconds = time.process_time() - start
+        ratio = theirs["secrdesign_cpu_seconds"] / seconds
+        print(
+            f"Seed {seed}: {min(best.n, best.r):.2f} in {seconds:.2f} s, {ratio:.0f} times faster"
+        )
+
+
 def compare(task):
     seed, (side, kind, density, lambda0, k, occasions) = task
     detection = replace(HHN, lambda0=lambda0, sigma=100 * k / density**0.5)
@@ -72,6 +94,7 @@ def formulae(sides, kinds):
 
 
 if __name__ == "__main__":
+    placement()
     responsiveness()
     formulae((6, 10), ("multi", "proximity", "count"))
     formulae((6,), ("single",))
