@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.arrays import FloatArray, IntArray
+from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
 from secr_widgets.inference.results.fit import Fit
@@ -47,13 +48,18 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def density_surface(fit: Fit, *, session: str | None = None, ax: Axes | None = None) -> Axes:
-    """The fitted density in each cell. It is flat unless the model has a mask covariate."""
-    surface = fit.density_surface(session)
+def density_surface(
+    fit: Fit, *, session: str | None = None, units: str = "ha", ax: Axes | None = None
+) -> Axes:
+    """The fitted density in each cell, per "ha", "km2" or "100 km2".
+
+    It is flat unless the model has a mask covariate.
+    """
+    surface, unit = fit.density_surface(session), area_unit(units)
     ax = map_axes(ax)
-    density = np.asarray(surface.covariate("D"), dtype=float)
+    density = HECTARES_IN[unit] * np.asarray(surface.covariate("D"), dtype=float)
     top = max(density.max(), 2 * density.mean())  # A flat surface must not hide the detectors.
-    shade(ax, surface, density, "Animals per ha", cmap=RAMPS["density"], vmin=0, vmax=top)
+    shade(ax, surface, density, f"Animals per {unit}", cmap=RAMPS["density"], vmin=0, vmax=top)
     mark_detectors(ax, fit.survey.session(session).detectors, 3)
     _title(ax, fit, "Fitted density")
     return ax

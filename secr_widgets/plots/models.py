@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import UNITS, plot_of
 from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.inference.results.effects import effects_in
@@ -23,11 +24,17 @@ ACROSS = {
 
 
 def effect(
-    fit: Fit, covariate: str | None = None, parameter: str | None = None, *, ax: Axes | None = None
+    fit: Fit,
+    covariate: str | None = None,
+    parameter: str | None = None,
+    *,
+    units: str = "ha",
+    ax: Axes | None = None,
 ) -> Axes:
     """A parameter against one variable of its formula, with 95% limits.
 
-    With no `covariate`, every effect gets a panel, and the first is returned.
+    With no `covariate`, every effect gets a panel, and the first is returned. Density is per
+    `units`: "ha", "km2" or "100 km2".
     """
     pairs = effects_in(instance("fit", fit, Fit)._model)
     pairs = [
@@ -39,14 +46,13 @@ def effect(
         )
     if len(pairs) > 1 and ax is None:
         each = zip(pairs, panels(len(pairs)), strict=True)
-        return [effect(fit, *pair, ax=own) for pair, own in each][0]  # noqa: RUF015
+        return [effect(fit, *pair, units=units, ax=own) for pair, own in each][0]  # noqa: RUF015
     if covariate is None and len(pairs) > 1:
         raise InputError("One ax holds one effect: name the covariate.")
     table, ax = fit.effect(covariate or pairs[0][0], parameter), axes(ax)
-    name, (middle, low, high) = (
-        str(table.columns.name),
-        table[["estimate", "lcl", "ucl"]].to_numpy().T,
-    )
+    name, unit = str(table.columns.name), area_unit(units)
+    scale = HECTARES_IN[unit] if name == "D" else 1
+    middle, low, high = scale * table[["estimate", "lcl", "ucl"]].to_numpy().T
     if table.index.dtype == float:
         ax.plot(table.index, middle, color=ESTIMATE, lw=2, label="Estimate")
         ax.fill_between(table.index, low, high, color=ESTIMATE, alpha=0.2, lw=0)
@@ -64,7 +70,8 @@ def effect(
         )
         ax.set_xlim(-0.6, len(table) - 0.4)
     symbol = SYMBOLS.get(name, name)
-    ax.set(xlabel=literal(table.index.name), ylabel=f"{symbol} ({UNITS.get(name, 'shape')})")
+    measure = f"animals per {unit}" if name == "D" else UNITS.get(name, "shape")
+    ax.set(xlabel=literal(table.index.name), ylabel=f"{symbol} ({measure})")
     ax.set_ylim(0, np.fmin(1.08 * np.max(high), 4 * np.max(middle)))
     title(ax, "FAILED FIT: " * (not fit.converged) + f"{symbol}, with 95% limits")
     return ax

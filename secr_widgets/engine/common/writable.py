@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-_WRITERS: dict[type, Callable[..., Any]] = {}
+WRITERS: dict[type, Callable[..., Any]] = {}
+"""What writes each kind of result to a file; the packages above fill it in."""
 READERS: dict[str, Callable[..., Any]] = {}
 """For a file given in place of a "region" or a "covariate"; `secr_widgets.io` fills it in."""
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -27,15 +28,15 @@ class Writable:
         A file that exists is replaced only if `overwrite=True`. It gives the R to read them.
         For a GPS, give detectors a name that ends in .gpx or .kml; for a GIS, give a mask a .tif.
         """
-        call: RCall | None = _WRITERS[type(self)](self, *paths, **options)
+        call: RCall | None = WRITERS[type(self)](self, *paths, **options)
         return call
 
 
-def writer_of(data: type[Writable]) -> Callable[[_Function], _Function]:
-    """Make the decorated function the one that `data.write()` calls."""
+def writer_of(data: type) -> Callable[[_Function], _Function]:
+    """Make the decorated function the one that writes a `data`."""
 
     def register(function: _Function) -> _Function:
-        _WRITERS[data] = function
+        WRITERS[data] = function
         return function
 
     return register

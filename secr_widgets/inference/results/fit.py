@@ -1,9 +1,10 @@
 """A fitted model, and what can be asked of it."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import FloatArray, Seed
-from secr_widgets.engine.common.display import Plottable, cautions_html, counted, estimates_html
+from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
+from secr_widgets.engine.common.display import (
+    Plottable,
+    cautions_html,
+    counted,
+    estimates_html,
+    figure,
+)
 from secr_widgets.engine.common.validation import (
     DataWarning,
     InputError,
@@ -20,6 +28,7 @@ from secr_widgets.engine.common.validation import (
     instance,
     suggestion,
 )
+from secr_widgets.engine.common.writable import WRITERS
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import Crs
 from secr_widgets.engine.data.regions import RegionLike
@@ -253,6 +262,29 @@ class Fit(Plottable):
             self.masks[index].xy, self._posteriors(index), self.survey.sessions[index].animals
         )
 
+    def report(
+        self,
+        path: "str | PathLike[str]",
+        *,
+        units: str | None = None,
+        title: str = "An estimate of density",
+        text: str = "",
+        candidates: "Mapping[str, Fit] | Iterable[Fit]" = (),
+        checks: Iterable[GoodnessOfFit | ClosureTest] = (),
+        region: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None = None,
+        overwrite: bool = False,
+    ) -> Any:
+        """Write one self-contained HTML page: data, maps, models, estimates, warnings and methods.
+
+        Densities are per `units`: "ha", "km2" or "100 km2", by default whichever reads best. `text`
+        is your own account, as plain paragraphs. `candidates` are the fits that this one was chosen
+        from, and `checks` its goodness of fit and test of closure. A `region` gets an abundance.
+
+        The result has the page's `path`, `estimates`, `methods`, `r_code` and `warnings`.
+        """
+        options = units, title, text, candidates, checks, region, overwrite
+        return WRITERS[Fit](self, path, *options)
+
     def __repr__(self) -> str:
         cautions = [*(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]
         return "\n".join([self._heading, self.estimates.to_string(), *cautions])
@@ -261,6 +293,10 @@ class Fit(Plottable):
         mask = self.masks[0]
         extent = f"Buffer {mask.buffer:,.0f} m, cells" if mask.buffer else "Mask cells"
         footer = f"{extent} of {mask.spacing:.3g} m. ESA {self.esa:,.2f} ha. AIC {self.aic:.2f}."
+        density = self.estimates.to_numpy()[0]
+        if (unit := readable_unit(density[0])) != "ha":
+            middle, _, low, high = (figure(value) for value in HECTARES_IN[unit] * density)
+            footer = f"D is {middle} per {unit} (95% from {low} to {high}). {footer}"
         table = estimates_html(self._heading, self.estimates, footer)
         return cautions_html("Warning", self.warnings) + table + cautions_html("Note", self.notes)
 

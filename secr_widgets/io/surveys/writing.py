@@ -1,6 +1,5 @@
 """Writing surveys, detectors and masks as the text files that R's secr reads."""
 
-import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -21,6 +20,13 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.io.maps.rasters import geotiff, is_raster
 from secr_widgets.io.maps.waypoints import SUFFIXES, waypoints
 from secr_widgets.io.surveys.options import NOBODY
+from secr_widgets.io.surveys.r_calls import (
+    as_written,
+    capthist_call,
+    mask_call,
+    r_call,
+    trap_options,
+)
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.io.tables.journal import warn
 from secr_widgets.io.tables.sources import FilePath
@@ -42,14 +48,10 @@ def write_survey(
         sharing.setdefault(_detector_path(detectors, session.name), []).append(session)
     files = [(_text_path(captures), _captures_text(survey))]
     safe = {d: _as_secr_reads(d) for d in dict.fromkeys(s.detectors for s in survey.sessions)}
-    written: list[Detectors] = []
     for path, sessions in sharing.items():
-        # In secr's files, only usage can say that a session ended with occasions of no captures.
-        blank_end = any(s.n_animals and s.occasion.max() + 1 < s.occasions for s in sessions)
-        own = [safe[s.detectors][0] for s in sessions]
-        if blank_end:
-            own = [replace(d, usage=s.effort) for d, s in zip(own, sessions, strict=True)]
-        texts, written = set(map(_detectors_text, own)), [*written, *own]
+        texts = set(
+            map(_detectors_text, as_written(sessions, [safe[s.detectors][0] for s in sessions]))
+        )
         if len(texts) > 1:
             raise InputError(
                 "The sessions differ in their detectors or occasions, so each needs its own "
@@ -59,12 +61,7 @@ def write_survey(
     write_files(files, overwrite)
     for change in dict.fromkeys(change for _, changes in safe.values() for change in changes):
         warn(change)
-    paths = [_detector_path(detectors, session.name) for session in survey.sessions]
-    traps = paths[0] if len(sharing) == 1 else paths
-    names = list(dict.fromkeys(name for s in survey.sessions for name in s.covariates))
-    options = {"fmt": "XY"} if written[0].searched else {}
-    more = _r_options(written, "trapcovnames")
-    return _call("read.capthist", files[0][0], traps, **options, covnames=names, **more)
+    return capthist_call(survey, files[0][0], sharing)
 
 
 @writer_of(Detectors)
@@ -85,7 +82,7 @@ def write_detectors(
     write_files([(_text_path(path), header + _detectors_text(safe))], overwrite)
     for change in changes:
         warn(change)
-    return _call("read.traps", _text_path(path), **_r_options([safe], "covnames"))
+    return r_call("read.traps", _text_path(path), **trap_options([safe], "covnames"))
 
 
 @writer_of(Mask)
@@ -109,31 +106,7 @@ def write_mask(
     lines = [f"# spacing {mask.spacing!r} m\n", _line(table.columns)]
     lines += map(_line, table.itertuples(index=False, name=None))
     write_files([(_text_path(path), "".join(lines))], overwrite)
-    return _call("read.mask", _text_path(path), spacing=mask.spacing, header=True)
-
-
-def _r_options(layouts: list[Detectors], covariates: str) -> dict[str, object]:
-    options: dict[str, object] = {"detector": layouts[0].detector}
-    options[covariates] = list(layouts[0].covariates)
-    # secr takes 0s and 1s that stand apart only from point detectors.
-    usages = [(d.usage, d.searched) for d in layouts if d.usage is not None]
-    if any(searched or not np.isin(usage, (0, 1)).all() for usage, searched in usages):
-        options["binary.usage"] = False
-    return options
-
-
-def _call(function: str, *arguments: object, **options: object) -> RCall:
-    def in_r(value: object) -> str:
-        if isinstance(value, list):
-            return f"c({', '.join(map(in_r, value))})"
-        if isinstance(value, bool | float):
-            return str(value).upper()
-        return json.dumps(
-            value.as_posix() if isinstance(value, Path) else str(value), ensure_ascii=False
-        )
-
-    named = (f"{name} = {in_r(value)}" for name, value in options.items() if value != [])
-    return RCall(f"{function}({', '.join([*map(in_r, arguments), *named])})")
+    return mask_call(mask, _text_path(path))
 
 
 def _captures_text(survey: Survey) -> str:

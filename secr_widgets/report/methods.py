@@ -1,0 +1,187 @@
+"""A methods paragraph for a fit, with the references that it cites."""
+
+import platform
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+
+import pandas as pd
+
+from secr_widgets.engine.common.display import counted, figure
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.projection import crs_name
+from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.detection.functions import NAMES
+from secr_widgets.inference.results.closure import ClosureTest
+from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.goodness import GoodnessOfFit
+
+REFERENCES = {
+    "Borchers & Efford 2008": "Borchers, D. L. & Efford, M. G. (2008). Spatially explicit maximum "
+    "likelihood methods for capture–recapture studies. Biometrics 64: 377–385.",
+    "Burnham & Anderson 2002": "Burnham, K. P. & Anderson, D. R. (2002). Model selection and "
+    "multimodel inference, 2nd edition. Springer, New York.",
+    "Efford 2004": "Efford, M. G. (2004). Density estimation in live-trapping studies. Oikos 106: "
+    "598–610.",
+    "Efford 2011": "Efford, M. G. (2011). Estimation of population density by spatially explicit "
+    "capture–recapture analysis of data from area searches. Ecology 92: 2202–2207.",
+    "Efford & Fewster 2013": "Efford, M. G. & Fewster, R. M. (2013). Estimating population size by "
+    "spatially explicit capture–recapture. Oikos 122: 918–928.",
+    "Efford et al. 2009": "Efford, M. G., Dawson, D. K. & Borchers, D. L. (2009). Population "
+    "density estimated from locations of individuals on a passive detector array. Ecology 90: "
+    "2676–2682.",
+    "Efford et al. 2013": "Efford, M. G., Borchers, D. L. & Mowat, G. (2013). Varying effort in "
+    "capture–recapture studies. Methods in Ecology and Evolution 4: 629–636.",
+    "Otis et al. 1978": "Otis, D. L., Burnham, K. P., White, G. C. & Anderson, D. R. (1978). "
+    "Statistical inference from capture data on closed animal populations. Wildlife Monographs 62.",
+    "Pledger 2000": "Pledger, S. (2000). Unified maximum likelihood estimates for closed "
+    "capture–recapture models using mixtures. Biometrics 56: 434–442.",
+}
+DETECTORS = {
+    "multi": "multi-catch traps",
+    "single": "single-catch traps, modelled as multi-catch",
+    "proximity": "binary proximity detectors (Efford et al. 2009)",
+    "count": "count detectors (Efford et al. 2009)",
+    "polygon": "searched areas (Efford 2011)",
+    "polygonX": "searched areas, with one detection of an animal an occasion (Efford 2011)",
+    "transect": "searched transects (Efford 2011)",
+    "transectX": "searched transects, with one detection of an animal an occasion (Efford 2011)",
+}
+TERMS = {
+    "session": "the session",
+    "Session": "a trend over sessions",
+    "t": "the occasion",
+    "T": "a trend over occasions",
+    "b": "a lasting response to first detection",
+    "B": "a response to detection on the previous occasion",
+    "bk": "a lasting response to detection at that detector",
+    "Bk": "a response to detection at that detector on the previous occasion",
+    "h2": "a mixture of two classes of animal (Pledger 2000)",
+    "g": "the group",
+    "x": "the scaled easting",
+    "y": "the scaled northing",
+}
+LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "formulaic": "formulaic"}
+Check = GoodnessOfFit | ClosureTest
+
+
+def methods_of(
+    fit: Fit, ranks: pd.DataFrame, name: str, checks: Sequence[Check], abundance: bool
+) -> str:
+    """What was done. `ranks` is the `aic_table` in which this fit is called `name`."""
+    sentences = [*_survey(fit), *_model(fit), *_masks(fit.masks)]
+    if len(ranks) > 1:
+        gap = ranks["delta_aicc"][name]
+        place = "ranked first" if gap == 0 else f"was {gap:.1f} units behind the best"
+        place = f", and the one reported {place}" if pd.notna(gap) else ""
+        sentences.append(
+            f"We compared {len(ranks)} models by AICc (Burnham & Anderson 2002){place}."
+        )
+    for check in checks:
+        sentences.append(
+            "We checked the fit against surveys simulated from it, by animal, detector, occasion "
+            f"and distance moved (p = {check.p_value:.3f})."
+            if isinstance(check, GoodnessOfFit)
+            else "We tested closure with the statistic of Otis et al. 1978, judged against surveys "
+            f"simulated from the fit (p = {check.p_value:.3f})."
+        )
+    if abundance:
+        sentences.append(
+            "Abundance is the expected number of centres in a region (Efford & Fewster 2013)."
+        )
+    libraries = ", ".join(f"{title} {version(package)}" for package, title in LIBRARIES.items())
+    sentences += [
+        "Intervals are 95% Wald intervals on the link scale.",
+        f"We used secr-widgets {version('secr-widgets')} in Python {platform.python_version()} "
+        f"({libraries}).",
+    ]
+    return " ".join(sentences)
+
+
+def references_in(text: str) -> list[str]:
+    """The works that `text` cites."""
+    return [work for citation, work in REFERENCES.items() if citation in text]
+
+
+def dates_of(session: Session) -> str:
+    """When a session of cameras ran; empty if that is not known."""
+    if not (calendar := session.calendar) or not len(calendar.spells):
+        return ""
+    ends = calendar.spells[:, 1].min(), calendar.spells[:, 2].max() - 1e-6
+    first, last = (calendar.start + pd.Timedelta(days=days) for days in ends)
+    return f"{first.day} {first:%B %Y} to {last.day} {last:%B %Y}"
+
+
+def _survey(fit: Fit) -> Iterator[str]:
+    survey, sessions = fit.survey, fit.survey.sessions
+    kinds = " and ".join(dict.fromkeys(DETECTORS[s.detectors.detector] for s in sessions))
+    size, length = (
+        _span([len(s.detectors) for s in sessions]),
+        _span([s.occasions for s in sessions]),
+    )
+    occasions = f"{length} occasion{'s' * (length != '1')}"
+    if calendar := sessions[0].calendar:
+        occasions += f" of {calendar.days:g} day{'' if calendar.days == 1 else 's'}"
+    when = f" in each of {len(sessions)} sessions" if len(sessions) > 1 else ""
+    when = when or (f", from {dates}" if (dates := dates_of(sessions[0])) else "")
+    yield f"The survey had {size} {kinds} and {occasions}{when}."
+    summed = ", summed over sessions" * (len(sessions) > 1)
+    yield (
+        f"It gave {counted(survey.n_detections, 'detection')} of "
+        f"{counted(survey.n_animals, 'animal')}{summed}, with "
+        f"{counted(survey.n_movements, 'movement')} between places."
+    )
+    if any(s.effort.min() < s.effort.max() for s in sessions):
+        total = sum(s.effort.sum() for s in sessions)
+        amount = f", {total:,.0f} camera-days in all" * bool(calendar)
+        yield f"We allowed for effort by detector and occasion{amount} (Efford et al. 2013)."
+    if fit.crs:
+        yield f"Positions were in {crs_name(fit.crs)}."
+
+
+def _model(fit: Fit) -> Iterator[str]:
+    model = fit._model
+    count = f"the number of animals detected taken as {model.distribution.replace('p', 'P')}"
+    how = "the likelihood conditional on the number detected, and derived density from it"
+    each = " within each session" * (len(fit.masks) > 1)
+    yield (
+        "We estimated density by spatially explicit capture–recapture (Efford 2004; Borchers & "
+        f"Efford 2008), taking the population to be closed{each}."
+    )
+    yield f"We maximised {how if model.conditional else 'the full likelihood'}, with {count}."
+    formulas = [
+        f"{p} ~ {its.formula.text}" for p, its in model.predictors.items() if its.formula.text
+    ]
+    variables = {n: v for its in model.predictors.values() for n, v in its.variables.items()}
+    meanings = [f"{n} is {TERMS[n]}" for n, v in variables.items() if not v.covariate]
+    meanings += ["lognormal is a random effect of each animal"] * bool(model.having("lognormal"))
+    where = f", where {_joined(meanings)}" if meanings else ""
+    terms = f"the model was {_joined(formulas)}{where}" if formulas else "no parameter varied"
+    yield f"The detection function was the {NAMES[model.detectfn]}, and {terms}."
+    if model.fixed:
+        held = [f"{name} at {value:g}" for name, value in model.fixed.items()]
+        yield f"We fixed {_joined(held)}."
+    if model.class_column:
+        yield f"Classes were given by {model.class_column}, where it was known."
+    if model.group_column:
+        yield f"Animals were grouped by {model.group_column}."
+    if model.trials:
+        trials = "the effort as the" if model.trials == "usage" else model.trials
+        yield f"Counts were binomial, with {trials} trials on each occasion."
+
+
+def _masks(masks: Sequence[Mask]) -> Iterator[str]:
+    mask, areas = masks[0], [one.area for one in masks]
+    scale, unit = (100, "km²") if min(areas) >= 1000 else (1, "ha")
+    extent = " to ".join(dict.fromkeys(figure(area / scale) for area in (min(areas), max(areas))))
+    cells = " to ".join(dict.fromkeys(f"{f(m.spacing for m in masks):,.4g}" for f in (min, max)))
+    reach = f", within {mask.buffer:,.0f} m of the detectors" if mask.buffer else ""
+    cut = ", less ground that is not habitat" * bool(mask._habitat.within or mask._habitat.without)
+    yield f"The habitat mask covered {extent} {unit} in cells of {cells} m{reach}{cut}."
+
+
+def _span(counts: list[int]) -> str:
+    return " to ".join(dict.fromkeys(f"{count:,}" for count in (min(counts), max(counts))))
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
