@@ -1,4 +1,4 @@
-"""The `secr-widgets` command: copy the lessons, open them in JupyterLab, and gather progress."""
+"""The `secr-widgets` command: copy and open the lessons, start an analysis, and gather progress."""
 
 import argparse
 import os
@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from secr_widgets.course import reopening
+from secr_widgets.course.analysis import new_analysis
 from secr_widgets.course.gathering import class_progress
 from secr_widgets.course.lessons import FIRST_LESSON, CopyReport, copy_lessons
 from secr_widgets.engine.common.validation import InputError
@@ -25,6 +26,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "gather":
             _gather(arguments.folder, arguments.output)
+            return 0
+        if arguments.command == "new":
+            notebook = new_analysis(arguments.folder)
+            print(f"Made {notebook}\nIt runs on the tables in {notebook.with_name('example')}")
+            print(f'Open it with: jupyter lab "{notebook}"')
             return 0
         report = copy_lessons(arguments.folder, solutions=arguments.solutions)
     except InputError as error:
@@ -65,6 +71,8 @@ def _parser() -> argparse.ArgumentParser:
             action="store_false",
             help="leave out the solution below each exercise",
         )
+    new = commands.add_parser("new", help="make a notebook for analysing your own survey")
+    new.add_argument("folder", metavar="DIR", help="where the notebook and its example tables go")
     gather = commands.add_parser("gather", help="make one table of a class's progress files")
     gather.add_argument("folder", metavar="DIR", help="a file, or a folder, for each learner")
     gather.add_argument(

@@ -59,14 +59,14 @@ def copy_lessons(folder: str | Path, *, solutions: bool = True) -> CopyReport:
     lessons = find_lessons()
     copied, unchanged, kept = [], [], []
     try:
-        home = _make_folder(folder)
-        destination = _make_folder(_destination(home, lessons))
+        home = make_folder(folder)
+        destination = make_folder(_destination(home, lessons))
         for lesson in lessons:
             target, content = destination / lesson.name, lesson.read_bytes()
             if not solutions:
                 content = without_solutions(content)
             if not os.path.lexists(target):
-                _write_new(target, content)
+                write_new(target, content)
                 copied.append(lesson.name)
             elif target.is_file() and target.read_bytes() == content:
                 unchanged.append(lesson.name)
@@ -90,7 +90,8 @@ def _destination(home: Path, lessons: list[Path]) -> Path:
     return subfolder if has_older or has_moved else home
 
 
-def _make_folder(folder: str | Path) -> Path:
+def make_folder(folder: str | Path) -> Path:
+    """The real path of `folder`, which is made if need be."""
     if not str(folder).strip():
         raise InputError("The folder's name is empty. Give a name, such as 'lessons'.")
     path = Path(os.path.realpath(os.path.expanduser(folder)))  # noqa: PTH111 (Path's can raise)
@@ -101,7 +102,8 @@ def _make_folder(folder: str | Path) -> Path:
     return path
 
 
-def _write_new(target: Path, content: bytes) -> None:
+def write_new(target: Path, content: bytes) -> None:
+    """Write a file that must not yet exist."""
     file = target.open("xb")
     try:
         with file:

@@ -1,0 +1,94 @@
+"""A made-up camera study of ocelots, as the files that would come home from the field."""
+
+import json
+import os
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.validation import InputError, generator
+from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.data.projection import DEGREES, as_crs, transformed
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.baiting import baited_session
+from secr_widgets.engine.simulation.population import simulate_population
+from secr_widgets.io.cameras.writing import write_cameras
+from secr_widgets.io.tables.atomic import as_path, write_files
+from secr_widgets.io.tables.sources import FilePath
+
+FILES = ("records.csv", "stations.csv", "lake.geojson")
+SYSTEM, CORNER, SPECIES = "EPSG:32616", np.array([290_000, 1_930_000]), "Leopardus pardalis"
+DENSITY, DETECTION = 0.0035, Detection("HHN", lambda0=0.02, sigma=700)
+DAYS, ON_TRAILS = 60, 3
+
+
+@dataclass(frozen=True)
+class CameraStudy:
+    """Three files, and the truth behind them: `density` per hectare, and `detection` off trails."""
+
+    records: Path
+    stations: Path
+    lake: Path
+    species: str = SPECIES
+    density: float = DENSITY
+    detection: Detection = DETECTION
+
+
+def camera_study(folder: FilePath, *, seed: Seed = 1) -> CameraStudy:
+    """Write the tables of a simulated study of ocelots, and a map of its lake, to practise on.
+
+    It has positions in degrees, faults, paired cameras, other species, and a covariate `trail`.
+    A file that is already there is left as it is, so your edits to it are safe.
+    """
+    rng, folder = generator(seed), as_path(folder)
+    lake = _lake()
+    with tempfile.TemporaryDirectory() as scratch:
+        tables = write_cameras(_survey(lake, rng), scratch, species=SPECIES, seed=rng)
+        contents = [*(path.read_bytes() for path in tables), _geojson(lake)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    records, stations, outline = paths = [folder / name for name in FILES]
+    write_files(pair for pair in zip(paths, contents, strict=True) if not os.path.lexists(pair[0]))
+    return CameraStudy(records, stations, outline)
+
+
+def _lake() -> shapely.Polygon:
+    turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    radius = 1 + 0.12 * np.sin(3 * turn) + 0.06 * np.cos(5 * turn)
+    shore = np.column_stack([2600 * radius * np.cos(turn), 3800 * radius * np.sin(turn)])
+    return shapely.Polygon(CORNER + np.array([9400, 3000]) + shore)
+
+
+def _survey(lake: shapely.Polygon, rng: np.random.Generator) -> Survey:
+    xy = CORNER + grid(8, 8, 1100).xy + rng.uniform(-200, 200, (64, 2))
+    xy = xy[~shapely.contains_xy(lake.buffer(100), *xy.T)].round()
+    usage, day = np.ones((len(xy), DAYS)), np.arange(DAYS)
+    usage[day < np.arange(len(xy))[:, None] // 12] = 0  # The crew sets twelve stations a day.
+    for station in rng.choice(len(xy), 9, replace=False):
+        failed = rng.integers(10, 40)
+        usage[station, failed : failed + rng.integers(7, 19)] = 0
+    trail = rng.random(len(xy)) < 0.4
+    names = tuple(f"S{at + 1:02}" for at in range(len(xy)))
+    covariates = pd.DataFrame({"trail": np.where(trail, "on", "off")})
+    cameras = Detectors(xy, "proximity", names, usage, covariates, crs=SYSTEM)
+    mask = make_mask(cameras, 5 * DETECTION.sigma, spacing=150, exclude=lake)
+    centres = simulate_population(mask, DENSITY, fixed=True, seed=rng)
+    session = baited_session(cameras, DETECTION, DAYS, centres, rng, np.where(trail, ON_TRAILS, 1))
+    animals = tuple(f"OC{at + 1:02}" for at in range(session.n_animals))
+    return Survey((replace(session, animals=animals),))
+
+
+def _geojson(lake: shapely.Polygon) -> bytes:
+    shore = transformed(shapely.get_coordinates(lake), as_crs(SYSTEM), DEGREES).round(6)
+    geometry = {"type": "Polygon", "coordinates": [shore.tolist()]}
+    feature = {"type": "Feature", "properties": {"name": "lake"}, "geometry": geometry}
+    return json.dumps({"type": "FeatureCollection", "features": [feature]}).encode()
