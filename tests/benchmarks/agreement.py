@@ -24,20 +24,24 @@ def timed(cases):
     return zip(cases, fits, best, strict=True)
 
 
+def spread(values, unit):
+    return " to ".join(dict.fromkeys(f"{pick(values):,.0f}" for pick in (min, max))) + unit
+
+
 if __name__ == "__main__":
-    print("| Case | Model | D per ha | Estimates | SEs | Time | Faster |\n" + "|---" * 7 + "|")
-    ratios = {"point detectors": [], "searches": []}
+    print("| Case | Fits | Estimates | SEs | Time | Faster |\n" + "|---" * 6 + "|")
+    ratios, rows = {"point detectors": [], "searches": []}, {}
     for case, fit, seconds in timed([case for case in all_cases() if case.folder]):
-        estimates, errors = differences(fit, case.expected)
         ratio = case.expected["secr_seconds"] / seconds
         if "model" not in case.expected:
-            ratios[
-                "searches" if fit.survey.sessions[0].detectors.searched else "point detectors"
-            ].append(ratio)
-        label = fit.label + ("" if "poisson" in fit.likelihood else f", {fit.likelihood}")
+            searched = fit.survey.sessions[0].detectors.searched
+            ratios["searches" if searched else "point detectors"].append(ratio)
+        rows.setdefault(case.name, []).append((*differences(fit, case.expected), seconds, ratio))
+    for name, fits in rows.items():
+        estimates, errors, seconds, faster = zip(*fits, strict=True)
         print(
-            f"| {case.name} | {label} | {fit.estimates.estimate['D']:.5g} | {estimates:.3%} "
-            f"| {errors:.2%} | {1000 * seconds:.0f} ms | {ratio:.0f}× |"
+            f"| {name} | {len(fits)} | {max(estimates):.3%} | {max(errors):.2%} "
+            f"| {spread([1000 * s for s in seconds], ' ms')} | {spread(faster, '×')} |"
         )
     for kind, values in ratios.items():
         mean = statistics.geometric_mean(values)

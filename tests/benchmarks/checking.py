@@ -25,6 +25,16 @@ def with_slip(survey, rng):
     return sw.Survey(tuple(replace(session, detectors=moved) for session in survey.sessions))
 
 
+def with_wrong_tag(survey, rng):
+    """The survey with one more detection of an animal, at the detector that is farthest away."""
+    first, *rest = survey.sessions
+    row = rng.integers(first.n_detections)
+    far = np.hypot(*(first.detectors.xy - first.xy[row]).T).argmax()
+    more = {"animal": first.animal[row], "occasion": 0, "detector": far}
+    columns = {name: np.append(getattr(first, name), value) for name, value in more.items()}
+    return sw.Survey((replace(first, **columns), *rest))
+
+
 def long_workbook(rows):
     pd.DataFrame([[1]]).to_excel(small := BytesIO(), header=False, index=False)
     with zipfile.ZipFile(small) as old, zipfile.ZipFile(book := BytesIO(), "w", 8) as new:
@@ -55,6 +65,10 @@ if __name__ == "__main__":
     points = [s for s, _ in surveys if not s.detectors.searched and s.sessions[0].n_animals]
     caught = np.mean([bool(with_slip(survey, rng).check().suspects) for survey in points])
     print(f"A mistyped coordinate is caught in {caught:.1%} of {len(points)}")
+    tags = [with_wrong_tag(survey, rng).check() for survey in points]
+    warned, noted = np.mean([(bool(c.suspects), bool(c.notes)) for c in tags], axis=0)
+    print(f"A wrong tag gets a warning in {warned:.0%}, and a note in {noted:.0%}")
+    print(f"Clean surveys get a note in {np.mean([bool(c.notes) for c in checks]):.1%}")
     for name, *files in oversized():
         start = time.process_time()
         try:

@@ -55,6 +55,15 @@ def test_every_suspect_is_listed_at_once_marked_on_the_map_and_repeated_by_the_f
     assert set(check.warnings) <= set(sw.fit(survey, mask=mask, warn=False).warnings)
 
 
+@pytest.mark.parametrize(("far", "notes", "warnings"), [(3, 0, 0), (6, 1, 0), (60, 0, 1)])
+def test_a_long_move_among_few_gets_a_note_before_it_gets_a_warning(far, notes, warnings):
+    steps = [1, 1, 1, 2, 2, 2, far]
+    rows = [(f"a{a}", s + 1, 1 + s * step) for a, step in enumerate(steps) for s in (0, 1)]
+    check = sw.read_survey(pd.DataFrame(rows, columns=COLUMNS), sw.line(70, 30)).check()
+    assert (len(check.notes), len(check.warnings)) == (notes, warnings)
+    assert (f"moved {30 * far:,} m" in check._repr_html_()) == (far > 3)
+
+
 @pytest.mark.parametrize("scale", [1e-5, 1e-3, 1e4])
 def test_an_absurd_scale(scale):
     survey = sw.read_survey(rows_of(GRID, 1)[COLUMNS], replace(GRID, xy=GRID.xy * scale))

@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray
+from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.labels import NO_IDENTITY, lettered, near_twins
 from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.moves import Moves
 from secr_widgets.engine.data.session import Session
 
-FEWEST_MOVERS = 5
-LONG_MOVE_CHANCE = 2e-4
 EMPTY_RUN_CHANCE = 1e-7
 PLAUSIBLE_SPACING = (0.5, 100_000)
 """Of detectors, in metres."""
@@ -150,45 +149,16 @@ def _clusters(xy: FloatArray, gap: float) -> int:
 
 
 def _long_moves(sessions: Sequence[Session]) -> Iterator[Suspect]:
-    """The few animals, if any, above a gap in the ranking that a long tail would not leave."""
-    ends = [_farthest_apart(session) for session in sessions]
-    owner = np.repeat(np.arange(len(sessions)), [len(pairs) for pairs in ends])
-    steps = [s.xy[e[:, 0]] - s.xy[e[:, 1]] for s, e in zip(sessions, ends, strict=True)]
-    length = np.hypot(*np.vstack(steps).T)
-    order = np.argsort(-length)[: np.count_nonzero(length)]
-    ranked, count = length[order], 0
-    for k in range(1, min(len(ranked) // 3, len(ranked) - FEWEST_MOVERS) + 1):
-        if ranked[k - 1] > (1.7 if k == 1 else 2.5) * ranked[k]:
-            # In an exponential tail, k times the k-th gap is about the mean excess of the rest.
-            rest = ranked[k:]
-            excess = max(rest.mean() - rest.min(), 0.4 * rest.mean())
-            gap = k * (ranked[k - 1] - ranked[k]) / excess
-            count = k if (1 + gap / len(rest)) ** -len(rest) < LONG_MOVE_CHANCE else count
-    for at in order[:count]:
-        session, rows = sessions[owner[at]], np.vstack(ends)[at]
-        name = session.animals[session.animal[rows[0]]]
-        one, other = (session.detectors.ids[k] for k in session.detector[rows])
+    moves = Moves(sessions)
+    for rank in range(count := moves.outliers):
+        name, words, xy = moves.described(rank)
         yield Suspect(
             "long move",
             name,
-            f"Animal {name!r}{_of(session, sessions)} moved {length[at]:,.0f} m, between detectors "
-            f"{one!r} and {other!r}{session.where(rows)}, where the rest moved "
-            f"{ranked[count]:,.0f} m at most. One such move inflates σ and lowers density: check "
-            "its tag, and the x and y of both detectors.",
-            session.xy[rows],
+            f"{words}, where the rest moved {moves.lengths[count]:,.0f} m at most. One such move "
+            "inflates σ and lowers density: check its tag, and the x and y of both detectors.",
+            xy,
         )
-
-
-def _farthest_apart(session: Session) -> IntArray:
-    """For each animal: its detection farthest from the mean, and the one farthest from that."""
-    xy, animal = session.xy, session.animal
-    last = np.cumsum(np.bincount(animal)) - 1
-
-    def farthest(places: FloatArray) -> IntArray:
-        return np.lexsort((np.hypot(*(xy - places[animal]).T), animal))[last]
-
-    first = farthest(session.mean_locations)
-    return np.column_stack([first, farthest(xy[first])])
 
 
 def _empty_runs(session: Session, of: str) -> Iterator[Suspect]:
