@@ -31,7 +31,10 @@ def serious_faults(notebook, index):
 
 def test_axe_finds_nothing_serious_in_either_theme(open_notebook):
     notebook, faults = open_notebook(["import secr_widgets as sw", *WIDGETS]), set()
-    notebook.run_all()
+    notebook.run_cell(0)
+    for index in range(1, len(WIDGETS) + 1):  # All at once would pass anywidget's limit of 2 s.
+        notebook.run_cell(index)
+        notebook.show_output(index).locator(".sw-app").first.wait_for()
     for theme in ("Light", "Dark"):
         notebook.set_theme(theme)
         for index in range(1, len(WIDGETS) + 1):

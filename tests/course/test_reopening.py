@@ -1,6 +1,7 @@
 import asyncio
 import logging
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -53,6 +54,11 @@ def test_a_widget_that_names_no_kernel_needs_a_session():
 
 @pytest.mark.parametrize("kind", [FileContentsManager, AsyncFileContentsManager])
 def test_the_file_its_copies_and_its_signature_are_unaffected(tmp_path, kind):
+    with ThreadPoolExecutor(1) as pool:  # Playwright may have a loop running in this thread.
+        pool.submit(trust_copy_and_get, tmp_path, kind).result()
+
+
+def trust_copy_and_get(tmp_path, kind):
     nbformat.write(saved(OURS), "a.ipynb")
     before = Path("a.ipynb").read_bytes()
     notary = NotebookNotary(db_file=":memory:", secret=b"test")
