@@ -7,7 +7,6 @@ from importlib.metadata import version
 import pandas as pd
 
 from secr_widgets.engine.common.display import counted, figure
-from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import crs_name
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection.functions import NAMES
@@ -68,7 +67,7 @@ def methods_of(
     fit: Fit, ranks: pd.DataFrame, name: str, checks: Sequence[Check], abundance: bool
 ) -> str:
     """What was done. `ranks` is the `aic_table` in which this fit is called `name`."""
-    sentences = [*_survey(fit), *_model(fit), *_masks(fit.masks)]
+    sentences = [*_survey(fit), *_model(fit), *_masks(fit)]
     if len(ranks) > 1:
         gap = ranks["delta_aicc"][name]
         place = "ranked first" if gap == 0 else f"was {gap:.1f} units behind the best"
@@ -169,12 +168,14 @@ def _model(fit: Fit) -> Iterator[str]:
         yield f"Counts were binomial, with {trials} trials on each occasion."
 
 
-def _masks(masks: Sequence[Mask]) -> Iterator[str]:
+def _masks(fit: Fit) -> Iterator[str]:
+    masks, detectors = fit.masks, fit.survey.sessions[0].detectors
     mask, areas = masks[0], [one.area for one in masks]
     scale, unit = (100, "km²") if min(areas) >= 1000 else (1, "ha")
     extent = " to ".join(dict.fromkeys(figure(area / scale) for area in (min(areas), max(areas))))
     cells = " to ".join(dict.fromkeys(f"{f(m.spacing for m in masks):,.4g}" for f in (min, max)))
-    reach = f", within {mask.buffer:,.0f} m of the detectors" if mask.buffer else ""
+    beyond = mask.buffer or float(f"{detectors.distance_to(mask.xy).max():.2g}")
+    reach = f", up to {beyond:,.0f} m from the detectors"
     cut = ", less ground that is not habitat" * bool(mask._habitat.within or mask._habitat.without)
     yield f"The habitat mask covered {extent} {unit} in cells of {cells} m{reach}{cut}."
 

@@ -19,9 +19,9 @@ STYLE = """
 body{font:16px/1.5 system-ui,sans-serif;color:#1c1c1c;background:#fff;max-width:58rem;
 margin:2rem auto;padding:0 1rem;overflow-wrap:break-word}
 h2{margin-top:2rem;border-bottom:1px solid #ccc}
-table{border-collapse:collapse;margin:1rem 0;font-variant-numeric:tabular-nums}
+table{border-collapse:collapse;margin:1rem 0;font-size:.9rem;font-variant-numeric:tabular-nums}
 caption{text-align:left;font-weight:600}
-th,td{padding:.2rem .7rem;border-bottom:1px solid #e2e2e2;text-align:left;vertical-align:top}
+th,td{padding:.2rem .55rem;border-bottom:1px solid #e2e2e2;text-align:left;vertical-align:top}
 .number{text-align:right;white-space:nowrap}
 .lead{font-size:1.25rem}
 .warning{border-left:4px solid #f57c00;padding:.3rem .7rem;background:#fff6ea}

@@ -206,10 +206,11 @@ def _doubts(ranks: pd.DataFrame, name: str, checks: list[Check]) -> Iterable[str
 def _data(page: Page, fit: Fit) -> None:
     survey, several = fit.survey, len(fit.survey.sessions) > 1
     summary = survey.summary().assign(effort=[round(s.effort.sum()) for s in survey.sessions])
-    if any(dates := list(map(dates_of, survey.sessions))):
-        summary = summary.rename(columns={"effort": "camera-days"}).assign(dates=dates)
+    dates = {session.name: dates_of(session) for session in survey.sessions if dates_of(session)}
+    summary = summary.rename(columns={"effort": "camera-days"} if dates else {})
     page.heading("Data")
     page.table(summary.rename(columns=str.capitalize).rename_axis("Session"), "The survey")
+    page.facts((f"Dates of session {name}" if several else "Dates", d) for name, d in dates.items())
     for session, mask in list(zip(survey.sessions, fit.masks, strict=True))[:MOST_SESSIONS_DRAWN]:
         which = f"Session {session.name}. " * several
 
@@ -232,7 +233,7 @@ def _models(page: Page, fit: Fit, ranks: pd.DataFrame, name: str, unit: str) -> 
         {
             "Terms": ranks["label"],
             "Parameters": ranks["parameters"],
-            "ΔAICc": ranks["delta_aicc"].round(1),
+            "ΔAICc": ranks["delta_aicc"].round(2),
             "Weight": ranks["aicc_weight"].round(3),
             f"D per {unit}": ranks["D"] * HECTARES_IN[unit],
             **{HEADINGS[limit]: ranks[limit] * HECTARES_IN[unit] for limit in ("lcl", "ucl")},
