@@ -80,20 +80,17 @@ class Truth:
         return f"<Truth: {self.density:g} per ha, {self.detection}. {self.story}>"
 
 
-def make_island(rng: np.random.Generator) -> Mask:
-    """The habitat: an island with a ragged coast, less two lakes."""
+def make_island(rng: np.random.Generator) -> tuple[Mask, BaseGeometry]:
+    """An island less two lakes: as cells of habitat, and as a smooth shape that holds them."""
     middle = np.full(2, SIDE / 2)
     bearings = rng.uniform(0, 2 * np.pi) + np.array([0, rng.uniform(2, 4)])
     places = middle + rng.uniform(170, 270, (2, 1)) * _directions(bearings)
     lakes = [_blob(place, radius, rng) for place, radius in zip(places, (115, 75), strict=True)]
-    cells = Mask(cell_centres((0, 0, SIDE, SIDE), CELL), CELL)
-    return cells.clip(_blob(middle, 490, rng), lakes)
-
-
-def shoreline(island: Mask) -> BaseGeometry:
-    """The mask's cells as one shape."""
-    half = island.spacing / 2
-    return shapely.union_all(shapely.box(*(island.xy - half).T, *(island.xy + half).T))
+    coast = _blob(middle, 490, rng)
+    cells = Mask(cell_centres((0, 0, SIDE, SIDE), CELL), CELL).clip(coast, lakes)
+    # Half a cell more takes in the cells' edges; going further and coming back rounds the bays.
+    land = (coast - shapely.union_all(lakes)).buffer(CELL).buffer(-CELL / 2)
+    return cells, land.simplify(0.5)
 
 
 def compact_layout(island: Mask, spacing: float, count: int) -> Detectors:

@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
@@ -17,12 +19,14 @@ from secr_widgets.engine.common.validation import (
     InputError,
     NotEstimable,
     choice,
+    instance,
     integer,
     points,
     positive,
     reject_unknown,
 )
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import animal_name
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.simulation.simulate import simulate_survey
@@ -40,6 +44,10 @@ FORMULAE = {
 }
 MODELS = {name: {"model": formula, "classes": "sex"} for name, formula in FORMULAE.items()}
 """Arguments for `fit`. All take sex as data, so that AIC can compare them."""
+OWN = "Your own"
+"""The name of any other model."""
+MOST_CHARACTERS = 20_000
+"""Of anything that a player writes."""
 ISLAND, POPULATION, CAPTURES, RERUNS = range(4)
 """Each has its own stream of random numbers."""
 
@@ -52,6 +60,12 @@ class Report:
     lcl: float
     ucl: float
     fit_options: dict[str, Any]
+    reasons: str = ""
+
+    @property
+    def model(self) -> str:
+        """The model's name."""
+        return next((name for name in MODELS if MODELS[name] == self.fit_options), OWN)
 
     def error(self, density: float) -> float:
         """The estimate's error, as a share of the true `density`."""
@@ -68,16 +82,30 @@ class Report:
         return float(((fitted["D"] - truth).abs() > (self.estimate - truth).abs()).mean())
 
 
+def writing(name: str, text: str) -> str:
+    """A player's own words, if they are short enough to keep."""
+    if len(instance(name, text, str)) > MOST_CHARACTERS:
+        raise InputError(f"Shorten your {name} to {MOST_CHARACTERS:,} characters or fewer.")
+    return text
+
+
+@lru_cache(maxsize=8)
+def _island(seed: int) -> tuple[Mask, BaseGeometry]:
+    """Seasons on one island share one mask."""
+    return make_island(np.random.default_rng([seed, ISLAND]))
+
+
 class Season:
     """One season on the island of that `seed`. A step out of turn raises `InputError`."""
 
     def __init__(self, seed: int) -> None:
         self.seed = integer("seed", seed)
-        self.mask = make_island(self._stream(ISLAND))
+        self.mask, self.land = _island(self.seed)
         self._truth, self.pilot = hide_population(self.mask, self._stream(POPULATION))
         self.detectors, self.occasions = Detectors(np.zeros((0, 2))), 5
         self.survey: Survey | None = None
         self.fits: dict[str, Fit] = {}
+        self.own_fit: Fit | None = None
         self.report: Report | None = None
         self._caught: tuple[str, ...] = ()
 
@@ -108,15 +136,15 @@ class Season:
         """What the plan costs. It does not depend on what is caught."""
         return design.cost(COSTS).total if (design := self.design) else 0.0
 
+    def is_red(self) -> bool:
+        """Whether the plan's light is red. A plan that cannot be run at all is refused."""
+        self._require_runnable()
+        assert self.design
+        return self.design.traffic_light().colour == "red"
+
     def run(self) -> Survey:
         """Make the one survey that the budget allows."""
-        self._require_unsurveyed()
-        if not len(self.detectors):
-            raise InputError("There are no traps yet: place some on the island first.")
-        if (excess := self.cost - BUDGET) > 0:
-            raise InputError(
-                f"The plan is ${excess:,.0f} over budget: use fewer traps or fewer occasions."
-            )
+        self._require_runnable()
         truth = self._truth
         session = simulate_survey(
             self.detectors,
@@ -141,7 +169,14 @@ class Season:
             self.fits[name] = self._fit(MODELS[name])
         return self.fits[name]
 
-    def commit(self, estimate: float, lcl: float, ucl: float, fit_options: dict[str, Any]) -> None:
+    def commit(
+        self,
+        estimate: float,
+        lcl: float,
+        ucl: float,
+        fit_options: dict[str, Any],
+        reasons: str = "",
+    ) -> None:
         """Make the report, which cannot be changed."""
         self._surveyed()
         if self.report:
@@ -154,10 +189,13 @@ class Season:
                 f"{estimate:g} to above it."
             )
         reject_unknown("commit", fit_options, OPTIONS)
+        reasons = writing("reasons", reasons)
+        if fit_options.get("mask") is self.mask:
+            fit_options = {name: value for name, value in fit_options.items() if name != "mask"}
         if fit_options not in MODELS.values():
             with suppress(NotEstimable):  # Find a mistake now, while it can still be put right.
-                self._fit(fit_options)
-        self.report = Report(estimate, lcl, ucl, fit_options)
+                self.own_fit = self._fit(fit_options)
+        self.report = Report(estimate, lcl, ucl, fit_options, reasons)
 
     @property
     def truth(self) -> Truth | None:
@@ -195,6 +233,15 @@ class Season:
     def _require_unsurveyed(self) -> None:
         if self.survey is not None:
             raise InputError("The survey has been run and the money spent, so the plan is fixed.")
+
+    def _require_runnable(self) -> None:
+        self._require_unsurveyed()
+        if not len(self.detectors):
+            raise InputError("There are no traps yet: place some on the island first.")
+        if (excess := self.cost - BUDGET) > 0:
+            raise InputError(
+                f"The plan is ${excess:,.0f} over budget: use fewer traps or fewer occasions."
+            )
 
     def _surveyed(self) -> Survey:
         if self.survey is None:

@@ -1,43 +1,82 @@
 """The last stage of a field season: the same design and model, many times over."""
 
 import time
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import ipywidgets
 import pandas as pd
-from matplotlib.axes import Axes
 
-from secr_widgets.design.season.rules import Report
-from secr_widgets.plots.intervals import replicate_intervals
+from secr_widgets.design.replicates import as_table
+from secr_widgets.design.season.rules import Season
+from secr_widgets.report.season import plot_reruns
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.panel import Pacer, Panel
 from secr_widgets.widgets.season import texts
 
 
-class Reruns(ipywidgets.VBox):  # type: ignore[misc]
-    """The progress and results of one simulation at a time."""
+class Reruns:
+    """One simulation at a time, with its `progress` and `results` to put on the page."""
 
-    def __init__(self) -> None:
+    def __init__(self, wanted: int, heard: Callable[[Simulation], None]) -> None:
+        self._wanted, self._heard = wanted, heard
         self._bar = ipywidgets.IntProgress(description="Reruns")
-        self._progress, self._figures = ipywidgets.HTML(), ipywidgets.HTML()
-        self._panel, self._pacer = Panel(520, 205), Pacer()
-        bar = ipywidgets.HBox([self._bar, self._progress])
-        super().__init__([bar, self._panel, self._figures])
+        self._count, self._figures = ipywidgets.HTML(), ipywidgets.HTML()
+        self._panel, self._pacer = Panel(500, 205), Pacer()
+        self.progress = ipywidgets.HBox([self._bar, self._count])
+        self.results = ipywidgets.VBox([self._panel, self._figures])
+        self.run: Simulation | None = None
+        self.model = ""
+        self._of_report: list[Simulation] = []
 
-    def show(self, run: Simulation, report: Report, model: str) -> None:
-        """Bring the display up to date with `run`, which fits the `model` of that name."""
+    def start(self, season: Season, model: str, fit_options: dict[str, Any]) -> None:
+        """Stop any other, and rerun the `season` with the `model` of that name."""
+        assert season.report
+        self.stop()
+        self.model = model
+        self.run = Simulation(season.reruns(fit_options), self._wanted, None, self._heard)
+        if model == season.report.model:
+            self._of_report.append(self.run)
+        self._heard(self.run)
+        self.run.thread.start()
+
+    def stop(self) -> None:
+        """Keep those that are finished."""
+        if self.run and not self.run.ended:
+            self.run.ended = True
+            self._heard(self.run)
+
+    def forget(self) -> None:
+        """Stop, and keep nothing."""
+        if self.run:
+            self.run.ended = True
+        self.run, self._of_report = None, []
+
+    @property
+    def awaited(self) -> Simulation | None:
+        """The run that the verdict is waiting for, if any."""
+        run = self.run
+        return run if run and run in self._of_report and not run.ended else None
+
+    def evidence(self) -> pd.DataFrame:
+        """The longest ended run of the reported model. No other model alters the verdict."""
+        ended = [run for run in self._of_report if run.ended]
+        return max(ended, key=lambda run: run.finished).table() if ended else as_table([])
+
+    def show(self, season: Season) -> None:
+        """Bring the display up to date."""
+        run, report = self.run, season.report
+        assert run
+        assert report
         self._bar.max, self._bar.value = run.wanted, run.finished
-        self._progress.value = run.progress
+        self._count.value = run.progress
         table = run.table()
         if table.empty:
             self._panel.layout.visibility, self._figures.value = "hidden", ""
         elif run.ended or self._pacer.due():
             start = time.monotonic()
-            self._panel.draw(partial(_plot, table, f"Your design rerun, with model: {model}"))
+            self._panel.draw(partial(plot_reruns, table, self.model))
             self._panel.layout.visibility = "visible"
             self._figures.value = texts.skill_and_luck(report, table) if run.ended else ""
             self._pacer.rest(start)
-
-
-def _plot(table: pd.DataFrame, name: str, ax: Axes) -> None:
-    replicate_intervals(table, name, top=2.5 * table["true_D"].iloc[0], ax=ax)

@@ -4,21 +4,29 @@ from html import escape
 
 import pandas as pd
 
+from secr_widgets.design.season import clues
 from secr_widgets.design.season.island import Truth
 from secr_widgets.design.season.rules import BUDGET, COSTS, Report, Season
+from secr_widgets.design.season.saving import Choices
+from secr_widgets.design.season.score import method_points
+from secr_widgets.design.season.verdict import POOR, SOUND, WEAK, Reruns, Verdict
 from secr_widgets.design.summary import summarise_replicates
-from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.display import counted, figure, verbatim
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.report.season import ranked
 from secr_widgets.widgets.base import facts, light_html, note
 
-STAGES = ("Plan", "Analyse", "Report", "Reveal")
+STAGES = ("Plan", "Survey", "Analyse", "Report", "Reveal")
 REPORTING = (
     "<p>What is the density of animals on the island's land? The boxes start from the chosen "
     "model's fit, if there is one. Change them if you have reason to. "
     "<b>You can commit only once.</b></p>"
 )
+PLACES = ("heading", "notice", "catch", "fits", "written", "truth", "verdict")
+"""The parts of the widget that hold changing text."""
+AFRESH = "This is a new season. The last one is kept: press Earlier season to go back to it."
+LIGHTS = {SOUND: "green", WEAK: "amber", POOR: "red"}
 
 
 def heading(stage: str, seed: int) -> str:
@@ -52,34 +60,48 @@ def forecast(season: Season) -> str:
     return html + light_html(design.traffic_light())
 
 
+def second_thoughts(season: Season) -> str:
+    """The question before a red plan is run."""
+    return verbatim(
+        f'<div class="sw-alert" role="alert"><b>This plan is red.</b> You get only one survey, and '
+        f"it may give no useful estimate. Spend ${season.cost:,.0f} on it?</div>"
+    )
+
+
+def nightfall(survey: Survey, night: int) -> str:
+    """The captures up to that `night`, where 0 is the eve of the first."""
+    session = survey.session()
+    new, again = clues.by_night(session).to_numpy()[:, max(night - 1, 0)]
+    news = (
+        f"<b>Night {night} of {session.occasions}:</b> {counted(new, 'new animal')}, and "
+        f"{counted(again, 'recapture')}."
+    )
+    return (
+        "<p>The animals are out there, but you see only those that enter a trap.</p>"
+        f'<p role="status">{news if night else "The traps are set."}</p>{_nights(survey, night)}'
+    )
+
+
 def catch(survey: Survey) -> str:
     """The totals, and the clues to which model is needed."""
-    session, table = survey.session(), survey.by_occasion()
-    sex = session.covariates["sex"].to_numpy()
-    new = table["new_animals"].to_numpy()
-    rows = {
-        "First captures": new,
-        "Recaptures": table["detections"].to_numpy() - new,
-    }
+    session = survey.session()
+    animals, _, moves = clues.by_sex(session).to_numpy().T
     return facts(
-        ("Animals n (female + male)", f"{len(sex)} ({(sex == 'F').sum()} + {(sex == 'M').sum()})"),
-        ("Recaptures r", f"{survey.n_recaptures}"),
-        ("Movements m", f"{survey.n_movements}"),
-    ) + _table(
-        ["Occasion", *map(str, range(1, session.occasions + 1))],
-        [[name, *map(str, counts)] for name, counts in rows.items()],
-    )
+        ("Animals n (female + male)", f"{survey.n_animals} ({animals[0]:.0f} + {animals[1]:.0f})"),
+        ("Recaptures r, movements m", f"{survey.n_recaptures}, {survey.n_movements}"),
+        ("Mean move (female, male)", ", ".join(figure(move, " m", 2) for move in moves)),
+    ) + _nights(survey, session.occasions)
 
 
 def comparison(fits: dict[str, Fit], latest: str) -> str:
     """The fits in order of AIC, then the detection estimates and warnings of the `latest`."""
-    good = {name: fit for name, fit in fits.items() if fit.converged}
-    rows = []
-    if good:
-        table = aic_table(good)[["delta_aic", "D", "lcl", "ucl"]]
-        for name, (delta, D, lcl, ucl) in zip(table.index, table.to_numpy(), strict=True):
-            rows.append([name, f"{delta:.1f}", figure(D), f"{figure(lcl)} to {figure(ucl)}"])
-    rows += [[name, "Failed", "–", "–"] for name in fits if name not in good]
+    good, table = {name: fit for name, fit in fits.items() if fit.converged}, ranked(fits)
+    rows = [
+        [name, f"{delta:.1f}", figure(D), f"{figure(lcl)} to {figure(ucl)}"]
+        if name in good
+        else [name, "Failed", "–", "–"]
+        for name, (delta, D, lcl, ucl) in zip(table.index, table.to_numpy(), strict=True)
+    ]
     html = _table(["Model", "ΔAIC", "D (per ha)", "95% interval"], rows)
     if latest in good:
         values = good[latest].estimates["estimate"]
@@ -92,13 +114,12 @@ def comparison(fits: dict[str, Fit], latest: str) -> str:
     return html + note(*fits[latest].warnings)
 
 
-def verdict(report: Report, truth: Truth, area: float) -> str:
+def revealed(report: Report, truth: Truth, area: float) -> str:
     """The report beside the truth, on an island of `area` hectares."""
-    held = "holds" if report.holds(truth.density) else "misses"
     return facts(
         ("True density", f"{truth.density:g} per ha"),
         ("Your estimate", f"{report.estimate:g} per ha ({report.error(truth.density):+z.0%})"),
-        (f"Your interval {held} it", f"{report.lcl:g} to {report.ucl:g} per ha"),
+        ("Your interval", f"{report.lcl:g} to {report.ucl:g} per ha"),
     ) + (
         f"<b>{escape(truth.story)}</b> An uncaught female had g0 = {truth.detection.g0:g} and σ = "
         f"{truth.detection.sigma:g} m. At this density the {area:.0f} ha hold "
@@ -106,26 +127,69 @@ def verdict(report: Report, truth: Truth, area: float) -> str:
     )
 
 
+def judgement(verdict: Verdict) -> str:
+    """The score, and each finding with its grade in words as well as in colour."""
+    lead, _, rest = verdict.headline.partition(":")
+    lines = [f"<b>{escape(lead)}:</b>{escape(rest)}"]
+    for name, finding in verdict.findings.items():
+        light = f"sw-light sw-{LIGHTS[finding.grade]}" if finding.grade in LIGHTS else ""
+        label = f'<b class="{light}">{name}: {finding.grade.lower()}</b>'
+        lines.append(f"{label} {escape(finding.words)}")
+    inside = "".join(f'<p style="margin:0 0 6px">{line}</p>' for line in lines)
+    return verbatim(f'<div role="status">{inside}</div>')
+
+
 def skill_and_luck(report: Report, replicates: pd.DataFrame) -> str:
     """How the method does in the long run, and where this season fell."""
-    summary = summarise_replicates(replicates)
-    if "empirical_rse" not in summary.index:
-        return note("Too few reruns could be fitted to judge this design.")
+    summary, reruns = summarise_replicates(replicates), Reruns.of(replicates)
+    earned = ("Method's points", f"{method_points(replicates):.0f} of 100")
+    if reruns.grade == POOR or "empirical_rse" not in summary.index:
+        return facts(earned, ("Gave no fit", f"{reruns.failed} of {reruns.count}")) + note(
+            "Too few reruns gave a useful fit to measure bias or RSE."
+        )
     value, error = summary["value"], summary["mc_error"]
     luck, failed = report.luck(replicates), int(value["failed"])
     html = facts(
+        earned,
         ("Skill: relative bias", f"{value['bias']:+z.0%} ± {error['bias']:.0%}"),
         ("Skill: empirical RSE", f"{value['empirical_rse']:.0%} ± {error['empirical_rse']:.0%}"),
         ("Luck: you were closer than", f"{luck:.0%} of reruns"),
     )
-    notes = [f"{failed} of {len(replicates)} reruns gave no fit."] if failed else []
+    notes = (
+        [f"{failed} of {len(replicates)} reruns gave no fit, and are not in these means."]
+        if failed
+        else []
+    )
     if value["empirical_rse"] > 1:
         median = (replicates["D"] / replicates["true_D"]).median() - 1
         notes.append(f"A few wild fits swamp these means. The median error is {median:+z.0%}.")
     return html + note(*notes)
 
 
+def _nights(survey: Survey, last: int) -> str:
+    table = clues.by_night(survey.session())
+    rows = [
+        [str(name), *(str(count) if k < last else "·" for k, count in enumerate(counts))]
+        for name, counts in zip(table.index, table.to_numpy(), strict=True)
+    ]
+    return _table(["Night", *map(str, table.columns)], rows)
+
+
 def _table(head: list[str], rows: list[list[str]]) -> str:
     top = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in head)
     body = "".join(f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows)
     return f'<table style="width:100%;text-align:left"><tr>{top}</tr>{body}</table>'
+
+
+def resumed(season: Season, saved: Choices) -> str:
+    """What was brought back, and how to leave it. Nothing, if nothing had been done."""
+    if not len(season.detectors):
+        return ""
+    parts = [counted(len(season.detectors), "trap")]
+    parts += ["the survey"] * (season.survey is not None)
+    parts += [counted(len(season.fits), "fit")] * bool(season.fits)
+    parts += ["your report"] * (season.report is not None)
+    words = f"Resumed your saved season: {', '.join(parts)}. For a new one, press Start afresh."
+    if season.report and (dropped := saved["report"].get("dropped")):
+        words += f" These arguments of your model could not be kept for the reruns: {dropped}."
+    return words

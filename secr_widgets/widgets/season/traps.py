@@ -1,13 +1,17 @@
 """Laying out a season's traps by hand, with undo."""
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.season.island import SIDE
 from secr_widgets.design.season.rules import Season
 from secr_widgets.engine.common.arrays import FloatArray, distances
+from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import cell_centres
+from secr_widgets.widgets.canvas import Gesture
+from secr_widgets.widgets.season.scene import TRAP
 
 NEAREST = 10
 """A new trap is not added within this many metres of another."""
@@ -33,6 +37,21 @@ class Traps:
         self._history.append(before)
         self._held = None
 
+    def touch(self, gesture: Gesture, block: tuple[int, float] | None) -> None:
+        """Move or remove the trap that was touched; or add one, or a `block`: (across, spacing)."""
+        index, at = gesture.index, self.ashore(gesture.x, gesture.y)
+        if gesture.layer == TRAP and index is not None:
+            if gesture.drag and index < len(self.xy):
+                self.move(index, *at)
+            elif gesture.on(self.xy, SIDE):
+                self.remove(index)
+        elif block is None:
+            self.add(np.array([at]))
+        elif len(xy := self.square(*block, at)):
+            self.add(xy)
+        else:
+            raise InputError("That grid would be all in the water: click on land.")
+
     def add(self, xy: FloatArray) -> None:
         """Add traps, except where there is one already."""
         free = distances(xy, self.xy).min(axis=1, initial=np.inf) >= NEAREST
@@ -57,6 +76,13 @@ class Traps:
             self._season.plan(self._history[-1], self._season.occasions)
             self._history.pop()
             self._held = None
+
+    def ashore(self, x: float, y: float) -> tuple[float, float]:
+        """The point; or, on the strip of beach that no cell of habitat covers, the nearest cell."""
+        season, xy = self._season, np.array([[x, y]])
+        if shapely.contains_xy(season.land, x, y) and not season.mask.contains(xy)[0]:
+            x, y = season.mask.xy[distances(xy, season.mask.xy).argmin()].tolist()
+        return x, y
 
     def square(
         self, across: int, spacing: float, middle: tuple[float, float] = (SIDE / 2, SIDE / 2)

@@ -1,32 +1,42 @@
 """The field season: design a survey of a hidden population, run it, report, and see the truth."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
+from html import escape
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 import ipywidgets
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.design import Design
-from secr_widgets.design.season.island import SIDE, Truth
-from secr_widgets.design.season.rules import MODELS, MOST_OCCASIONS, Season
-from secr_widgets.engine.common.validation import InputError, choice, integer
+from secr_widgets.design.season.island import Truth
+from secr_widgets.design.season.rules import MODELS, MOST_OCCASIONS, OWN, Report, Season, writing
+from secr_widgets.design.season.saving import Choices, choices_of, replay
+from secr_widgets.design.season.verdict import Verdict, judge
+from secr_widgets.engine.common.display import verbatim
+from secr_widgets.engine.common.validation import InputError, choice, flag, integer
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.report.page import page_path
+from secr_widgets.report.season import season_page
 from secr_widgets.widgets.background import Simulation
-from secr_widgets.widgets.base import App, column, labelled, row, slider
+from secr_widgets.widgets.base import App, column, labelled, note, row
 from secr_widgets.widgets.canvas import Gesture
 from secr_widgets.widgets.season import texts
+from secr_widgets.widgets.season.form import LIMITS, Form
+from secr_widgets.widgets.season.nights import Nights
+from secr_widgets.widgets.season.planner import Planner
 from secr_widgets.widgets.season.reruns import Reruns
-from secr_widgets.widgets.season.scene import TRAP, Map
-from secr_widgets.widgets.season.traps import Traps
-
-ONE, GRID, OWN = "One trap", "A grid", "Your own"
-LIMITS = {"estimate": "Density (per ha)", "lcl": "95% from (per ha)", "ucl": "95% to (per ha)"}
+from secr_widgets.widgets.season.scene import Map
+from secr_widgets.widgets.season.shelf import Shelf
 
 
 class FieldSeason(App):
@@ -35,39 +45,46 @@ class FieldSeason(App):
     The `seed` fixes the island, its animals and the pilot's values, so a class can share one.
     After the reveal, the design is simulated and fitted `reruns` times in the background.
 
-    >>> season = FieldSeason(seed=2)
+    Each step is saved in the progress file, and the next widget with that seed resumes it. A call
+    of `place` then starts afresh, so a program can be run twice. With `resume=False`, nothing is
+    read or saved.
+
+    >>> season = FieldSeason(seed=2, resume=False)
     >>> season.survey is None and season.truth is None
     True
     """
 
-    def __init__(self, seed: int = 1, *, reruns: int = 40) -> None:
+    def __init__(self, seed: int = 1, *, reruns: int = 40, resume: bool = True) -> None:
         super().__init__()
         self._season = season = Season(seed)
-        self._wanted = integer("reruns", reruns, 2, 1000)
-        self._traps, self._map = Traps(season), Map(season)
-        self._map.on_gesture = self._touched
-        self._simulation: Simulation | None = None
-        self._offered = [0.0] * len(LIMITS)
-        self._models: dict[str, dict[str, Any]] = dict(MODELS)
-        self.controls = made = {
-            "click": labelled(ipywidgets.Dropdown, "A click adds", options=[ONE, GRID]),
-            "spacing": slider("Spacing (m)", 100, 20, 200, 5),
-            "across": slider("Traps across a grid", 5, 2, 12),
-            "occasions": slider("Occasions K", season.occasions, 1, MOST_OCCASIONS),
-            "model": labelled(ipywidgets.Dropdown, "Model", options=list(MODELS)),
-            **{k: labelled(ipywidgets.FloatText, label, step=0.01) for k, label in LIMITS.items()},
-        }
-        made["occasions"].observe(self._callback(self._set_occasions), "value")
-        made["model"].observe(self._callback(self._offer), "value")
-        self._heading, self._forecast, self._catch, self._fits, self._verdict = (
-            ipywidgets.HTML() for _ in range(5)
-        )
-        self._reruns, self._side = Reruns(), column()
+        self._reruns = Reruns(integer("reruns", reruns, 2, 1000), self._heard)
+        self._shelf = Shelf(season.seed, lasting=flag("resume", resume))
+        self._saved: Choices | None = None
+        self._passed: Choices | None = None  # The last that could not be resumed.
+        self._resumed: set[str] = set()  # The steps that a program may be about to take again.
+        self._restoring = False
+        self._map, self._form, self._side = Map(season), Form(), column()
+        self._map.on_gesture, self._map.on_tick = self._touched, self._tick
+        self._planner = Planner(season, self._button, self._replan, self._nightfall)
+        self._nights = Nights(self._map)
+        menu = labelled(ipywidgets.Dropdown, "Model", options=list(MODELS))
+        self.controls = made = {**self._planner.controls, "model": menu, **self._form.boxes}
+        self._watch(made["occasions"], self._planner.set_occasions)
+        self._watch(made["model"], self._offer)
+        for box in self._form.boxes.values():
+            self._watch(box, self._save)
+        self._text = {name: ipywidgets.HTML() for name in texts.PLACES}
         self._stages = self._lay_out()
         self._parts += [part for parts in self._stages.values() for part in parts]
-        self.children = (self._styles, self._heading, row(self._map, self._side))
-        self._go("Plan")
-        self._replan()
+        self._earlier = self._button("Earlier season", self._go_back, "Step through those saved")
+        afresh = self._button("Start afresh", self._start_afresh, "This season stays saved")
+        self._text["heading"].layout.flex = "1 1 auto"
+        top = row(self._text["heading"], self._earlier, afresh)
+        self.children = (self._styles, top, self._text["notice"], row(self._map, self._side))
+        self._take_up(season)
+        if saved := self._shelf.seasons():
+            self._resume(saved[0])
+        self._tell(more=self._shelf.take_note())
 
     @property
     def mask(self) -> Mask:
@@ -97,173 +114,315 @@ class FieldSeason(App):
     @property
     def replicates(self) -> pd.DataFrame | None:
         """The reruns so far, as `sw.replicate` gives them; None until you commit."""
-        return self._simulation.table() if self._simulation else None
+        return run.table() if (run := self._reruns.run) else None
+
+    def verdict(self) -> Verdict:
+        """The `score`, and words on the `design`, `model` and `interval`. It waits for reruns."""
+        self._wait()
+        with self._lock:
+            if not self._season.report:
+                raise InputError("There is no verdict until you commit to an estimate.")
+            return judge(self._season, self._reruns.evidence())
 
     def place(self, traps: Detectors | ArrayLike, occasions: int | None = None) -> None:
         """Replace the traps, by x and y in metres. They are multi-catch, and must be on land."""
         with self._lock:
-            wanted = self._season.occasions if occasions is None else occasions
+            again = "place" in self._resumed
+            season = Season(self._season.seed) if again else self._season
+            wanted = season.occasions if occasions is None else occasions
             wanted = integer("occasions", wanted, 1, MOST_OCCASIONS)
-            self._traps.place(traps.xy if isinstance(traps, Detectors) else traps)
-            self.controls["occasions"].value = wanted
+            xy = traps.xy if isinstance(traps, Detectors) else traps
+            if again:
+                season.plan(xy, wanted)
+                self._take_up(season, notice=texts.AFRESH)
+            else:
+                self._planner.traps.place(xy)
+                self.controls["occasions"].value = wanted
             self._replan()
 
     def run(self) -> None:
         """Run the survey, if it is within budget. This can be done only once."""
         with self._lock:
-            self._catch.value = texts.catch(self._season.run())
-            self._map.update()
-            self._go("Analyse")
+            if "run" in self._resumed:  # The same plan would give the same captures.
+                self._resumed -= {"place", "run"}
+            else:
+                self._survey()
+                self._go("Analyse")
 
     def fit(self, model: str = "Null") -> Fit:
         """Fit "Null", "σ by sex", "Trap response" or "Both". For other models, use `sw.fit`."""
         with self._lock:
-            model, shown = choice("model", model, MODELS), self._fits.value
-            self._fits.value += '<p role="status">Fitting…</p>'
+            model, table = choice("model", model, MODELS), self._text["fits"]
+            if self._stage == "Survey":
+                self._go("Analyse")
+            shown, table.value = table.value, f'{table.value}<p role="status">Fitting…</p>'
             try:
                 result = self._season.fit(model)
                 shown = texts.comparison(self._season.fits, model)
             finally:
-                self._fits.value = shown
+                table.value = shown
             self.controls["model"].value = model
+            self._save()
             return result
 
-    def commit(self, estimate: float, lcl: float, ucl: float, **fit_options: Any) -> None:
+    def commit(
+        self, estimate: float, lcl: float, ucl: float, *, reasons: str = "", **fit_options: Any
+    ) -> None:
         """Report a density per hectare and its 95% limits, see the truth, and start the reruns.
 
         They fit the model in the menu, unless you give the arguments that you gave to `sw.fit`.
+        Your `reasons` go in the report, in place of any that you typed.
         """
         with self._lock:
-            season, menu = self._season, self.controls["model"]
-            season.commit(estimate, lcl, ucl, fit_options or self._models[menu.value])
-            if fit_options:
-                self._models[OWN] = fit_options
-                menu.options = list(self._models)
-                menu.value = OWN
-            assert season.report and season.truth
-            self._verdict.value = texts.verdict(season.report, season.truth, self.mask.area)
-            self._map.update()
-            self._go("Reveal")
-            self._rerun()
+            season, saved, draft = self._season, self._saved, self._draft()
+            if "commit" in self._resumed:
+                season, saved = replay(season.seed, choices_of(season) | {"report": None}), None
+            options = fit_options or self._options(self.controls["model"].value)
+            season.commit(estimate, lcl, ucl, options, reasons or draft.get("reasons", ""))
+            self._take_up(season, draft, saved)
+            self._save()
+
+    def report(self, path: str | Path | None = None, *, name: str = "", text: str = "") -> Path:
+        """Write one web page to hand in, and give its path. No file is ever replaced.
+
+        With no `path` it is field-season-SEED.html, or the next free name. `name` and `text` take
+        the place of what you typed: your reasons, or after the reveal your second thoughts. After
+        the reveal it waits for the reruns, since the page then has the verdict.
+        """
+        target = self._free_name() if path is None else page_path(path)
+        name, text = writing("name", name), writing("text", text)
+        self._wait()
+        with self._lock:
+            if self.survey is None:
+                raise InputError("There is nothing to report yet: run the survey first.")
+            if os.path.lexists(target):
+                raise InputError(f"{target} exists: give another name, or none for a free one.")
+            season, made = self._season, self.controls
+            self._offer()
+            estimate, lcl, ucl = self._form.numbers
+            draft = Report(estimate, lcl, ucl, self._options(made["model"].value))
+            page = season_page(
+                season,
+                season.report or replace(draft, reasons=text or made["reasons"].value),
+                self._reruns.evidence(),
+                name=name or made["name"].value,
+                afterwards=text or made["afterwards"].value,
+                earlier_reveals=self._shelf.earlier_reveals(choices_of(season)),
+            )
+            return page.write(target)
 
     def close(self) -> None:
         """Stop any reruns, and free the widget."""
-        if run := getattr(self, "_simulation", None):
-            run.ended, self._simulation = True, None
+        if reruns := getattr(self, "_reruns", None):
+            reruns.forget()
         super().close()
 
     def _lay_out(self) -> dict[str, list[Any]]:
         """The parts that each stage shows beside the map."""
-        made, traps, button = self.controls, self._traps, self._button
-        spacing, across, menu = made["spacing"], made["across"], made["model"]
-        edits = {
-            "Lay a grid": lambda: traps.place(traps.square(across.value, spacing.value)),
-            "Fill the island": lambda: traps.place(traps.everywhere(spacing.value)),
-            "Undo": traps.undo,
-            "Clear": lambda: traps.place([]),
-        }
-        run = button("Run the survey", self.run, "You can do this only once")
+        made, text, button = self.controls, self._text, self._button
+        menu = made["model"]
+        skip = button("Skip ahead", partial(self._go, "Analyse"), "To the last morning")
         write = button("Write the report", partial(self._go, "Report"))
-        commit = button("Commit and reveal", lambda: self.commit(*(made[k].value for k in LIMITS)))
-        for onward in (run, write, commit):
+        commit = button("Commit and reveal", lambda: self.commit(*self._form.numbers))
+        hand_in = button("Save the report", self._hand_in, "As one web page, to hand in")
+        for onward in (write, commit):
             onward.style.font_weight = "bold"
-        self._stop = button("Stop", self._cancel, "Keep the reruns that are finished")
-        return {
-            "Plan": [
-                ipywidgets.HTML(texts.brief(self._season)),
-                spacing,
-                across,
-                row(*(button(label, partial(self._edit, edit)) for label, edit in edits.items())),
-                made["click"],
-                made["occasions"],
-                self._forecast,
-                row(run),
+        self._stop = button("Stop", self._reruns.stop, "Keep the reruns that are finished")
+        rerun = button("Rerun", self._rerun, "With the model in the menu. Your score stays.")
+        self._tabs = ipywidgets.Tab(
+            [
+                text["verdict"],
+                ipywidgets.VBox([self._reruns.results, row(menu, rerun)]),
+                ipywidgets.VBox([made["name"], made["afterwards"], row(hand_in), text["written"]]),
             ],
+            titles=["Verdict", "Reruns", "Hand in"],
+        )
+        return {
+            "Plan": self._planner.parts,
+            "Survey": [self._nights, row(skip)],
             "Analyse": [
-                self._catch,
+                text["catch"],
                 row(menu, button("Fit", lambda: self.fit(menu.value))),
-                self._fits,
+                text["fits"],
                 row(write),
             ],
             "Report": [
                 ipywidgets.HTML(texts.REPORTING),
                 menu,
-                *(made[name] for name in LIMITS),
-                row(button("Back", partial(self._go, "Analyse")), commit),
+                *(made[name] for name in (*LIMITS, "reasons", "name")),
+                row(button("Back", partial(self._go, "Analyse")), hand_in, commit),
+                text["written"],
             ],
-            "Reveal": [
-                self._verdict,
-                self._reruns,
-                row(menu, button("Rerun", self._rerun, "With the model in the menu"), self._stop),
-            ],
+            "Reveal": [text["truth"], self._tabs, row(self._reruns.progress, self._stop)],
         }
 
+    def _watch(self, control: Any, action: Callable[[], None]) -> None:
+        guarded = self._callback(action)
+        control.observe(lambda _: self._restoring or guarded(), "value")
+
+    @contextmanager
+    def _unwatched(self) -> Iterator[None]:
+        """Set controls without that counting as the learner's doing."""
+        self._restoring = True
+        try:
+            yield
+        finally:
+            self._restoring = False
+
     def _go(self, stage: str) -> None:
-        self._stage = stage
+        self._stage, season = stage, self._season
         self._offer()  # before the boxes show, or it could overwrite what is being typed
-        self._heading.value = texts.heading(stage, self._season.seed)
+        if stage == "Survey":
+            self._nights.begin(season)
+        else:
+            self._map.ticking = 0
+            self._map.update(season)
+        self._text["heading"].value = texts.heading(stage, season.seed)
+        self._text["catch"].value = texts.catch(season.survey) if season.survey else ""
         self._side.children = (*self._stages[stage], self._status_line)
         self._report("")
 
-    def _offer(self) -> None:
-        """Fill the report's boxes from the chosen model, unless the learner has written in them."""
-        boxes = [self.controls[name] for name in LIMITS]
-        if self._stage != "Report" or [box.value for box in boxes] != self._offered:
+    # Keeping and resuming
+
+    def _take_up(
+        self,
+        season: Season,
+        draft: dict[str, Any] | None = None,
+        saved: Choices | None = None,
+        notice: str = "",
+    ) -> None:
+        """Show `season` at the stage that it has reached. `saved` is its entry on the shelf."""
+        draft, report, menu = draft or {}, season.report, self.controls["model"]
+        self._reruns.forget()
+        self._season, self._saved, self._resumed = season, saved, set()
+        names = [*MODELS, *[OWN] * bool(report and report.model == OWN)]
+        wanted = report.model if report else draft.get("model")
+        with self._unwatched():
+            self._form.restore(draft)
+            self._planner.take_up(season)
+            menu.options = names
+            menu.value = wanted if wanted in names else names[0]
+        latest = menu.value if menu.value in season.fits else next(reversed(season.fits), "")
+        self._text["fits"].value = latest and texts.comparison(season.fits, latest)
+        self._text["written"].value, self._tabs.selected_index = "", 0
+        self._tell(notice)
+        self._go("Reveal" if report else "Analyse" if season.survey else "Plan")
+        if report and season.truth:
+            self._text["truth"].value = texts.revealed(report, season.truth, season.mask.area)
+            self._rerun()
+
+    def _resume(self, saved: Choices) -> None:
+        seed, draft = self._season.seed, saved.get("draft")
+        try:
+            season = replay(seed, saved)
+        except InputError as error:
+            notice = f"A saved season could not be resumed, so this is a new one. {error}"
+            self._take_up(Season(seed), notice=notice)
+            self._passed = saved
             return
-        fit = self._season.fits.get(self.controls["model"].value)
-        self._offered = [0.0] * len(LIMITS)
-        if fit and fit.converged:
-            found = fit.estimates[list(LIMITS)].to_numpy()[0]
-            self._offered = [float(f"{value:.3g}") for value in found]
-        for box, value in zip(boxes, self._offered, strict=True):
-            box.value = value
+        notice = texts.resumed(season, saved)
+        self._take_up(season, draft if isinstance(draft, dict) else {}, saved, notice)
+        steps = {"place": len(season.detectors), "run": season.survey, "commit": season.report}
+        self._resumed = {step for step, done in steps.items() if done}
+
+    def _start_afresh(self) -> None:
+        notice = texts.AFRESH if len(self._season.detectors) else ""
+        name = {"name": self.controls["name"].value}
+        self._take_up(Season(self._season.seed), name, notice=notice)
+        self._save()
+
+    def _go_back(self) -> None:
+        """Resume the season before this one; after the oldest comes the latest."""
+        seasons, here = self._shelf.seasons(), self._saved or self._passed
+        at = seasons.index(here) + 1 if here in seasons else 0
+        if others := [one for one in seasons[at:] + seasons[:at] if one.get("traps")]:
+            self._resume(others[0])
+
+    def _draft(self) -> dict[str, Any]:
+        return self._form.draft() | {"model": self.controls["model"].value}
+
+    def _save(self) -> None:
+        choices = choices_of(self._season) | {"draft": self._draft()}
+        if choices != self._saved:
+            self._shelf.put(choices, self._saved)
+            self._saved = choices
+            self._tell(more=self._shelf.take_note())
+
+    def _tell(self, notice: str | None = None, more: str = "") -> None:
+        """Replace the notice, or add `more` to it."""
+        shown = self._text["notice"]
+        shown.value = shown.value if notice is None else note(*[notice] * bool(notice))
+        shown.value += note(*[more] * bool(more))
+        shown.layout.display = None if shown.value else "none"
+        others = any(one.get("traps") and one != self._saved for one in self._shelf.seasons())
+        self._earlier.layout.display = None if others else "none"
+
+    # The plan, and the nights
 
     def _replan(self) -> None:
-        self._map.update()
-        self._forecast.value = texts.forecast(self._season)
-
-    def _edit(self, edit: Callable[[], None]) -> None:
-        edit()
-        self._replan()
-
-    def _set_occasions(self) -> None:
-        self._season.plan(self._traps.xy, self.controls["occasions"].value)
-        self._replan()
+        self._resumed.clear()
+        self._planner.show()
+        self._map.update(self._season)
+        self._save()
 
     def _touched(self, gesture: Gesture) -> None:
         with self._guarded():
-            traps, index, at = self._traps, gesture.index, (gesture.x, gesture.y)
-            if gesture.layer == TRAP and index is not None:
-                if gesture.drag and index < len(traps.xy):
-                    traps.move(index, *at)
-                elif gesture.on(traps.xy, SIDE):
-                    traps.remove(index)
-            elif self.controls["click"].value == GRID:
-                across, spacing = (self.controls[name].value for name in ("across", "spacing"))
-                if not len(xy := traps.square(across, spacing, at)):
-                    raise InputError("That grid would be all in the water: click on land.")
-                traps.add(xy)
-            else:
-                traps.add(np.array([at]))
-            self._replan()
+            self._planner.touch(gesture)
+
+    def _survey(self) -> None:
+        self._season.run()
+        self._resumed.clear()
+        self._tell("")
+        self._save()
+
+    def _nightfall(self) -> None:
+        self._survey()
+        self._go("Survey")
+
+    def _tick(self) -> None:
+        with self._guarded(clear=False):
+            if self._stage == "Survey" and not self._nights.advance(self._season):
+                self._go("Analyse")
+
+    # The report, and the reveal
+
+    def _options(self, model: str) -> dict[str, Any]:
+        report = self._season.report
+        return report.fit_options if report and model == OWN else MODELS[model]
+
+    def _offer(self) -> None:
+        if not self._season.report:
+            with self._unwatched():
+                self._form.offer(self._season.fits.get(self.controls["model"].value))
+
+    def _free_name(self) -> Path:
+        stem = f"field-season-{self._season.seed}"
+        names = (Path(f"{stem}-{n}.html" if n > 1 else f"{stem}.html") for n in count(1))
+        return next(name for name in names if not os.path.lexists(name))
+
+    def _hand_in(self) -> None:
+        if self._reruns.awaited:
+            raise InputError("The verdict needs the reruns: wait for them, and press again.")
+        self._text["written"].value = verbatim(
+            f'<p role="status">Wrote <b>{escape(str(self.report()))}</b> beside this notebook. '
+            "To download it, right-click it in the file browser.</p>"
+        )
+
+    def _wait(self) -> None:
+        """For the reruns that the verdict needs. Their thread needs the lock, so do not hold it."""
+        if run := self._reruns.awaited:
+            run.thread.join()
 
     def _rerun(self) -> None:
-        self._cancel()
-        self._rerun_model = self.controls["model"].value
-        job = self._season.reruns(self._models[self._rerun_model])
-        self._simulation = run = Simulation(job, self._wanted, None, self._heard)
-        self._heard(run)
-        run.thread.start()
-
-    def _cancel(self) -> None:
-        if (run := self._simulation) and not run.ended:
-            run.ended = True
-            self._heard(run)
+        model = self.controls["model"].value
+        self._reruns.start(self._season, model, self._options(model))
 
     def _heard(self, run: Simulation) -> None:
         with self._guarded(clear=False):
-            if run is self._simulation and self._season.report:
+            if run is self._reruns.run:
                 self._stop.disabled = run.ended
-                self._reruns.show(run, self._season.report, self._rerun_model)
+                self._reruns.show(self._season)
+                verdict = judge(self._season, self._reruns.evidence())
+                self._text["verdict"].value = texts.judgement(verdict)
                 if run.error:
                     raise run.error

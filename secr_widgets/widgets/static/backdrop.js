@@ -51,13 +51,74 @@ export function drawWater(painter, { paths = [] }) {
   context.restore();
 }
 
-/** @param {Painter} painter */
-export function drawScaleBar(painter) {
+/** @type {Record<string, [string, string, string][]>} Each part's outline, and its two themes. */
+const SCENERY = {
+  bush: [
+    ["M-7 3a3.5 3.5 0 0 1 2-6a4.5 4.5 0 0 1 8-1a3.8 3.8 0 0 1 4 7z", "#bfd3a0", "#354a34"],
+    ["M-7 3h14v1.2h-14z", "#adc48c", "#2a3b2a"],
+  ],
+  wave: [
+    [
+      "M-8 0q2-3 4 0q2 3 4 0q2-3 4 0q2 3 4 0v1q-2 3-4 0q-2-3-4 0q-2 3-4 0q-2-3-4 0z",
+      "#fff",
+      "#3a5f80",
+    ],
+  ],
+  boat: [
+    ["M-11 2h22l-4 6h-15z", "#8a6238", "#a9825a"],
+    ["M0-14l9 14h-9zM-1.5-10v10h-7z", "#fff", "#c9d2db"],
+  ],
+};
+
+/** @type {(painter: Painter, layer: Layer) => void} */
+export function drawScenery(painter, { xy = [], shape = "" }) {
+  const { context, theme } = painter;
+  for (const [outline, light, dark] of SCENERY[shape] ?? []) {
+    const part = new Path2D(outline);
+    context.fillStyle = theme.dark ? dark : light;
+    xy.forEach((point, i) => {
+      const scale = 1 + 0.2 * Math.sin(i * i);
+      context.save();
+      context.translate(...painter.toPixels(point));
+      context.scale(scale, scale);
+      context.fill(part);
+      context.restore();
+    });
+  }
+}
+
+/** @type {(painter: Painter, caption: string) => void} */
+export function drawNight(painter, caption) {
+  const { context, size, theme } = painter;
+  context.fillStyle = theme.dark ? "#02061a73" : "#0a1238c4";
+  context.fillRect(0, 0, size, size);
+  context.fillStyle = "#fff";
+  context.font = "600 14px system-ui, sans-serif";
+  context.textBaseline = "middle";
+  context.fillText(caption, 10, 16);
+}
+
+/**
+ * In the top right corner, `share` of the way from rising to setting.
+ * @type {(painter: Painter, share: number) => void}
+ */
+export function drawMoon({ context, size }, share) {
+  const angle = Math.PI * share;
+  context.save();
+  context.translate(size - 50 - 34 * Math.cos(angle), 36 - 22 * Math.sin(angle));
+  context.globalAlpha = Math.min(1, 3 * Math.sin(angle));
+  context.fillStyle = "#f6efc8";
+  context.fill(new Path2D("M2-8a8 8 0 1 0 5 13a7 7 0 0 1-5-13z"));
+  context.restore();
+}
+
+/** @type {(painter: Painter, night: boolean) => void} */
+export function drawScaleBar(painter, night) {
   const { context, scene, size } = painter;
   const power = 10 ** Math.floor(Math.log10(scene.side / 4));
   const metres = power * ([5, 2].find((step) => step * power <= scene.side / 4) ?? 1);
   const kilometres = scene.units === "km" || metres >= 1000;
-  context.fillStyle = painter.theme.ink;
+  context.fillStyle = night ? "#fff" : painter.theme.ink;
   context.fillRect(10, size - 10, metres * painter.scale, 2.5);
   painter.text(kilometres ? `${metres / 1000} km` : `${metres} m`, 10, size - 19, 11);
 }

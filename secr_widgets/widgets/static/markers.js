@@ -7,6 +7,7 @@
 const CORNERS = {
   square: [-1, -1, 1, -1, 1, 1, -1, 1],
   diamond: [0, -1.35, 1.1, 0, 0, 1.35, -1.1, 0],
+  triangle: [0, -1.45, 1.3, 0.95, -1.3, 0.95],
   arrow: [1.35, 0, -0.9, 0.95, -0.9, -0.95],
   camera: [-1.2, -0.8, -0.55, -0.8, -0.4, -1.2, 0.4, -1.2, 0.55, -0.8, 1.2, -0.8, 1.2, 1, -1.2, 1],
 };
@@ -16,6 +17,7 @@ export const SHAPES = {
   camera: ["camera", true, "▣"],
   cage: ["square", true, "▥"],
   dot: ["circle", true, "●"],
+  triangle: ["triangle", true, "▲"],
   ring: ["circle", false, "○"],
   handle: ["circle", true, "◉"],
   centre: ["diamond", true, "◆"],

@@ -1,6 +1,14 @@
 // Drawing. Everything here is in CSS pixels, from the top left.
 
-import { drawAxes, drawGround, drawScaleBar, drawWater } from "./backdrop.js";
+import {
+  drawAxes,
+  drawGround,
+  drawMoon,
+  drawNight,
+  drawScaleBar,
+  drawScenery,
+  drawWater,
+} from "./backdrop.js";
 import { drawMarker } from "./markers.js";
 import { bytesOf } from "./player.js";
 
@@ -70,8 +78,13 @@ export class Painter {
     if (!chart) drawGround(this);
     this.overlay(overlay);
     if (chart) drawAxes(this, chart);
-    for (const layer of layers) if (!layer.fall) this.layer(layer);
-    if (!chart) drawScaleBar(this);
+    for (const layer of layers) {
+      if (layer.night) drawNight(this, layer.night);
+      else if (layer.scenery) drawScenery(this, layer);
+      else if (!layer.fall && !layer.lasts) this.layer(layer);
+    }
+    const night = layers.some((layer) => layer.night);
+    if (!chart) drawScaleBar(this, night);
   }
 
   /** @param {Overlay} overlay */
@@ -107,6 +120,25 @@ export class Painter {
     if (labels.length > MAX_LABELS) return;
     labels.forEach((label, i) => {
       this.text(label, places[i][0] + size + 2, places[i][1] + size + 5, layer.drag ? 12 : 10);
+    });
+  }
+
+  /**
+   * A layer that `lasts`, `share` of the way through. Each marker arrives in a spreading ring.
+   * If `calm`, nothing moves: all are there from the start, and the rings stay.
+   * @type {(layer: Layer, share: number, calm: boolean) => void}
+   */
+  passing({ night, xy = [], shape = "dot", size = 4, colours }, share, calm) {
+    if (night) drawMoon(this, calm ? 0.5 : share);
+    xy.forEach((point, i) => {
+      // Steps of the golden ratio scatter the arrivals through the first part of the time.
+      const age = calm ? 0.2 : (share - 0.6 * ((0.618 * i + point[0]) % 1)) / 0.35;
+      if (age < 0) return;
+      const [at, colour] = [this.toPixels(point), colours[i % colours.length]];
+      this.marker(at, shape, size, colour);
+      this.context.globalAlpha = Math.max(0, 1 - age);
+      this.marker(at, "ring", size + 3 + 12 * age, "#fff");
+      this.context.globalAlpha = 1;
     });
   }
 

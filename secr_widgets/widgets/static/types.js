@@ -40,6 +40,9 @@
  * @property {boolean} [dashed]
  * @property {boolean | number} [filled] A number is the opacity.
  * @property {boolean} [water] The paths are shores.
+ * @property {boolean} [scenery] The shape is one of those in backdrop.js.
+ * @property {string} [night] Darkens the layers before it, under this caption.
+ * @property {number} [lasts] Milliseconds in which the moon crosses, or the markers arrive in turn.
  */
 
 /**

@@ -206,6 +206,11 @@ export class View {
     const falling = this.model.get("layers").filter((layer) => layer.fall);
     const fallen = player.calm.matches ? 1 : Math.min(1, Math.max(0, now - this.layered) / FALL_MS);
     for (const layer of falling) painter.layer(layer, fallen * fallen);
+    for (const layer of this.model.get("layers")) {
+      if (!layer.lasts) continue;
+      const share = Math.min(1, Math.max(0, now - this.layered) / layer.lasts);
+      painter.passing(layer, share, player.calm.matches);
+    }
     const ticking = this.model.get("ticking");
     if (ticking && now - this.ticked >= ticking && this.courier.free) {
       this.ticked = now;

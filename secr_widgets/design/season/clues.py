@@ -1,0 +1,39 @@
+"""What the captures say about the animals, before any model is fitted."""
+
+import numpy as np
+import pandas as pd
+
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.data.session import Session
+
+SEXES = {"F": "Female", "M": "Male"}
+
+
+def sex_of_captures(session: Session) -> np.ndarray:
+    """For each capture, "F" or "M"."""
+    return np.asarray(session.covariates["sex"].to_numpy(str)[session.animal])
+
+
+def by_night(session: Session) -> pd.DataFrame:
+    """First captures and recaptures, with a column for each occasion."""
+    first = np.full(session.n_animals, session.occasions)
+    np.minimum.at(first, session.animal, session.occasion)
+    new, every = (np.bincount(k, minlength=session.occasions) for k in (first, session.occasion))
+    nights = range(1, session.occasions + 1)
+    return pd.DataFrame([new, every - new], ["First captures", "Recaptures"], nights)
+
+
+def by_sex(session: Session) -> pd.DataFrame:
+    """For each sex: `animals`, `recaptures`, and the mean `move` in metres between captures."""
+    rows = {}
+    for code, name in SEXES.items():
+        animals = np.flatnonzero(session.covariates["sex"].to_numpy(str) == code)
+        steps = np.concatenate([[], *(_steps(session, animal) for animal in animals)])
+        rows[name] = len(animals), len(steps), steps.mean() if len(steps) else np.nan
+    return pd.DataFrame(list(rows.values()), list(rows), ["animals", "recaptures", "move"])
+
+
+def _steps(session: Session, animal: int) -> FloatArray:
+    own = session.animal == animal
+    track = session.xy[own][np.argsort(session.occasion[own])]
+    return np.asarray(np.hypot(*np.diff(track, axis=0).T))

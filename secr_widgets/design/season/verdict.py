@@ -1,0 +1,237 @@
+"""A season judged in words: its design, its model and its interval."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from secr_widgets.design.season.island import Truth
+from secr_widgets.design.season.rules import BUDGET, Report, Season
+from secr_widgets.design.season.score import method_points, points
+from secr_widgets.engine.common.display import counted, facts_html
+from secr_widgets.inference.model.names import RESPONSES
+
+SOUND, WEAK, POOR, UNJUDGED = "Sound", "Weak", "Poor", "Not judged"
+DESIGN_LIMITS = {SOUND: (0.2, 0.05), WEAK: (0.35, 0.2)}
+"""The highest median RSE, and the largest share of failed reruns, that earn each grade."""
+WIDE, USELESS = 2.5, 4
+"""An interval's upper limit over its lower. They match RSEs of about 24% and 36%."""
+ENOUGH_RERUNS = 20
+RANGES, LEARNING = "σ by sex", "Trap response"
+FEATURES = {RANGES: "a difference in σ between the sexes", LEARNING: "a trap response"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A `grade` ("Sound", "Weak", "Poor" or "Not judged"), and the `words` that explain it."""
+
+    grade: str
+    words: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Three findings, and points out of 100: for the interval reported, and for the method.
+
+    The method's are the mean over `reruns`, of which `failed` gave no fit; NaN if there are none.
+    """
+
+    design: Finding
+    model: Finding
+    interval: Finding
+    interval_points: float
+    method_points: float
+    reruns: int
+    failed: int
+
+    @property
+    def score(self) -> float:
+        """The mean of the two kinds of points."""
+        return (self.interval_points + self.method_points) / 2
+
+    @property
+    def findings(self) -> dict[str, Finding]:
+        """Each by its subject."""
+        return {"Design": self.design, "Model": self.model, "Interval": self.interval}
+
+    @property
+    def headline(self) -> str:
+        """The score, and what it is made of."""
+        own = f"{self.interval_points:.0f} for your interval"
+        if not self.reruns:
+            return f"No score yet: {own}, and the other half needs the reruns."
+        failed = f", with 0 for the {self.failed} that failed" * bool(self.failed)
+        rough = " So few reruns give only a rough verdict." * (self.reruns < ENOUGH_RERUNS)
+        return (
+            f"Score {self.score:.0f} of 100: the mean of {own} and {self.method_points:.0f} for "
+            f"your method in {counted(self.reruns, 'rerun')}{failed}. A sound season gets about "
+            f"80.{rough}"
+        )
+
+    def __repr__(self) -> str:
+        lines = (f"{name}: {f.grade}. {f.words}" for name, f in self.findings.items())
+        return "\n".join([self.headline, *lines])
+
+    def _repr_html_(self) -> str:
+        rows = ((name, f"{f.grade}. {f.words}") for name, f in self.findings.items())
+        return facts_html(self.headline, rows)
+
+
+@dataclass(frozen=True)
+class Reruns:
+    """What a table of replicates shows. No failed rerun is left out of `rse` or `held`.
+
+    `rse` is the median of the fits' own, where a failure's is infinite. `error` is the median
+    relative error, and `ratio` the median of upper limit over lower, of those that were fitted.
+    """
+
+    count: int
+    failed: int
+    held: int
+    rse: float
+    error: float
+    ratio: float
+
+    @classmethod
+    def of(cls, replicates: pd.DataFrame) -> "Reruns":
+        """From a table with at least one row."""
+        failed = replicates["failed"].to_numpy(bool)
+        fitted = replicates.loc[~failed, ["D", "se", "lcl", "ucl", "true_D"]].astype(float)
+        held = (fitted["lcl"] <= fitted["true_D"]) & (fitted["true_D"] <= fitted["ucl"])
+        rses = [*(fitted["se"] / fitted["D"]).fillna(np.inf), *[np.inf] * int(failed.sum())]
+        error, ratio = fitted["D"] / fitted["true_D"] - 1, fitted["ucl"] / fitted["lcl"]
+        medians = (np.median(rses), error.median(), ratio.median())
+        return cls(len(failed), int(failed.sum()), int(held.sum()), *map(float, medians))
+
+    @property
+    def grade(self) -> str:
+        """Of the design."""
+        for grade, (rse, failures) in DESIGN_LIMITS.items():
+            if round(self.rse, 2) <= rse and self.failed <= failures * self.count:
+                return grade
+        return POOR
+
+    @property
+    def miss_too_often(self) -> bool:
+        """Whether honest 95% intervals would do so badly less than one time in a hundred."""
+        fitted = self.count - self.failed
+        return bool(fitted and scipy.special.bdtr(self.held, fitted, 0.95) < 0.01)
+
+
+def judge(season: Season, replicates: pd.DataFrame) -> Verdict:
+    """The verdict on a revealed `season`, given reruns of the model that it reported."""
+    report, truth = season.report, season.truth
+    assert report
+    assert truth
+    own = float(points(report.lcl, report.ucl, truth.density))
+    if replicates.empty:
+        waiting = Finding(UNJUDGED, "This needs the reruns.")
+        return Verdict(waiting, waiting, _interval(report, truth, None), own, np.nan, 0, 0)
+    reruns = Reruns.of(replicates)
+    return Verdict(
+        _design(season, truth, reruns, replicates),
+        _model(report, truth, reruns),
+        _interval(report, truth, reruns),
+        own,
+        method_points(replicates),
+        reruns.count,
+        reruns.failed,
+    )
+
+
+def _design(season: Season, truth: Truth, reruns: Reruns, replicates: pd.DataFrame) -> Finding:
+    failures = f"{reruns.failed} of {counted(reruns.count, 'rerun')} gave no fit"
+    typical = f"the typical RSE is {f'{reruns.rse:.0%}' if reruns.rse < 1 else 'over 100%'}"
+    evidence = f"{failures}, and {typical}" if reruns.failed else typical
+    evidence = failures if np.isinf(reruns.rse) else evidence
+    if reruns.grade == SOUND:
+        return Finding(SOUND, f"It is precise enough to act on: {evidence}.")
+    opening = "It gives only a rough density" if reruns.grade == WEAK else "It cannot be relied on"
+    return Finding(reruns.grade, f"{opening}: {evidence}. {_remedy(season, truth, replicates)}")
+
+
+def _remedy(season: Season, truth: Truth, replicates: pd.DataFrame) -> str:
+    """The change that would help most."""
+    n, r = replicates[["n", "r"]].astype(float).mean()
+    sigmas = season.detectors.spacing / truth.detection.sigma
+    unspent = BUDGET - season.cost
+    advice = [f"You left ${unspent:,.0f} unspent."] * (unspent > BUDGET / 5)
+    if season.occasions == 1:
+        advice += ["One occasion allows no recaptures: trap for several."]
+    elif sigmas > 2.5 and r < n:
+        advice += [f"Traps {sigmas:.1f}σ apart give few recaptures: try about 1.5σ."]
+    elif sigmas < 1 and n < r:
+        advice += [f"Traps {sigmas:.1f}σ apart meet few animals: try about 1.5σ."]
+    elif r < n:
+        advice += [f"Recaptures, about {r:.0f}, are the limit: add occasions, or close the gaps."]
+    else:
+        advice += [f"Animals, about {n:.0f}, are the limit: cover more ground with more traps."]
+    return " ".join(advice)
+
+
+def _model(report: Report, truth: Truth, reruns: Reruns) -> Finding:
+    variation = truth.variation
+    present = {RANGES: variation.sigma_ratio != 1, LEARNING: variation.trap_response != 1}
+    needed = {name for name in FEATURES if present[name]}
+    allowed = _allowed_for(report.fit_options)
+    lacks = "".join(
+        f"It leaves out {FEATURES[name]}, which these animals had: “{name}” suits them. "
+        for name in needed - allowed
+    )
+    if reruns.grade == POOR:
+        return Finding(UNJUDGED, f"{lacks}The design is too weak to test a model.")
+    evidence = (
+        f"median error is {reruns.error:+z.0%}, and {reruns.held} of {reruns.count} hold the truth"
+    )
+    if lacks:
+        return Finding(POOR if reruns.miss_too_often else WEAK, f"{lacks}The reruns' {evidence}.")
+    if reruns.miss_too_often:
+        doubt = "Its intervals miss too often, so check its other assumptions"
+        return Finding(WEAK, f"{doubt}: the reruns' {evidence}.")
+    spare = " or ".join(FEATURES[name] for name in FEATURES if name in allowed - needed)
+    extra = f" It did not need {spare}." * bool(spare)
+    return Finding(SOUND, f"It suits these animals: the reruns' {evidence}.{extra}")
+
+
+def _allowed_for(fit_options: dict[str, Any]) -> set[str]:
+    """Which of the `FEATURES` a model has terms for."""
+    allowed = set()
+    for parameter, formula in (fit_options.get("model") or {}).items():
+        terms = set(re.findall(r"\w+", str(formula)))
+        if parameter == "sigma" and terms & {"h2", "g", "sex", "lognormal"}:
+            allowed.add(RANGES)
+        if parameter in ("g0", "lambda0") and terms & set(RESPONSES):
+            allowed.add(LEARNING)
+    return allowed
+
+
+def _interval(report: Report, truth: Truth, reruns: Reruns | None) -> Finding:
+    ratio, holds = report.ucl / report.lcl, report.holds(truth.density)
+    span = f"its top is {ratio:,.{int(ratio < 10)}f} times its bottom"
+    missed = f"It misses: the truth is {'below' if truth.density < report.lcl else 'above'} it"
+    if ratio > USELESS:
+        start = "It" if holds else f"{missed}. It also"
+        return Finding(POOR, f"{start} is too wide to be of any use: {span}.")
+    hopeless = reruns is not None and reruns.grade == POOR
+    narrow = reruns is not None and np.log(ratio) < 0.6 * np.log(reruns.ratio)
+    if holds and (hopeless or narrow):
+        luck = "It holds the truth by luck: a survey like yours seldom supports so narrow a claim."
+        return Finding(WEAK, luck)
+    if holds and ratio > WIDE:
+        return Finding(WEAK, f"It holds the truth, but says little: {span}.")
+    if holds:
+        return Finding(SOUND, "It holds the truth, and is narrow enough to be useful.")
+    if reruns is None:
+        return Finding(POOR, f"{missed}.")
+    if hopeless or narrow:
+        return Finding(POOR, f"{missed}. It is narrower than a survey like yours can support.")
+    if reruns.miss_too_often:
+        return Finding(POOR, f"{missed}, as it often is with this model.")
+    # Bad luck is a miss by a little. A sound method is this far out once in 500 seasons.
+    gap = max(report.lcl / truth.density, truth.density / report.ucl)
+    if np.log(gap) < 0.3 * np.log(reruns.ratio):
+        return Finding(WEAK, f"{missed}. That can be bad luck: one sound interval in 20 misses.")
+    return Finding(POOR, f"{missed}, by more than luck explains. Check what you copied.")

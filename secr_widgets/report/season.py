@@ -1,0 +1,207 @@
+"""The page that a player hands in at the end of a field season."""
+
+from functools import partial
+from importlib.metadata import version
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from secr_widgets.design.season import clues
+from secr_widgets.design.season.island import SIDE, Truth
+from secr_widgets.design.season.rules import BUDGET, OWN, Report, Season
+from secr_widgets.design.season.verdict import Reruns, judge
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.display import counted, figure
+from secr_widgets.engine.data.regions import outlines
+from secr_widgets.engine.data.session import Session
+from secr_widgets.inference.results.comparison import aic_table
+from secr_widgets.inference.results.fit import Fit
+from secr_widgets.plots.intervals import replicate_intervals
+from secr_widgets.plots.maps import map_axes
+from secr_widgets.plots.style import CAPTURE, LAND, MODEL, WATER, literal, mark, title
+from secr_widgets.report.page import Page
+
+SEX_COLOURS = {"F": CAPTURE, "M": MODEL}
+NUDGE = 13
+"""Each animal's captures are drawn this many metres to one side, so that all can be seen."""
+
+
+def season_page(
+    season: Season,
+    report: Report | None,
+    replicates: pd.DataFrame,
+    *,
+    name: str = "",
+    afterwards: str = "",
+    earlier_reveals: int = 0,
+) -> Page:
+    """A surveyed `season` on one page. `report` is a draft until the season has its own.
+
+    Nothing of the truth is on it until then. `replicates` are the reruns of the reported model.
+    """
+    page = Page(f"A field season on island {season.seed}")
+    page.paragraphs(f"By {name.strip()}" * bool(name.strip()))
+    page.heading("Estimate")
+    _estimate(page, season, report)
+    if earlier_reveals:
+        page.paragraphs(
+            f"The truth about this island had already been shown, in "
+            f"{counted(earlier_reveals, 'earlier season')}.",
+            look="warning",
+        )
+    page.heading("Reasons")
+    page.paragraphs(*_lines(report.reasons if report else "") or ["None were given."])
+    _plan(page, season)
+    _captures(page, season)
+    _models(page, season)
+    if season.truth:
+        _reveal(page, season, season.truth, replicates)
+        if added := _lines(afterwards):
+            page.heading("Added after the reveal")
+            page.paragraphs(*added)
+    page.paragraphs(f"Made with secr-widgets {version('secr-widgets')}.")
+    return page
+
+
+def capture_places(session: Session) -> FloatArray:
+    """Where to draw each capture."""
+    angle = 2.4 * session.animal  # The golden angle spreads any number of animals evenly.
+    return np.asarray(session.xy + NUDGE * np.column_stack([np.cos(angle), np.sin(angle)]))
+
+
+def tracks(session: Session, sex: str, nights: int) -> list[FloatArray]:
+    """For each animal of that sex that was recaught in the first `nights`, its places in order."""
+    order = np.argsort(session.occasion, kind="stable")
+    order = order[(clues.sex_of_captures(session) == sex)[order]]
+    order = order[session.occasion[order] < nights]
+    xy, animal = capture_places(session)[order], session.animal[order]
+    return [track for one in np.unique(animal) if len(track := xy[animal == one]) > 1]
+
+
+def ranked(fits: dict[str, Fit]) -> pd.DataFrame:
+    """`delta_aic`, `D`, `lcl` and `ucl` of each fit, best first; NaN for one that failed."""
+    good = {name: fit for name, fit in fits.items() if fit.converged}
+    table = aic_table(good) if good else pd.DataFrame()
+    order = [*table.index, *(name for name in fits if name not in good)]
+    return table.reindex(index=order, columns=["delta_aic", "D", "lcl", "ucl"])
+
+
+def plot_reruns(replicates: pd.DataFrame, model: str, ax: Axes) -> None:
+    """Each rerun's interval, under a count that leaves out none of the failures."""
+    replicate_intervals(replicates, top=2.5 * replicates["true_D"].iloc[0], ax=ax)
+    reruns = Reruns.of(replicates)
+    failed = f", and {reruns.failed} gave no fit" * bool(reruns.failed)
+    count = f"{reruns.held} of {reruns.count} hold the truth{failed}"
+    title(ax, f"Your design rerun, with model: {literal(model)}\n{count}")
+
+
+def _lines(text: str) -> list[str]:
+    return [line for line in text.splitlines() if line.strip()]
+
+
+def _estimate(page: Page, season: Season, report: Report | None) -> None:
+    if report is None or not 0 < report.lcl <= report.estimate <= report.ucl:
+        page.paragraphs("No estimate has been made yet.", look="lead")
+        return
+    page.paragraphs(
+        f"Density is {report.estimate:g} animals per ha (95% interval {report.lcl:g} to "
+        f"{report.ucl:g}).",
+        look="lead",
+    )
+    own = f", which is {season.own_fit.label}" if season.own_fit else ""
+    state = "It was committed before the truth was shown" if season.report else "This is a draft"
+    page.paragraphs(f"The model is “{report.model}”{own}. {state}.")
+
+
+def _plan(page: Page, season: Season) -> None:
+    design, pilot = season.design, season.pilot
+    assert design
+    light, detection = design.traffic_light(), pilot.detection
+    page.heading("Plan")
+    page.facts(
+        [
+            ("Habitat", f"{season.mask.area:.0f} ha, in {season.mask.spacing:g} m cells"),
+            (
+                "Pilot",
+                f"{pilot.density:g} per ha, g0 = {detection.g0:g}, σ = {detection.sigma:g} m",
+            ),
+            ("Multi-catch traps", len(season.detectors)),
+            ("Typical spacing", figure(season.detectors.spacing, " m", 2)),
+            ("Occasions", season.occasions),
+            ("Cost", f"${season.cost:,.0f} of ${BUDGET:,}"),
+            ("Forecast from the pilot", f"{light.colour.title()}. {light.reason}"),
+        ]
+    )
+
+
+def _captures(page: Page, season: Season) -> None:
+    survey = season.survey
+    assert survey
+    page.heading("Captures")
+    page.paragraphs(
+        f"There were {counted(survey.n_animals, 'animal')} (n), "
+        f"{counted(survey.n_recaptures, 'recapture')} (r) and "
+        f"{counted(survey.n_movements, 'movement')} (m)."
+    )
+    caption = "The traps and the captures. A line joins the captures of one animal."
+    page.figure(partial(_map, season, survey.session()), caption, (7, 5.2))
+    page.table(clues.by_night(survey.session()).rename_axis("Occasion"), "By occasion")
+    sexes = clues.by_sex(survey.session()).set_axis(
+        ["Animals", "Recaptures", "Mean move (m)"], axis=1
+    )
+    page.table(sexes.rename_axis("Sex"), "By sex")
+
+
+def _models(page: Page, season: Season) -> None:
+    page.heading("Models tried")
+    table, fits = ranked(season.fits), dict(season.fits)
+    if own := season.own_fit:
+        fits[OWN] = own
+        table.loc[OWN] = [np.nan, *ranked({OWN: own}).iloc[0, 1:]]
+    if not fits:
+        page.paragraphs("No model was fitted in the widget.")
+        return
+    table = table.assign(delta_aic=table["delta_aic"].map("{:.1f}".format).replace("nan", "–"))
+    table = table.set_axis(["ΔAIC", "D per ha", "95% from", "to"], axis=1)
+    table.insert(0, "Terms", [fits[name].label for name in table.index])
+    page.table(table.rename_axis("Model"), "The menu's models are ranked by AIC")
+    doubts = (f"{name}: {doubt}" for name, fit in fits.items() for doubt in fit.warnings)
+    page.paragraphs(*doubts, look="warning")
+
+
+def _reveal(page: Page, season: Season, truth: Truth, replicates: pd.DataFrame) -> None:
+    verdict, report = judge(season, replicates), season.report
+    assert report
+    page.heading("Verdict")
+    page.paragraphs(verdict.headline, look="lead")
+    page.paragraphs(
+        f"The true density was {truth.density:g} per ha, so the estimate was out by "
+        f"{report.error(truth.density):+z.0%}. {truth.story}"
+    )
+    page.facts((name, f"{one.grade}. {one.words}") for name, one in verdict.findings.items())
+    if len(replicates):
+        caption = "The same plan and model on new populations. The dashed line is the truth."
+        page.figure(partial(plot_reruns, replicates, report.model), caption, (7, 3))
+    page.paragraphs(
+        "An interval starts with 100 points. It loses 17 each time that the ratio of its limits "
+        "doubles, and about 10 for each 1% by which it misses the truth."
+    )
+
+
+def _map(season: Season, session: Session, ax: Axes) -> None:
+    map_axes(ax).set(xlim=(0, SIDE), ylim=(0, SIDE))
+    rings = [Path(ring, closed=True) for ring in outlines(season.land.normalize())]
+    ax.axhspan(0, SIDE, color=WATER, alpha=0.25, lw=0)
+    for colour in ("white", (LAND, 0.3)):
+        ax.add_patch(PathPatch(Path.make_compound_path(*rings), fc=colour, ec=LAND))
+    mark(ax, "detector", season.detectors.xy, 3.5, label="Trap")
+    xy, sexes = capture_places(session), clues.sex_of_captures(session)
+    for (sex, colour), shape in zip(SEX_COLOURS.items(), "o^", strict=True):
+        lines = tracks(session, sex, session.occasions)
+        ax.add_collection(LineCollection(lines, colors=colour, linewidths=0.8, alpha=0.6))
+        mark(ax, "capture", xy[sexes == sex], 5, marker=shape, color=colour, label=clues.SEXES[sex])
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

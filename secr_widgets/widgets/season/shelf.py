@@ -1,0 +1,78 @@
+"""Where the seasons of one island are kept from one kernel to the next."""
+
+import json
+import zlib
+from collections.abc import Callable
+from typing import Any, ClassVar, Protocol
+
+from secr_widgets.design.season.saving import Choices
+
+SECTION = "season"
+MOST_SEASONS, MOST_REVEALS = 5, 50
+
+
+class Record(Protocol):
+    """The part of the course's progress record that a season needs."""
+
+    def get(self, section: str) -> dict[str, Any]:
+        """A copy of a section."""
+
+    def set(self, section: str, key: str, value: Any) -> None:
+        """Save one entry."""
+
+    def take_note(self) -> str:
+        """What the learner has yet to be told about the file."""
+
+
+class Shelf:
+    """An island's saved seasons, latest first. With no record, they last as long as the shelf."""
+
+    find_record: ClassVar[Callable[[], Record] | None] = None
+    """Set by `secr_widgets.course.season`."""
+
+    def __init__(self, seed: int, *, lasting: bool) -> None:
+        self._key = str(seed)
+        self._record = Shelf.find_record() if lasting and Shelf.find_record else None
+        self._entry: object = None
+
+    def seasons(self) -> list[Choices]:
+        """As they are now: another widget may have saved since."""
+        return self._read()[0]
+
+    def put(self, new: Choices, old: Choices | None) -> None:
+        """Save `new` in place of `old`, which it carries on. No other season is altered."""
+        seasons, reveals = self._read()
+        others = [one for one in seasons if one not in (old, new) and one.get("traps")]
+        while len(others) >= MOST_SEASONS:  # The oldest of those that got least far makes way.
+            others.remove(min(reversed(others), key=_reached))
+        if "report" in new and _identity(new) not in reveals:
+            reveals.append(_identity(new))
+        self._entry = {"seasons": [new, *others], "reveals": reveals[:MOST_REVEALS]}
+        if self._record:
+            self._record.set(SECTION, self._key, self._entry)
+
+    def earlier_reveals(self, choices: Choices) -> int:
+        """How many other reports on this island were revealed before that of `choices`."""
+        reveals = self._read()[1]
+        own = _identity(choices) if "report" in choices else None
+        return reveals.index(own) if own in reveals else len(reveals)
+
+    def take_note(self) -> str:
+        """Any news of trouble with the file."""
+        return self._record.take_note() if self._record else ""
+
+    def _read(self) -> tuple[list[Choices], list[Any]]:
+        entry = self._record.get(SECTION).get(self._key) if self._record else self._entry
+        found = (entry.get(k) if isinstance(entry, dict) else None for k in ("seasons", "reveals"))
+        seasons, reveals = (list(one) if isinstance(one, list) else [] for one in found)
+        return [one for one in seasons if isinstance(one, dict)], reveals
+
+
+def _reached(choices: Choices) -> int:
+    return bool(choices.get("surveyed")) + ("report" in choices)
+
+
+def _identity(choices: Choices) -> int:
+    """The same for the same plan and numbers, so that running a program again is no new try."""
+    made = [choices["traps"], choices["occasions"], choices["report"]["density"]]
+    return zlib.crc32(json.dumps(made).encode())
