@@ -44,7 +44,8 @@ def season_page(
     Nothing of the truth is on it until then. `replicates` are the reruns of the reported model.
     """
     page = Page(f"A field season on island {season.seed}")
-    page.paragraphs(f"By {name.strip()}" * bool(name.strip()))
+    author = f"By {name.strip()}. " * bool(name.strip())
+    page.paragraphs(f"{author}Made with secr-widgets {version('secr-widgets')}.")
     page.heading("Estimate")
     _estimate(page, season, report)
     if earlier_reveals:
@@ -63,7 +64,6 @@ def season_page(
         if added := _lines(afterwards):
             page.heading("Added after the reveal")
             page.paragraphs(*added)
-    page.paragraphs(f"Made with secr-widgets {version('secr-widgets')}.")
     return page
 
 
@@ -113,7 +113,7 @@ def _estimate(page: Page, season: Season, report: Report | None) -> None:
         look="lead",
     )
     own = f", which is {season.own_fit.label}" if season.own_fit else ""
-    state = "It was committed before the truth was shown" if season.report else "This is a draft"
+    state = "The report is committed" if season.report else "This is a draft"
     page.paragraphs(f"The model is “{report.model}”{own}. {state}.")
 
 

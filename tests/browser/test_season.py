@@ -1,3 +1,6 @@
+import re
+
+from browser.test_access import serious_faults
 from playwright.sync_api import expect
 
 
@@ -24,6 +27,13 @@ def test_a_whole_season(open_notebook):
         notebook.canvas().press(key)
     notebook.wait_for(f"{traps} == 0")
 
+    notebook.button("Lay a grid").click()
+    notebook.button("Run the survey").click()
+    expect(output.get_by_role("alert")).to_contain_text("This plan is red")
+    expect(notebook.button("Change the plan")).to_be_focused()
+    assert_fits()
+    page.keyboard.press("Enter")
+
     notebook.value("s.controls['spacing'].set_trait('value', 65)")
     notebook.button("Fill the island").click()
     notebook.button("Run the survey").click()
@@ -33,7 +43,9 @@ def test_a_whole_season(open_notebook):
     expect(output).not_to_contain_text("ver budget")
     assert_fits()
     notebook.button("Run the survey").click()
-    notebook.button("Fit").click()
+    expect(output).to_contain_text(re.compile(r"Night \d of 5"))
+    faults = serious_faults(notebook, 1)
+    notebook.button("Fit").click()  # It comes when the last night has passed.
     expect(output).to_contain_text("95% interval", timeout=60_000)
     expect(notebook.button("Lay a grid")).to_have_count(0)
     assert_fits()
@@ -42,12 +54,30 @@ def test_a_whole_season(open_notebook):
     notebook.control("95% to (per ha)").locator("input").fill("9")
     page.keyboard.press("Tab")
     notebook.wait_for("s.controls['ucl'].value == 9")
+    page.get_by_label("Your reasons").fill("My own words")
+    faults |= serious_faults(notebook, 1)
     assert notebook.value("s.truth") is None
     assert_fits()
     notebook.button("Commit and reveal").click()
     expect(output).to_contain_text("to 9 per ha", timeout=30_000)
-    expect(output).to_contain_text("Luck: you were closer than", timeout=90_000)
+    expect(output).to_contain_text("for your method in 12 reruns", timeout=90_000)
     drawn = "view.model.get('layers').filter((l) => /Centre/.test(l.name)).flatMap((l) => l.xy)"
     assert len(notebook.canvas_state(drawn)) == notebook.value("len(s.truth.centres)")
     assert notebook.value("(len(s.replicates), s.status)") == (12, "")
     assert_fits()
+
+    notebook.value("s.close()")
+    notebook.run_all()
+    output = notebook.show_output(1)
+    expect(output).to_contain_text("Resumed your saved season")
+    expect(output).to_contain_text("for your method in 12 reruns", timeout=90_000)
+    for theme in ("Dark", "Light"):
+        notebook.set_theme(theme)
+        for tab in ("Verdict", "Reruns", "Hand in"):
+            notebook.tab(tab).click()
+            faults |= serious_faults(notebook, 1)
+            assert_fits()
+    assert faults == set()
+    notebook.button("Save the report").click()
+    expect(output).to_contain_text("Wrote field-season-2.html")
+    assert notebook.value("'My own words' in open('field-season-2.html', encoding='utf-8').read()")

@@ -28,7 +28,7 @@ def by_sex(session: Session) -> pd.DataFrame:
     rows = {}
     for code, name in SEXES.items():
         animals = np.flatnonzero(session.covariates["sex"].to_numpy(str) == code)
-        steps = np.concatenate([[], *(_steps(session, animal) for animal in animals)])
+        steps = np.concatenate([[], *(_steps(session, animal) for animal in animals.tolist())])
         rows[name] = len(animals), len(steps), steps.mean() if len(steps) else np.nan
     return pd.DataFrame(list(rows.values()), list(rows), ["animals", "recaptures", "move"])
 

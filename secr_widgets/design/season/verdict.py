@@ -67,8 +67,8 @@ class Verdict:
         rough = " So few reruns give only a rough verdict." * (self.reruns < ENOUGH_RERUNS)
         return (
             f"Score {self.score:.0f} of 100: the mean of {own} and {self.method_points:.0f} for "
-            f"your method in {counted(self.reruns, 'rerun')}{failed}. A sound season gets about "
-            f"80.{rough}"
+            f"your method in {counted(self.reruns, 'rerun')}{failed}. The best plans get about "
+            f"85.{rough}"
         )
 
     def __repr__(self) -> str:
@@ -147,6 +147,7 @@ def _design(season: Season, truth: Truth, reruns: Reruns, replicates: pd.DataFra
     typical = f"the typical RSE is {f'{reruns.rse:.0%}' if reruns.rse < 1 else 'over 100%'}"
     evidence = f"{failures}, and {typical}" if reruns.failed else typical
     evidence = failures if np.isinf(reruns.rse) else evidence
+    evidence = f"with your model, {evidence}"
     if reruns.grade == SOUND:
         return Finding(SOUND, f"It is precise enough to act on: {evidence}.")
     opening = "It gives only a rough density" if reruns.grade == WEAK else "It cannot be relied on"

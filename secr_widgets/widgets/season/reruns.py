@@ -23,7 +23,7 @@ class Reruns:
         self._wanted, self._heard = wanted, heard
         self._bar = ipywidgets.IntProgress(description="Reruns")
         self._count, self._figures = ipywidgets.HTML(), ipywidgets.HTML()
-        self._panel, self._pacer = Panel(500, 205), Pacer()
+        self._panel, self._pacer = Panel(520, 190), Pacer()
         self.progress = ipywidgets.HBox([self._bar, self._count])
         self.results = ipywidgets.VBox([self._panel, self._figures])
         self.run: Simulation | None = None

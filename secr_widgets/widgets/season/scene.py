@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.design.season.clues import SEXES, sex_of_captures
 from secr_widgets.design.season.island import SIDE
@@ -16,6 +17,8 @@ from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, markers
 
 TRAP = "Trap"
 HINT = "Click to add traps. Click a trap to remove it, or drag it."
+SEA = 20
+"""Metres of it beyond the square that holds the island."""
 SEX_SHAPES = {"F": "dot", "M": "triangle"}
 
 
@@ -53,7 +56,9 @@ class Map(Canvas):
             layers = self._night(season.survey.session(), night, layers)
             description += f" It is night {max(night, 1)} of {season.occasions}."
         with self.hold_sync():
-            self.frame((0, 0, SIDE, SIDE), description, hint=HINT if planning else "")
+            self.frame(
+                (-SEA, -SEA, SIDE + SEA, SIDE + SEA), description, hint=HINT if planning else ""
+            )
             self.layers = [*self._ground, *layers]
 
     def _night(self, session: Session, night: int, traps: list[Layer]) -> list[Layer]:
@@ -76,6 +81,7 @@ def _captures(session: Session, nights: int) -> list[Layer]:
         for sex, colour in SEX_COLOURS.items()
     ]
     dots = [_sex_markers(name, xy[seen & (sexes == sex)], sex) for sex, name in SEXES.items()]
+    dots.reverse()  # A triangle would hide a dot that lay under it.
     return [*lines, *dots, paths("Same animal", [], MUTED)]
 
 
@@ -83,11 +89,11 @@ def _sex_markers(name: str, xy: np.ndarray, sex: str) -> Layer:
     return markers(name, xy, SEX_SHAPES[sex], SEX_COLOURS[sex], size=3.5)
 
 
-def _ground(land: shapely.Geometry, rng: np.random.Generator) -> list[Layer]:
+def _ground(land: BaseGeometry, rng: np.random.Generator) -> list[Layer]:
     """Land and sea. The bushes are spread evenly, as the animals are: they hold no clue."""
     sea = shapely.box(-SIDE, -SIDE, 2 * SIDE, 2 * SIDE) - land
 
-    def scattered(within: shapely.Geometry, spacing: float) -> np.ndarray:
+    def scattered(within: BaseGeometry, spacing: float) -> np.ndarray:
         xy = cell_centres((0, 0, SIDE, SIDE), spacing)
         xy = xy + rng.uniform(-0.4, 0.4, xy.shape) * spacing
         return np.asarray(xy[shapely.contains_xy(within, *xy.T)].round())
@@ -95,7 +101,7 @@ def _ground(land: shapely.Geometry, rng: np.random.Generator) -> list[Layer]:
     offshore = shapely.shortest_line(land.buffer(45), shapely.Point(0.9 * SIDE, 0))
     boat = shapely.Point(shapely.get_coordinates(offshore)[0].clip(35, SIDE - 35))
     scenery = {
-        "bush": scattered(land.buffer(-22), 75),
+        "bush": scattered(land.buffer(-22), 88),
         "wave": scattered(sea.buffer(-35) - boat.buffer(55), 100),
         "boat": shapely.get_coordinates(boat),
     }

@@ -27,6 +27,7 @@ PLACES = ("heading", "notice", "catch", "fits", "written", "truth", "verdict")
 """The parts of the widget that hold changing text."""
 AFRESH = "This is a new season. The last one is kept: press Earlier season to go back to it."
 LIGHTS = {SOUND: "green", WEAK: "amber", POOR: "red"}
+GREY_LIGHT = 'class="sw-light" style="background:#5d6570"'
 
 
 def heading(stage: str, seed: int) -> str:
@@ -132,8 +133,9 @@ def judgement(verdict: Verdict) -> str:
     lead, _, rest = verdict.headline.partition(":")
     lines = [f"<b>{escape(lead)}:</b>{escape(rest)}"]
     for name, finding in verdict.findings.items():
-        light = f"sw-light sw-{LIGHTS[finding.grade]}" if finding.grade in LIGHTS else ""
-        label = f'<b class="{light}">{name}: {finding.grade.lower()}</b>'
+        colour, grade = LIGHTS.get(finding.grade), finding.grade.lower()
+        look = f'class="sw-light sw-{colour}"' if colour else GREY_LIGHT
+        label = f"<b {look}>{name}: {grade}</b>"
         lines.append(f"{label} {escape(finding.words)}")
     inside = "".join(f'<p style="margin:0 0 6px">{line}</p>' for line in lines)
     return verbatim(f'<div role="status">{inside}</div>')

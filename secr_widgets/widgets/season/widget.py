@@ -227,7 +227,8 @@ class FieldSeason(App):
         hand_in = button("Save the report", self._hand_in, "As one web page, to hand in")
         for onward in (write, commit):
             onward.style.font_weight = "bold"
-        self._stop = button("Stop", self._reruns.stop, "Keep the reruns that are finished")
+        stop = button("Stop", self._reruns.stop, "Keep the reruns that are finished")
+        self._progress = row(self._reruns.progress, stop)
         rerun = button("Rerun", self._rerun, "With the model in the menu. Your score stays.")
         self._tabs = ipywidgets.Tab(
             [
@@ -253,7 +254,7 @@ class FieldSeason(App):
                 row(button("Back", partial(self._go, "Analyse")), hand_in, commit),
                 text["written"],
             ],
-            "Reveal": [text["truth"], self._tabs, row(self._reruns.progress, self._stop)],
+            "Reveal": [text["truth"], self._tabs, self._progress],
         }
 
     def _watch(self, control: Any, action: Callable[[], None]) -> None:
@@ -420,7 +421,7 @@ class FieldSeason(App):
     def _heard(self, run: Simulation) -> None:
         with self._guarded(clear=False):
             if run is self._reruns.run:
-                self._stop.disabled = run.ended
+                self._progress.layout.display = "none" if run.ended else None
                 self._reruns.show(self._season)
                 verdict = judge(self._season, self._reruns.evidence())
                 self._text["verdict"].value = texts.judgement(verdict)

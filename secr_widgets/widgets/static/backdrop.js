@@ -89,8 +89,8 @@ export function drawScenery(painter, { xy = [], shape = "" }) {
 
 /** @type {(painter: Painter, caption: string) => void} */
 export function drawNight(painter, caption) {
-  const { context, size, theme } = painter;
-  context.fillStyle = theme.dark ? "#02061a73" : "#0a1238c4";
+  const { context, size } = painter;
+  context.fillStyle = "#03082666";
   context.fillRect(0, 0, size, size);
   context.fillStyle = "#fff";
   context.font = "600 14px system-ui, sans-serif";
@@ -112,13 +112,13 @@ export function drawMoon({ context, size }, share) {
   context.restore();
 }
 
-/** @type {(painter: Painter, night: boolean) => void} */
-export function drawScaleBar(painter, night) {
+/** @param {Painter} painter */
+export function drawScaleBar(painter) {
   const { context, scene, size } = painter;
   const power = 10 ** Math.floor(Math.log10(scene.side / 4));
   const metres = power * ([5, 2].find((step) => step * power <= scene.side / 4) ?? 1);
   const kilometres = scene.units === "km" || metres >= 1000;
-  context.fillStyle = night ? "#fff" : painter.theme.ink;
+  context.fillStyle = painter.theme.ink;
   context.fillRect(10, size - 10, metres * painter.scale, 2.5);
   painter.text(kilometres ? `${metres / 1000} km` : `${metres} m`, 10, size - 19, 11);
 }

@@ -19,6 +19,7 @@ import { bytesOf } from "./player.js";
 /** Above this many, labels would hide each other; hovering still shows any one. */
 const MAX_LABELS = 50;
 const MAX_PATHS = 120;
+const NIGHT = { ink: "#fff", paper: "#111", dark: true };
 
 export class Painter {
   /**
@@ -74,6 +75,7 @@ export class Painter {
    */
   backdrop(overlay, layers) {
     const { chart } = this.scene;
+    if (layers.some((layer) => layer.night)) this.theme = NIGHT;
     this.clear();
     if (!chart) drawGround(this);
     this.overlay(overlay);
@@ -83,8 +85,7 @@ export class Painter {
       else if (layer.scenery) drawScenery(this, layer);
       else if (!layer.fall && !layer.lasts) this.layer(layer);
     }
-    const night = layers.some((layer) => layer.night);
-    if (!chart) drawScaleBar(this, night);
+    if (!chart) drawScaleBar(this);
   }
 
   /** @param {Overlay} overlay */
