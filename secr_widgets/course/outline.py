@@ -8,6 +8,16 @@ from pathlib import Path
 
 from secr_widgets.course.lessons import find_lessons
 
+PARTS = {
+    "00": "From counts to density",
+    "07": "Planning a survey",
+    "09": "Harder cases",
+    "13": "Your own study",
+}
+"""The parts of the course, by the number of the lesson that starts each."""
+ONE_DAY = ("00", "01", "02", "03", "05", "06", "07", "13")
+"""The short path, for a class of one day."""
+
 
 @dataclass(frozen=True)
 class Lesson:
@@ -16,8 +26,12 @@ class Lesson:
     file: str
     number: str
     title: str
-    part: str
     solutions: dict[str, str]
+
+    @property
+    def part(self) -> str:
+        """The name of the part that it is in."""
+        return PARTS[max(first for first in PARTS if first <= self.number)]
 
 
 def outline() -> list[Lesson]:
@@ -40,5 +54,4 @@ def _read(path: Path) -> Lesson:
         if "solution" in tags and name and code:
             solutions[name[1]] = code[1].rstrip()
     title = re.search(r"^# (?:\d+ · )?(.+)", cells[0][0], re.M)
-    part = notebook["metadata"].get("secr_widgets", {}).get("part", "")
-    return Lesson(path.name, path.name[:2], title[1] if title else path.stem, str(part), solutions)
+    return Lesson(path.name, path.name[:2], title[1] if title else path.stem, solutions)

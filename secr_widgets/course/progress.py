@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from secr_widgets.course.exercises import all_exercises
-from secr_widgets.course.outline import Lesson, outline
+from secr_widgets.course.outline import ONE_DAY, Lesson, outline
 from secr_widgets.course.questions import LessonQuestions, question_bank
 from secr_widgets.course.record import current_record
 
@@ -17,6 +17,7 @@ KINDS = ("predictions", "exercises", "reviews")
 """The sections of the record that count towards a lesson."""
 
 _CELL = 'style="text-align:left;padding:3px 12px"'
+_KEY = "★ marks the short path, for one day."
 
 
 @dataclass(frozen=True)
@@ -65,10 +66,11 @@ class Progress:
         return [step for step in self._steps if step.lesson == lesson.number]
 
     def __repr__(self) -> str:
-        lines = [f"{x.number} {x.title}: {_count(self._of(x))}" for x in self._lessons]
-        return "\n".join(
-            [f"Your progress: {_count(self._steps)} steps", *lines, self._note]
-        ).strip()
+        lines = [f"Your progress: {_count(self._steps)} steps"]
+        for part, lessons in groupby(self._lessons, lambda lesson: lesson.part):
+            lines.append(part)
+            lines += (f"  {x.number} {x.title}{_star(x)}: {_count(self._of(x))}" for x in lessons)
+        return "\n".join([*lines, _KEY, self._note]).strip()
 
     def _repr_html_(self) -> str:
         headings = ("Lesson", "Predictions made", "Exercises passed", "Review", "So far")
@@ -76,10 +78,10 @@ class Progress:
         html = f"<thead><tr>{html}</tr></thead>"
         for part, lessons in groupby(self._lessons, lambda lesson: lesson.part):
             title = f'<tr><th scope="rowgroup" colspan="5" {_CELL}>{escape(part)}</th></tr>'
-            html += f"<tbody>{title if part else ''}{''.join(map(self._row, lessons))}</tbody>"
+            html += f"<tbody>{title}{''.join(map(self._row, lessons))}</tbody>"
         note = f'<p role="status">{escape(self._note)}</p>' if self._note else ""
         table = f'<table style="margin:4px 0;font-size:13px">{html}</table>'
-        return f"<div><b>Your progress: {_count(self._steps)} steps</b>{table}{note}</div>"
+        return f"<div><b>Your progress: {_count(self._steps)} steps</b>{table}{_KEY}{note}</div>"
 
     def _row(self, lesson: Lesson) -> str:
         own = self._of(lesson)
@@ -87,9 +89,13 @@ class Progress:
         state = "Not started" if not done else "<b>✓ Done</b>" if done == len(own) else "Under way"
         style = "color:inherit;text-decoration:underline"
         title = f"{lesson.number} · {escape(lesson.title)}"
-        link = f'<a href="{escape(lesson.file)}" style="{style}">{title}</a>'
+        link = f'<a href="{escape(lesson.file)}" style="{style}">{title}</a>{_star(lesson)}'
         ticks = [_ticks([step for step in own if step.kind == kind]) for kind in KINDS]
         return f"<tr>{''.join(f'<td {_CELL}>{cell}</td>' for cell in (link, *ticks, state))}</tr>"
+
+
+def _star(lesson: Lesson) -> str:
+    return " ★" * (lesson.number in ONE_DAY)
 
 
 def _count(some: list[Step]) -> str:

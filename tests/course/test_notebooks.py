@@ -16,12 +16,14 @@ from figures.build import LINK
 from figures.kit import DIAGRAMS
 from secr_widgets.course.checking import forget_tries
 from secr_widgets.course.exercises import all_exercises
+from secr_widgets.course.outline import ONE_DAY, PARTS
 
 HERE = Path(__file__).parent
 PATHS = sorted((HERE.parents[1] / "notebooks").glob("*.ipynb"))
 LESSONS = {path: nbformat.read(path, as_version=4) for path in PATHS}
 MOST_WORDS = [1500, 1205, 1465, 1661, 1806, 1858, 1847, 1945, 2164, 2107, 2442, 2312, 1802]
-"""By lesson: the words of the first edition's Markdown and predictions."""
+MOST_WORDS += [1900] * (len(PATHS) - len(MOST_WORDS))
+"""By lesson: the words of the first edition's Markdown and predictions, or a new lesson's limit."""
 SLIPS = {
     name: slips
     for path in sorted((HERE / "wrong_answers").glob("*.toml"))
@@ -242,6 +244,13 @@ def test_links_resolve(path):
 def test_the_map_lists_every_lesson():
     rows = re.findall(r"^\| \[.+?\]\((.+?)\)", prose(PATHS[0]), re.M)
     assert rows == [path.name for path in PATHS[1:]]
+
+
+def test_the_map_has_the_parts_and_the_short_path_of_the_outline():
+    text = prose(PATHS[0])
+    parts = re.findall(r"^\| \*\*(.+)\*\* .*\n\| \[?(\d\d)", text, re.M)
+    assert {number: name for name, number in parts} == PARTS
+    assert tuple(re.findall(r"^\| \[?(\d\d) · [^|]+★", text, re.M)) == ONE_DAY
 
 
 @every_exercise

@@ -1,4 +1,3 @@
-import json
 import shutil
 from pathlib import Path
 
@@ -6,9 +5,10 @@ import pandas as pd
 import pytest
 
 import secr_widgets as sw
-from secr_widgets.course import lessons, questions
+from secr_widgets.course import questions
 from secr_widgets.course.command import main
 from secr_widgets.course.exercises import all_exercises
+from secr_widgets.course.outline import ONE_DAY
 from secr_widgets.course.questions import question_bank
 
 FILE = "secr-progress.json"
@@ -47,19 +47,14 @@ def test_the_map_ticks_what_was_done_on_another_day(new_kernel):
     assert (html.count("✓ Done"), html.count("Under way")) == (1, 1)
 
 
-def test_the_map_is_grouped_by_part(tmp_path, monkeypatch):
-    for name, part in [
-        (lessons.FIRST_LESSON, "A & B"),
-        ("01_a.ipynb", "A & B"),
-        ("02_b.ipynb", "C"),
-    ]:
-        cells = [{"source": f"# {name[:2]} · Title", "metadata": {}}]
-        content = {"cells": cells, "metadata": {"secr_widgets": {"part": part}}}
-        Path(name).write_text(json.dumps(content))
-    monkeypatch.setattr(lessons, "_SOURCES", (tmp_path,))
-    html = sw.progress()._repr_html_()
-    assert html.count("A &amp; B") == 1
-    assert html.index("01 · Title") < html.index(">C<") < html.index("02 · Title")
+def test_the_map_is_in_parts_and_marks_the_short_path():
+    for shown in (sw.progress()._repr_html_(), repr(sw.progress())):
+        order = ["Start here", "Buffers", "Planning a survey", "Expected sample", "Power and cost"]
+        order += ["Harder cases", "The field season", "Your own study", "From photographs"]
+        assert sorted(order, key=shown.index) == order
+        assert shown.count("Harder cases") == 1
+        assert shown.count("★") == len(ONE_DAY) + 1
+    assert "Fitting the model ★" in shown and "Ghost animals:" in shown
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import json
 import os
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from secr_widgets.engine.common.arrays import Seed
-from secr_widgets.engine.common.validation import InputError, generator
+from secr_widgets.engine.common.validation import InputError, flag, generator
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.projection import DEGREES, as_crs, transformed
@@ -19,6 +19,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.baiting import baited_session
 from secr_widgets.engine.simulation.population import simulate_population
+from secr_widgets.io.cameras.untidy import UNIDENTIFIED, Slips, made_untidy
 from secr_widgets.io.cameras.writing import write_cameras
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.io.tables.sources import FilePath
@@ -31,7 +32,10 @@ DAYS, ON_TRAILS = 60, 3
 
 @dataclass(frozen=True)
 class CameraStudy:
-    """Three files, and the truth behind them: `density` per hectare, and `detection` off trails."""
+    """Three files, and the truth behind them: `density` per hectare, and `detection` off trails.
+
+    `slips` gives the station and the animal, if any, of each slip that was planted.
+    """
 
     records: Path
     stations: Path
@@ -39,26 +43,31 @@ class CameraStudy:
     species: str = SPECIES
     density: float = DENSITY
     detection: Detection = DETECTION
+    slips: Slips = field(default_factory=dict)
 
 
-def camera_study(folder: FilePath, *, seed: Seed = 1) -> CameraStudy:
+def camera_study(folder: FilePath, *, untidy: bool = False, seed: Seed = 1) -> CameraStudy:
     """Write the tables of a simulated study of ocelots, and a map of its lake, to practise on.
 
     It has positions in degrees, faults, paired cameras, other species, and a covariate `trail`.
+    `untidy=True` adds unidentified animals, remarks, dates in two forms, and four slips to find.
     A file that is already there is left as it is, so your edits to it are safe.
     """
     rng, folder = generator(seed), as_path(folder)
-    lake = _lake()
+    lake, unknown = _lake(), UNIDENTIFIED * flag("untidy", untidy)
+    survey = _survey(lake, rng)
     with tempfile.TemporaryDirectory() as scratch:
-        tables = write_cameras(_survey(lake, rng), scratch, species=SPECIES, seed=rng)
-        contents = [*(path.read_bytes() for path in tables), _geojson(lake)]
+        written = write_cameras(survey, scratch, species=SPECIES, unidentified=unknown, seed=rng)
+        tables = [path.read_bytes() for path in written]
+    tables, slips = made_untidy(tables, survey.session(), rng) if untidy else (tables, {})
+    contents = [*tables, _geojson(lake)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
     records, stations, outline = paths = [folder / name for name in FILES]
     write_files(pair for pair in zip(paths, contents, strict=True) if not os.path.lexists(pair[0]))
-    return CameraStudy(records, stations, outline)
+    return CameraStudy(records, stations, outline, slips=slips)
 
 
 def _lake() -> shapely.Polygon:

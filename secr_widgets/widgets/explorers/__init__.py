@@ -10,6 +10,8 @@ from secr_widgets.widgets.explorers.history import History
 from secr_widgets.widgets.explorers.home_range import HomeRange
 from secr_widgets.widgets.explorers.likelihood import Likelihood
 from secr_widgets.widgets.explorers.metropolis import Metropolis
+from secr_widgets.widgets.explorers.occasions import Occasions
+from secr_widgets.widgets.explorers.overlap import Overlap
 from secr_widgets.widgets.explorers.padded import PaddedMatrix
 from secr_widgets.widgets.explorers.power import Power
 from secr_widgets.widgets.explorers.repeats import Repeats
@@ -30,6 +32,8 @@ __all__ = [
     "HomeRange",
     "Likelihood",
     "Metropolis",
+    "Occasions",
+    "Overlap",
     "PaddedMatrix",
     "Power",
     "Repeats",

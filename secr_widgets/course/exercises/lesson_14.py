@@ -1,0 +1,125 @@
+"""Exercises of lesson 14, Covariates and model choice."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from secr_widgets.course.exercise import Exercise
+from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.simulation.baiting import baited_session
+from secr_widgets.engine.simulation.population import simulate_population
+from secr_widgets.inference.candidates import fit_models
+from secr_widgets.inference.fitting import fit
+from secr_widgets.inference.results.comparison import model_average
+from secr_widgets.plots import style
+
+_MODELS = [{}, {"lambda0": "bk"}]
+
+
+def _survey(appeal: float, habit: float = 1, side: int = 7, seed: int = 1) -> Survey:
+    """Every other camera is on a trail, where it has `appeal` times the visits."""
+    rng, trail = np.random.default_rng(seed), np.arange(side**2) % 2 == 0
+    covariates = pd.DataFrame({"trail": np.where(trail, "on", "off")})
+    cameras = replace(grid(side, side, 1000, "proximity"), covariates=covariates)
+    centres = simulate_population(make_mask(cameras, 3000, spacing=500), 0.0035, seed=rng)
+    cat = Detection("HHN", lambda0=0.1, sigma=700)
+    return Survey(
+        (baited_session(cameras, cat, 8, centres, rng, np.where(trail, appeal, 1), habit),)
+    )
+
+
+def _rates(survey: Survey) -> tuple[float, float]:
+    """λ0 on trails, and off them."""
+    fitted = fit(survey, "HHN", model={"lambda0": "trail"}, warn=False)
+    on, off = (fitted.predict(trail=level)["estimate"]["lambda0"] for level in ("on", "off"))
+    return on, off
+
+
+def _effect(survey: Survey) -> float:
+    on, off = _rates(survey)
+    return on / off
+
+
+def _averaged(survey: Survey, models: list[Any], *, criterion: str = "aicc") -> float:
+    fits = fit_models(survey, models, detectfn="HHN", warn=False)
+    return float(10_000 * model_average(fits, criterion=criterion)["estimate"]["D"])
+
+
+def _draw_effects(function: Callable[..., Any], ax: Any) -> None:
+    truths = [1, 2, 4]
+    ax.plot(truths, truths, color=style.TRUTH, ls="--", label="Truth")
+    style.mark(ax, "estimate", [(x, function(_survey(x))) for x in truths], 8, label="Yours")
+    ax.set(xlabel="True effect of a trail", ylabel="Your ratio", title="Three forests")
+    ax.legend(frameon=False)
+
+
+def _draw_average(function: Callable[..., Any], ax: Any) -> None:
+    sets = {"Constant": _MODELS[:1], "Averaged": _MODELS, "bk": _MODELS[1:]}
+    heights = [function(_SMALL, models) for models in sets.values()]
+    ax.bar_label(ax.bar(list(sets), heights, color=style.ESTIMATE), fmt="%.1f", color=style.INK)
+    ax.set(ylabel="Animals per 100 km²", title="The average lies between its models")
+
+
+_SMALL = _survey(1, habit=2.5, side=6, seed=2)
+
+EXERCISES = [
+    Exercise(
+        name="trail_effect",
+        kind="library",
+        solution=_effect,
+        cases=[(_survey(3),)],
+        mistakes={
+            "That is off trails over on them. Turn it over.": lambda survey: 1 / _effect(survey),
+            "That is the difference. Divide one by the other.": lambda survey: np.subtract(
+                *_rates(survey)
+            ),
+            "That is β, on the log scale. The ratio is np.exp of it.": lambda survey: np.log(
+                _effect(survey)
+            ),
+        },
+        nudge="Which parameter does a trail change? Predict it for each kind of camera.",
+        hint='Fit model={"lambda0": "trail"}. Take .loc["lambda0", "estimate"] of each prediction.',
+        praise="That is e to the β. A ratio of 1 would mean that trails make no difference.",
+        tolerance=1e-2,
+        picture=_draw_effects,
+    ),
+    Exercise(
+        name="different_data",
+        kind="judgement",
+        solution=lambda: ("C", "Z"),
+        replies={
+            "A": "She fitted the same model as you. What else changed?",
+            "B": "Her estimate may be worse, but can AICc tell you that?",
+            "X": "Lower is better only when the same detections are being explained.",
+            "Y": "That affects precision. Why would the score fall by hundreds?",
+        },
+        nudge="AICc adds up a misfit for every detection. How many does each of you have?",
+        hint="Fewer detections leave less to explain, whatever the model.",
+        praise="The same goes for another length of occasion. sw.aic_table refuses such a pair.",
+    ),
+    Exercise(
+        name="density_to_report",
+        kind="library",
+        solution=lambda survey, models: _averaged(survey, models),
+        cases=[(_SMALL, _MODELS)],
+        mistakes={
+            'Those weights are by AIC. Pass criterion="aicc".': lambda survey, models: _averaged(
+                survey, models, criterion="aic"
+            ),
+            "That is per hectare. Multiply by 10,000.": lambda survey, models: (
+                _averaged(survey, models) / 10_000
+            ),
+        },
+        nudge="Fit all the models in one call, and then average the fits.",
+        hint='Give sw.fit_models detectfn="HHN", and sw.model_average criterion="aicc".',
+        praise="Report it with its interval, and with the table of all the models that you tried.",
+        tolerance=1e-2,
+        picture=_draw_average,
+    ),
+]

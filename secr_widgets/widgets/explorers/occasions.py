@@ -1,0 +1,137 @@
+"""Longer occasions keep fewer detections, and give much the same density."""
+
+import tempfile
+import warnings
+from functools import partial
+
+import ipywidgets
+import numpy as np
+import pandas as pd
+
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import DataWarning, InputError
+from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.survey import Survey
+from secr_widgets.inference.fitting import fit
+from secr_widgets.io.cameras.practice import camera_study
+from secr_widgets.io.cameras.reading import read_cameras
+from secr_widgets.io.tables.sources import Source
+from secr_widgets.plots.style import CAPTURE, ESTIMATE, INK, MUTED
+from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.canvas import handle, markers, paths
+from secr_widgets.widgets.chart import Chart
+from secr_widgets.widgets.explorer import Explorer
+
+LONGEST, ROWS = 30, 8
+
+
+class Occasions(Explorer):
+    """One session's camera tables, read and fitted again for each length of occasion.
+
+    The arguments are those of `read_cameras` and `fit`. Without tables it makes some up. `survey`
+    and `fit` hold the latest.
+    """
+
+    def __init__(
+        self,
+        records: Source | None = None,
+        stations: Source | None = None,
+        *,
+        species: str | None = None,
+        day_starts: float = 12,
+        mask: Mask | None = None,
+    ) -> None:
+        super().__init__()
+        if records is None:
+            with tempfile.TemporaryDirectory() as folder:
+                study = camera_study(folder)
+                records, stations = pd.read_csv(study.records), pd.read_csv(study.stations)
+            species = study.species
+        self._reader = partial(
+            read_cameras, records, stations, species=species, day_starts=day_starts
+        )
+        visits = self._read(1, "count")
+        if len(visits.sessions) > 1:
+            raise InputError("Occasions shows one session: pass the rows of just one.")
+        self._visits = visits.session()
+        self._first = fit(visits, "HHN", mask=mask, warn=False)
+        if not self._first.converged:
+            raise InputError(self._first.warnings[0])
+        self._unit = readable_unit(self._first.estimates["estimate"]["D"])
+        self._busiest = np.argsort(-np.bincount(self._visits.detector), kind="stable")[:ROWS]
+        self._trials: dict[int, FloatArray] = {}
+        self._line, self._chart, self._facts = Chart(560, 300), Chart(330, 300), ipywidgets.HTML()
+        self._listen(self._line, lambda gesture: self._set(days=gesture.x))
+        days = slider("Days in an occasion", 1, 1, LONGEST)
+        self._show(row(days), self._facts, row(self._line, self._chart))
+        self._start({"days": days})
+
+    def _read(self, days: int, detector: str) -> Survey:
+        with warnings.catch_warnings():  # The doubts stay in the survey's account.
+            warnings.simplefilter("ignore", DataWarning)
+            return self._reader(detector=detector, days=days)
+
+    def _refresh(self) -> None:
+        days = self.controls["days"].value
+        self.survey = self._read(days, "proximity")
+        start = self._first.detection
+        self.fit = fit(self.survey, "HHN", mask=self._first.mask, start=start, warn=False)
+        density = HECTARES_IN[self._unit] * self.fit.estimates.to_numpy()[0, [0, 2, 3]]
+        if self.fit.converged:
+            self._trials[days] = density
+        middle, low, high = map(figure, density)
+        self._facts.value = facts(
+            ("Occasions", f"{self.survey.session().occasions}"),
+            ("Animals", f"{self.survey.n_animals}"),
+            ("Detections", f"{self.survey.n_detections}"),
+            (
+                f"Density per {self._unit}",
+                f"{middle} ({low} to {high})" if self.fit.converged else "no estimate",
+            ),
+        )
+        self._draw_visits(days)
+        self._draw_trials(days)
+
+    def _places(self, session: Session) -> FloatArray:
+        """The day and the row of each detection at the busiest stations."""
+        assert session.calendar
+        detector, day = session.calendar.detections.T
+        which, line = np.nonzero(detector[:, None] == self._busiest)
+        return np.column_stack([day[which], ROWS - line])
+
+    def _draw_visits(self, days: int) -> None:
+        length, ids = self._visits.occasions, self._visits.detectors.ids
+        self._line.axes(
+            ("Day of the survey", (0, length)),
+            ("", (0, ROWS + 0.7)),
+            f"Visits to the busiest stations, cut into occasions of {days} days.",
+            title="The busiest stations",
+            yticks={ROWS - at: ids[k] for at, k in enumerate(self._busiest)},
+            hint="Drag the end of the first occasion.",
+        )
+        edges = [[(day, 0), (day, ROWS + 0.7)] for day in range(days, length, days)]
+        self._line.layers = [
+            paths("_Edges", edges, MUTED, width=0.4 if days < 4 else 1),
+            markers("Repeat, if hollow", self._places(self._visits), "ring", INK, size=4),
+            markers("Detection", self._places(self.survey.session()), "dot", CAPTURE, size=4.5),
+            handle("End of the first occasion", (days, 0.35), ESTIMATE) | {"labels": []},
+        ]
+
+    def _draw_trials(self, days: int) -> None:
+        top = 2.2 * HECTARES_IN[self._unit] * self._first.estimates["estimate"]["D"]
+        self._chart.axes(
+            ("Days in an occasion", (0, LONGEST + 1)),
+            (f"Animals per {self._unit}", (0, top)),
+            "The density and its 95% interval, for each length tried.",
+            title="Each fit so far",
+        )
+        limits = [[(x, low), (x, high)] for x, (_, low, high) in self._trials.items()]
+        tried = [(x, trial[0]) for x, trial in self._trials.items()]
+        self._chart.layers = [
+            paths("95% interval", limits, MUTED),
+            markers("_Earlier", tried, "estimate", MUTED, size=2.5),
+            markers("Density", [p for p in tried if p[0] == days], "estimate", ESTIMATE, size=6),
+        ]

@@ -1,0 +1,78 @@
+"""Two intervals can overlap, although the interval of their ratio leaves out 1."""
+
+import ipywidgets
+import numpy as np
+
+from secr_widgets.design.power import change_interval
+from secr_widgets.engine.common.validation import integer, number
+from secr_widgets.inference.model.links import natural
+from secr_widgets.plots.style import ESTIMATE, INK, MODEL, MUTED
+from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.canvas import handle, markers, paths
+from secr_widgets.widgets.chart import Chart, curve
+from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.layout import chosen_controls
+
+LEAST, MOST, TOP = 0.2, 1.2, 1.7
+
+
+class Overlap(Explorer):
+    """Two estimates of density, the later `ratio` times the first, whose `rse` is a percentage.
+
+    `overlap` is whether their 95% intervals meet; `changed`, whether the ratio's leaves out 1.
+    """
+
+    def __init__(self, *, ratio: float = 0.9, rse: int = 14) -> None:
+        super().__init__()
+        made = {
+            "ratio": slider(
+                "After ÷ before", number("ratio", ratio, LEAST, MOST), LEAST, MOST, 0.01
+            ),
+            "rse": slider("RSE before (%)", integer("rse", rse, 2, 30), 2, 30),
+        }
+        self._two, self._one, self._facts = Chart(440, 230), Chart(440, 230), ipywidgets.HTML()
+        for chart in (self._two, self._one):
+            self._listen(chart, lambda gesture: self._set(ratio=gesture.x))
+        self._show(chosen_controls(made, None), self._facts, row(self._two, self._one))
+        self._start(made)
+
+    def _refresh(self) -> None:
+        ratio, rse = self.controls["ratio"].value, self.controls["rse"].value / 100
+        # Fewer animals give a larger RSE, as in `power`.
+        before, after = (natural("D", np.log(d), rse / np.sqrt(d))[2:] for d in (1, ratio))
+        low, high = change_interval(ratio, rse)
+        self.overlap = bool(after[1] >= before[0] and before[1] >= after[0])
+        self.changed = not low <= 1 <= high
+        self._facts.value = facts(
+            ("The two intervals", "overlap" if self.overlap else "are apart"),
+            ("The ratio's interval", f"{low:.2f} to {high:.2f}"),
+            ("A change is shown", "yes" if self.changed else "no"),
+        )
+        self._two.axes(
+            ("Density, as a share of the first", (0, TOP)),
+            ("", (0, 3)),
+            f"Two 95% intervals, which {'overlap' if self.overlap else 'are apart'}.",
+            title="Each survey",
+            yticks={2: "Before", 1: "After"},
+            hint="Drag the later estimate.",
+        )
+        rungs = [[(x, y) for x in limits] for y, limits in [(2, before), (1, after)]]
+        self._two.layers = [
+            curve("_Lower limit", before[0], [0, 2], MUTED, width=1, dashed=True),
+            paths("95% interval", rungs, ESTIMATE, width=3),
+            markers("_Before", (1, 2), "estimate", ESTIMATE, size=6),
+            handle("After", (ratio, 1), ESTIMATE),
+        ]
+        self._one.axes(
+            ("After ÷ before", (0, TOP)),
+            ("", (0, 3)),
+            f"The ratio's 95% interval runs from {low:.2f} to {high:.2f}.",
+            title="Their ratio",
+            yticks={},
+            hint="Drag the ratio.",
+        )
+        self._one.layers = [
+            curve("No change", 1, [0, 3], INK, width=1.5, dashed=True),
+            paths("95% interval", [[(low, 1), (high, 1)]], MODEL, width=3),
+            handle("Ratio", (ratio, 1), MODEL),
+        ]

@@ -1,0 +1,40 @@
+import pandas as pd
+import pytest
+
+import secr_widgets as sw
+
+pytestmark = pytest.mark.filterwarnings("ignore::secr_widgets.DataWarning")
+
+
+def read(study):
+    return sw.read_cameras(study.records, study.stations, species=study.species)
+
+
+def test_the_study_is_clean_unless_asked(tmp_path):
+    study = sw.datasets.camera_study(tmp_path)
+    assert study.slips == {}
+    assert read(study).check().warnings == []
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_each_planted_slip_leaves_its_trace(tmp_path, seed):
+    study = sw.datasets.camera_study(tmp_path, untidy=True, seed=seed)
+    survey, records, slips = read(study), pd.read_csv(study.records), study.slips
+    suspects = survey.check().to_frame().groupby("kind")["name"].agg(list)
+    assert suspects["stray detector"] == [slips["latitude"][0]]
+    assert slips["identity"][1] in suspects["long move"]
+    assert slips["spelling"][1] in suspects["near twins"][0]
+    off = records[survey.account.rows.to_numpy() == "camera off"]
+    assert set(off["Station"]) == {slips["clock"][0]}
+    assert survey.account.fates["unidentified"] == records["Remarks"].notna().sum() > 0
+    assert not pd.to_datetime(records["DateTimeOriginal"]).dt.hour.between(7, 17).any()
+
+
+def test_an_edited_file_is_kept(tmp_path):
+    (tmp_path / "records.csv").write_text("my mends")
+    assert sw.datasets.camera_study(tmp_path, untidy=True).records.read_text() == "my mends"
+
+
+def test_untidy_must_be_true_or_false(tmp_path):
+    with pytest.raises(sw.InputError, match="untidy"):
+        sw.datasets.camera_study(tmp_path, untidy="very")
