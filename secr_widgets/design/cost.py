@@ -1,6 +1,6 @@
 """What a survey costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,6 +83,17 @@ def cost_of(
         "detection": detections * costs.detection,
     }
     return Cost(items, metres / 1000, path)
+
+
+def routed(costs: Costs, detectors: Detectors) -> Costs:
+    """These costs for another layout, with its shortest route found once and for all.
+
+    That also takes the place of a route by hand, which suits only the layout it was drawn on.
+    """
+    if isinstance(costs.route, str) and costs.route != "shortest":
+        return costs
+    order = shortest_route(detectors, closed=costs.return_to_start)
+    return replace(costs, route=detectors.xy[order])
 
 
 def _route(costs: Costs, detectors: Detectors) -> tuple[FloatArray, float]:

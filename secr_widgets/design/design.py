@@ -1,6 +1,6 @@
 """A planned survey, and what to expect of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,12 +10,14 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from secr_widgets.design.cost import Cost, Costs, cost_of
-from secr_widgets.design.doubts import OPTIMISED, design_doubts, widest_cluster
+from secr_widgets.design.cost import Cost, Costs, cost_of, routed
+from secr_widgets.design.doubts import OPTIMISED, crowding, design_doubts, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
 from secr_widgets.design.placement import Sites, improvements
+from secr_widgets.design.power import power, within_reason
 from secr_widgets.design.spacing import best_spacing, spacing_doubts
-from secr_widgets.design.summary import summarise_replicates
+from secr_widgets.design.summary import simulated_rse
+from secr_widgets.design.tradeoff import LENGTHS, CostAndPower, efficient, grids_like, scaled
 from secr_widgets.design.traffic_light import TrafficLight, judge
 from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.display import Plottable, cautions_html, counted, facts_html, figure
@@ -26,6 +28,7 @@ from secr_widgets.engine.common.validation import (
     generator,
     instance,
     integer,
+    number,
     positive,
 )
 from secr_widgets.engine.data.detectors import Detectors
@@ -37,6 +40,8 @@ from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.engine.simulation.variation import ALIKE, Variation
 
 FROM_BUFFER: Any = None
+ANY = 1e9
+"""A limit on the RSE that every design meets, if it has recaptures at all."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,7 +165,11 @@ class Design(Plottable):
         density = self.mask.density(self.density)
         parts = self.detectors, self.detection, self.variation, self.mask, density
         optimised = [OPTIMISED] * (self.detectors is self._optimised)
-        return [*optimised, *design_doubts(*parts, self.overlap, self.range_radius)]
+        return [
+            *self._crowding,
+            *optimised,
+            *design_doubts(*parts, self.overlap, self.range_radius),
+        ]
 
     def traffic_light(
         self,
@@ -168,19 +177,85 @@ class Design(Plottable):
         amber: float = 0.2,
         least_movements: float = 5,
         least_span: float = 1,
+        *,
+        replicates: pd.DataFrame | None = None,
     ) -> TrafficLight:
         """Green up to an RSE of `green`, amber up to `amber`, and otherwise red.
 
         It is red too with too few movements, or an array or cluster under `least_span` ranges wide.
+        Overlapping clusters, or over 1,000 detectors, are amber at best. With `replicates`, it
+        judges their RSE, and is red if over a tenth of them failed.
         """
-        span = min(self.span, widest_cluster(self.detectors)) / (2 * self.range_radius)
-        return judge(self.rse, self.expected.m, span, green, amber, least_movements, least_span)
+        simulated = np.nan if replicates is None else simulated_rse(replicates, self.population)
+        rse, source = (simulated, "simulated") if simulated > 0 else (self.rse, "predicted")
+        figures = rse, self.expected.m, self._local_span / (2 * self.range_radius)
+        failed = 0 if replicates is None else float(replicates["failed"].mean())
+        limits = green, amber, least_movements, least_span
+        return judge(*figures, *limits, source=source, failed=failed, cautions=self._crowding)
 
     def cost(self, costs: Costs) -> Cost:
         """The cost of the survey at these unit costs."""
         detections = self.expected.n + self.expected.r
         costs = instance("costs", costs, Costs)
         return cost_of(costs, self.detectors, self.occasions, self.arrays, detections)
+
+    def cost_and_power(
+        self,
+        costs: Costs,
+        ratio: float = 0.5,
+        *,
+        layouts: "Iterable[Detectors | Design] | None" = None,
+        occasions: ArrayLike | None = None,
+        margin: float = 0,
+        least_movements: float = 5,
+        least_span: float = 1,
+        **test: Any,
+    ) -> "CostAndPower[Design]":
+        """The cost and power of this design, and of each of `layouts` for each of `occasions`.
+
+        By default they are square grids of several sizes and spacings, on open ground, for shorter
+        and longer surveys. A layout may be a whole design, with its own mask. `ratio` and `test`
+        are as for `sw.power`, which is given the rule of thumb's RSE times 1 + `margin`. The two
+        least values are as for `traffic_light`. Simulate the plan that you choose.
+
+        >>> from secr_widgets import grid
+        >>> plan = Design(grid(5, 5, 20, "proximity"), 9, Detection("HHN", lambda0=0.2, sigma=20))
+        >>> plans = plan.cost_and_power(Costs(detector=40, visit=4), occasions=[5, 10])
+        >>> affordable = plans.frontier.query("cost <= 1600")
+        >>> plans.designs[affordable.index[-1]].rse < plan.rse
+        True
+        """
+        ratio, margin = positive("ratio", ratio), number("margin", margin, 0)
+        lengths = scaled(self.occasions, LENGTHS) if occasions is None else np.ravel(occasions)
+        if layouts is None:
+            self.detectors.require_points("Comparing grids")
+            ground: dict[str, Any] = {"mask": FROM_BUFFER, "density": self.mean_density}
+            grids = grids_like(self.detectors, self.range_radius)
+            layouts = [replace(self, detectors=each, **ground) for each in grids]
+        if not isinstance(layouts, Iterable):
+            raise InputError("layouts must be a list, such as [sw.grid(6, 6), sw.grid(8, 8)].")
+        designs, totals = [self], [self.cost(costs).total]
+        for layout in layouts:
+            first = layout if isinstance(layout, Design) else replace(self, detectors=layout)
+            prices = routed(costs, first.detectors)
+            for length in lengths:
+                designs.append(replace(first, occasions=length))
+                totals.append(designs[-1].cost(prices).total)
+        rows = [
+            {
+                "detectors": len(plan.detectors) * plan.arrays,
+                "spacing": plan.detectors.spacing,
+                "occasions": plan.occasions,
+                "cost": total,
+                "rse": plan.rse,
+                "power": float(power(ratio, within_reason(plan.rse * (1 + margin)), **test)),
+                "doubtful": plan.traffic_light(ANY, ANY, least_movements, least_span).colour
+                != "green",
+            }
+            for plan, total in zip(designs, totals, strict=True)
+        ]
+        table = pd.DataFrame(rows)
+        return CostAndPower(table.assign(efficient=efficient(table)), tuple(designs), ratio)
 
     def respaced(self, spacing: float) -> "Design":
         """The same layout stretched to this spacing, on open ground at the mean density."""
@@ -297,15 +372,14 @@ class Design(Plottable):
         Unless centres are independent, the fits' own standard errors mislead, so it takes the
         spread of their estimates.
         """
-        measure = "rse" if self.population.pattern == "poisson" else "empirical_rse"
-        simulated = summarise_replicates(replicates)["value"].get(measure, np.nan)
+        simulated = simulated_rse(replicates, self.population)
         if not 0 < simulated / self.rse < np.inf:
             raise InputError('These replicates give no RSE: run more of them, with method="fit".')
         return replace(self, correction=self.correction * simulated / self.rse)
 
     def facts(self) -> list[tuple[str, str]]:
         """The main figures, each as a label and as text with its unit."""
-        ranges = self.span / (2 * self.range_radius)
+        span, whole = self._local_span, "cluster" if self._local_span < self.span else "array"
         return [
             ("Predicted RSE", figure(100 * self.rse, "%")),
             *self.expected.facts(),
@@ -313,7 +387,7 @@ class Design(Plottable):
             ("ESA", figure(self.esa, " ha")),
             ("Overlap k", figure(self.overlap, digits=2)),
             ("Detectors per range", f"{self.detectors_in_range:g}".replace("nan", "–")),
-            (f"Span ({ranges:.1f} ranges)", f"{self.span:,.0f} m"),
+            (f"Span of one {whole}", f"{span:,.0f} m, {span / (2 * self.range_radius):.2f} ranges"),
         ]
 
     def __repr__(self) -> str:
@@ -324,6 +398,15 @@ class Design(Plottable):
         light = self.traffic_light()
         table = facts_html("Design", [*self.facts(), (light.colour.title(), light.reason)])
         return table + cautions_html("Warning", self.warnings)
+
+    @cached_property
+    def _local_span(self) -> float:
+        """The span over which movements can be seen: that of a cluster, if there are clusters."""
+        return min(self.span, widest_cluster(self.detectors))
+
+    @cached_property
+    def _crowding(self) -> list[str]:
+        return list(crowding(self.detectors, self.arrays))
 
     @cached_property
     def _counts(self) -> FloatArray:

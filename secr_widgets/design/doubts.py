@@ -1,9 +1,11 @@
 """Reasons to doubt a design's figures, in plain words."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.data.detectors import Detectors
@@ -12,6 +14,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.variation import ALIKE, Variation
 
 USUAL_OVERLAP = (0.3, 1.1)
+MOST_IN_THE_FIELD = 1000
 OPTIMISED = (
     "These sites were chosen to please the rule of thumb, which may now flatter them, and they "
     "are no random sample of the ground: simulate this layout before you use it."
@@ -45,6 +48,24 @@ def design_doubts(
         yield "These figures are for animals that are all alike: simulate the variation."
     if np.ptp(density):
         yield "Density varies, but replicates fit an even one unless you pass model=."
+
+
+def crowding(detectors: Detectors, arrays: int) -> Iterator[str]:
+    """Signs that a layout is a slip, however precise it would be."""
+    if (count := len(detectors) * arrays) > MOST_IN_THE_FIELD:
+        yield f"Few teams could run {count:,} detectors: check the spacing and the area."
+    if widest_cluster(detectors) < np.inf and not detectors.searched:
+        number = pd.factorize(detectors.covariates["cluster"], use_na_sentinel=False)[0]
+        order = np.argsort(number, kind="stable")
+        shapes: Any = shapely.convex_hull(
+            shapely.multipoints(detectors.xy[order], indices=number[order])
+        )
+        one, other = shapely.STRtree(shapes).query(shapes, "intersects")
+        if overlapping := len(np.unique(one[one != other])):
+            yield (
+                f"{overlapping:,} of the {len(shapes):,} clusters overlap another: put the sites "
+                "farther apart, or make the clusters smaller."
+            )
 
 
 def widest_cluster(detectors: Detectors) -> float:

@@ -145,7 +145,7 @@ def random_layout(
             + (", or edge='clip'." if ground.edge == "whole" else ".")
         )
     centres = centres[grts(centres, n, rng)] if balanced else centres[:n]
-    return ground.detectors(centres[_walking_order(centres)], detector)
+    return ground.detectors(centres[walking_order(centres)], detector)
 
 
 class _Ground:
@@ -246,7 +246,7 @@ class _Ground:
         )
 
 
-def _walking_order(xy: FloatArray) -> IntArray:
+def walking_order(xy: FloatArray) -> IntArray:
     """A short route; or, for so many points that it would be slow, up and down in strips."""
     if len(xy) <= 500:
         return shortest_route(Detectors(xy))

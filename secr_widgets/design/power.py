@@ -48,6 +48,11 @@ def change_interval(
     return np.exp(mean - z * sd), np.exp(mean + z * sd)
 
 
+def within_reason(rse: float) -> float:
+    """An RSE that `power` accepts. With no recaptures it is infinite; any vast one does as well."""
+    return float(np.clip(rse, 1e-6, 1e3))
+
+
 def _log_ratio(ratio: ArrayLike, rse: float, adjust: bool) -> tuple[FloatArray, FloatArray]:
     """The mean and standard deviation of the estimated log ratio."""
     try:

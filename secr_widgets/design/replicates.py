@@ -1,6 +1,7 @@
 """Simulating a design many times, on one core or on many."""
 
 import math
+import time
 import warnings
 from collections.abc import Generator, Iterable
 from concurrent.futures import Executor
@@ -144,6 +145,15 @@ class Job:
     def rows(self, indices: range) -> list[Row]:
         """A batch of replicates."""
         return [self._row(index) for index in indices]
+
+    def seconds_each(self) -> float:
+        """How long a replicate takes on one core, from a trial of a second or so."""
+        taken: list[float] = []
+        while len(taken) < 2 or (len(taken) < 7 and sum(taken[1:]) < 0.5):
+            start = time.perf_counter()
+            self._row(len(taken))
+            taken.append(time.perf_counter() - start)
+        return float(np.mean(taken[1:]))  # The first also pays for imports.
 
     def _row(self, index: int) -> Row:
         survey = self.design.simulate(np.random.default_rng([self.entropy, index]))

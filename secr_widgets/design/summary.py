@@ -5,6 +5,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.simulation.population import Population
 
 
 def summarise_replicates(replicates: pd.DataFrame) -> pd.DataFrame:
@@ -38,6 +39,12 @@ def summarise_replicates(replicates: pd.DataFrame) -> pd.DataFrame:
         summary["bias"] = _mean(error)
         summary["coverage"] = _mean(((low <= truth) & (truth <= high)).astype(float))
     return pd.DataFrame(list(summary.values()), list(summary), ["value", "mc_error"], dtype=float)
+
+
+def simulated_rse(replicates: pd.DataFrame, population: Population) -> float:
+    """The RSE to believe, or NaN: the fits' own if centres are independent, else their spread."""
+    measure = "rse" if population.pattern == "poisson" else "empirical_rse"
+    return float(summarise_replicates(replicates)["value"].get(measure, np.nan))
 
 
 def _mean(values: FloatArray) -> tuple[float, float]:

@@ -1,9 +1,12 @@
 """A quick verdict on a design."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, number, positive
+
+MOST_FAILED = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,16 @@ def judge(
     amber: float,
     least_movements: float,
     least_span: float,
+    *,
+    source: str = "predicted",
+    failed: float = 0,
+    cautions: Sequence[str] = (),
 ) -> TrafficLight:
-    """The verdict, given a design's figures and then the thresholds."""
+    """The verdict, given a design's figures and then the thresholds.
+
+    `source` says where the RSE came from, and `failed` is the share of simulated surveys that could
+    not be fitted. Any `cautions` rule out green.
+    """
     if positive("green", green) > positive("amber", amber):
         raise InputError(f"The green limit, {green:g}, must not be above the amber one, {amber:g}.")
     faults = []
@@ -39,11 +50,15 @@ def judge(
             f"Each array or cluster spans only {span_in_ranges:.2f} of a 95% range, too "
             "little to measure σ."
         )
-    predicted = f"The predicted RSE, {rse:.1%}," if rse < 10 else "The predicted RSE"
+    if failed > MOST_FAILED:
+        faults.append(f"{failed:.0%} of the simulated surveys could not be fitted.")
+    predicted = f"The {source} RSE, {rse:.1%}," if rse < 10 else f"The {source} RSE"
     if rse > amber:
         faults.append(f"{predicted} is above {100 * amber:g}%: too few animals or recaptures.")
     if faults:
         return TrafficLight("red", " ".join(faults))
+    if cautions:
+        return TrafficLight("amber", " ".join(cautions))
     if rse > green:
         return TrafficLight("amber", f"{predicted} is above the target of {100 * green:g}%.")
     return TrafficLight("green", f"{predicted} meets the target of {100 * green:g}%.")

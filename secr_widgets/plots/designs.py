@@ -10,7 +10,9 @@ from matplotlib.ticker import PercentFormatter
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design, OptimalSpacing
 from secr_widgets.design.power import change_interval, power
+from secr_widgets.design.tradeoff import CostAndPower, change_in_words
 from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import counted, plot_of
 from secr_widgets.engine.common.validation import InputError, choice
 from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
@@ -143,19 +145,43 @@ def change_band(rse: float, *, ax: Axes | None = None, **options: Any) -> Axes:
     return ax
 
 
-def replicate_histogram(replicates: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+@plot_of(CostAndPower)
+def _cost_and_power(plans: CostAndPower[Design], *, ax: Axes | None = None) -> Axes:
+    ax, table, frontier = axes(ax), plans.table[["cost", "power"]], plans.frontier
+    doubtful = plans.table["doubtful"]
+    ax.axhline(0.8, color=MUTED, ls=":")
+    ax.plot(*table[~doubtful].to_numpy().T, "o", ms=3, color=MUTED, label="Other plans")
+    if doubtful.any():
+        hollow: dict[str, Any] = {"ms": 4, "mfc": "none", "color": TRUTH}
+        ax.plot(*table[doubtful].to_numpy().T, "o", label="Doubtful", **hollow)
+    steps: dict[str, Any] = {"drawstyle": "steps-post", "ms": 5, "color": ESTIMATE}
+    ax.plot(frontier["cost"], frontier["power"], "o-", label="Best for the money", **steps)
+    ax.plot(*table.iloc[0], "o", ms=12, mfc="none", mew=2, color=MODEL, label="This design")
+    ax.set(xlabel="Total cost", ylabel="Power, by the rule of thumb", ylim=(0, 1.03))
+    ax.set_xlim(left=0)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.legend(fontsize=9, loc="lower right")
+    title(ax, f"Power for {change_in_words(plans.ratio)}")
+    return ax
+
+
+def replicate_histogram(
+    replicates: pd.DataFrame, *, units: str = "ha", ax: Axes | None = None
+) -> Axes:
     """The estimates of a table from `sw.replicate`; or, with none, the numbers of animals."""
-    ax, estimates = axes(ax), replicates["D"].dropna()
+    unit = area_unit(units)
+    ax, estimates = axes(ax), HECTARES_IN[unit] * replicates["D"].dropna()
     if len(estimates):
         ax.hist(estimates, bins=min(25, 4 + len(estimates) // 8), color=ESTIMATE, alpha=0.7)
-        ax.axvline(replicates["true_D"].iloc[0], color=TRUTH, ls="--", label="True density")
+        truth = HECTARES_IN[unit] * replicates["true_D"].iloc[0]
+        ax.axvline(truth, color=TRUTH, ls="--", label="True density")
         ax.legend(frameon=False)
     else:
         low, high = np.sort(replicates["n"])[[0, -1]] if len(replicates) else (0, 0)
         width = 1 + (high - low) // 25  # whole numbers, so that no bar holds more than its share
         edges = np.arange(low, high + width + 1, width) - 0.5
         ax.hist(replicates["n"], bins=edges.tolist(), color=DETECTOR, alpha=0.7)
-    measure = "Estimated animals per ha" if len(estimates) else "Animals detected, n"
+    measure = f"Estimated animals per {unit}" if len(estimates) else "Animals detected, n"
     ax.set(xlabel=measure, ylabel="Replicates")
     title(ax, f"{counted(len(replicates), 'replicate')}, {replicates['failed'].sum()} failed")
     return ax

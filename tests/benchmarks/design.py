@@ -11,7 +11,7 @@ import pandas as pd
 from reference_cases import SIMULATED
 
 import secr_widgets as sw
-from secr_widgets.widgets.designer.views import VIEWS
+from secr_widgets.widgets.designer.views import PLANS, VIEWS
 
 HHN = sw.Detection("HHN", lambda0=0.2, sigma=20)
 
@@ -33,9 +33,12 @@ def responsiveness():
 
     for tab, views in enumerate(VIEWS.values()):
         designer.tabs.selected_index = tab
-        for view in views[: 6 * (tab != 4)]:
+        for view in [view for view in views if view not in ("Replicates", PLANS)]:
             designer.controls["view"].value = view
             print(f"Numbers and the {view} view:", milliseconds(change))
+    usual = sw.Designer(cost_visit=4)
+    print("Cost against power:", milliseconds(lambda _: usual.controls["compare"].click(), 3))
+    print("The Optimise button:", milliseconds(lambda _: usual.optimise(wait=True), 1))
     fresh = lambda _: sw.Design(sw.grid(10, 10, 20, "proximity"), 5, HHN)  # noqa: E731
     print("Optimal spacing:", milliseconds(lambda index: fresh(index).optimal_spacing()))
     design = sw.Design(sw.grid(8, 8, 20, "proximity"), 5, HHN, 5, 80)

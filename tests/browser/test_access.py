@@ -7,6 +7,8 @@ import secr_widgets as sw
 WIDGETS = [
     "sim = sw.Simulator(seed=1, n_animals=60, show_surface=True); sim.step(12); sim.seed = 2; sim",
     "sw.Designer()",
+    "d = sw.Designer(tabs=['costing', 'design'], rows=4, columns=4); c = d.controls\n"
+    "c['more'].value = True; c['compare'].click(); c['show_code'].click(); d",
     "sw.SurveyUpload()",
     "sw.FieldSeason(seed=1)",
     "sw.predict('Which?', ['This', 'That'])",

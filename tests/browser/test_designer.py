@@ -41,7 +41,6 @@ def test_from_a_region_file_to_a_saved_design_and_back(open_notebook, lab, tmp_p
     page.mouse.up()
     notebook.wait_for(f"abs(d.design.detectors.xy[0] - ({x + 15}, {y + 20})).max() < 3")
 
-    notebook.tab("Animals").click()
     type_in(notebook, "σ (m)", "-1")
     expect(page.locator(".sw-alert")).to_contain_text("σ (m) must be")
     expect(notebook.control("σ (m)").locator("input")).to_have_value("20")
@@ -49,12 +48,15 @@ def test_from_a_region_file_to_a_saved_design_and_back(open_notebook, lab, tmp_p
 
     notebook.tab("Simulation").click()
     type_in(notebook, "Replicates", "5000")
+    type_in(notebook, notebook.value("d.controls['cores'].description"), "2")
+    expect(page.get_by_text("This will take about")).to_be_visible()
     notebook.button("Simulate").click()
-    expect(page.get_by_text("of 5,000 replicates; about")).to_be_visible()
+    expect(page.get_by_text("of 5,000 replicates; about")).to_be_visible(timeout=60_000)
     notebook.button("Cancel").click()
     notebook.wait_for("d.replicates is not None")
     finished, rse = notebook.value("(len(d.replicates), d.design.rse)")
     assert 0 < finished < 5000
+    notebook.wait_for("not __import__('psutil').Process().children()")
 
     notebook.tab("Summary").click()
     notebook.button("Save design").click()
@@ -83,3 +85,30 @@ def test_a_click_on_save_is_not_lost_when_the_kernel_answers_late(open_notebook,
     page.mouse.up()
     expect(page.get_by_text("Wrote late.json")).to_be_visible()
     assert (lab.folder / "late.json").exists()
+
+
+def test_optimise_then_choose_a_plan_by_mouse_and_by_keyboard(open_notebook):
+    made = "d = sw.Designer(rows=5, columns=5, density=15, cost_visit=4, cost_detector=9); d"
+    notebook = open_notebook(["import secr_widgets as sw", made])
+    notebook.run_all()
+    notebook.show_output(1)
+    page = notebook.page
+    note = "() => seen.add(String(view.model.get('layers').at(-1).xy))"
+    notebook.canvas_state(f"(window.seen = new Set(), view.model.on('change:layers', {note}), 0)")
+    notebook.button("Optimise").click()
+    expect(page.locator(".sw-note")).to_contain_text("simulate this layout", timeout=60_000)
+    assert notebook.canvas_state("seen.size") > 5
+    notebook.button("Undo").click()
+    notebook.wait_for("d.settings['layout'] == 'grid'")
+
+    notebook.tab("Costing").click()
+    notebook.button("Cost against power").click()
+    expect(page.get_by_text("Click a point to load")).to_be_visible(timeout=60_000)
+    ((cost, power),) = notebook.value("[x for x in d.chart.layers if x.get('pick')][-1]['xy']")
+    page.mouse.click(*notebook.pixel(cost, power, 1))
+    expect(page.locator(".sw-headline")).to_contain_text(f"${cost:,.0f}")
+    notebook.canvas(1).focus()
+    for key in ("n", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator(".sw-headline")).not_to_contain_text(f"${cost:,.0f}")
+    assert (notebook.value("d.status"), notebook.errors) == ("", [])

@@ -144,3 +144,23 @@ def test_the_rangers_plan_meets_both_aims():
     bill, power = solution("price_a_plan")()
     assert bill < 9000
     assert round(power, 2) == 0.84
+
+
+@pytest.mark.slow
+def test_neither_another_plan_nor_optimising_does_much_better(lesson):
+    widget = designer(lesson, 0)
+    widget.controls["use_optimum"].click()
+    grid = widget.design
+    widget.controls["compare"].click()
+    table = widget._views.comparison.plans.table
+    assert table.query("power >= 0.8").cost.min() > 0.95 * table.cost[0]
+    widget.optimise(wait=True)
+    assert 0.97 * grid.rse < widget.design.rse < grid.rse
+    even, chosen = (
+        sw.summarise_replicates(sw.replicate(design, 40, seed=0)).loc["rse"]
+        for design in (grid, widget.design)
+    )
+    assert chosen.value > even.value - 2 * np.hypot(chosen.mc_error, even.mc_error)
+    assert chosen.value > widget.design.rse + 2 * chosen.mc_error
+    assert widget.status == ""
+    widget.close()

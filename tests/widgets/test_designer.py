@@ -86,12 +86,16 @@ def test_the_code_and_the_saved_file_reproduce_the_scenario(settings, tmp_path):
     assert other.replicates.equals(designer.replicates)
 
 
-@pytest.mark.parametrize("name", ["version_1.json", "version_2.json"])
+@pytest.mark.parametrize("name", ["version_1.json", "version_1_region.json", "version_2.json"])
 def test_a_saved_file_opens_whole(name):
     designer, saved = sw.Designer(), json.loads((SAVED / name).read_text())
     designer.load(SAVED / name)
     assert saved["settings"].items() <= designer.settings.items()
     assert designer.design.rse == pytest.approx(saved["summary"][-1]["rse"])
+    assert designer.summary.iloc[-1].dropna().to_dict() == saved["summary"][-1]
+    assert "Simulated RSE" in designer._form.outputs["results"].value
+    for designer.tabs.selected_index in range(len(VIEWS)):
+        assert designer.status == ""
     assert (len(designer.summary), len(designer.replicates)) == (len(saved["summary"]), 10)
 
 
@@ -106,7 +110,17 @@ JSON = st.recursive(
 
 @given(
     st.sampled_from(
-        ["region", "exclude", "detectors", "mask", "stops", "rows", "summary", "replicates"]
+        [
+            "region",
+            "exclude",
+            "detectors",
+            "candidates",
+            "mask",
+            "stops",
+            "rows",
+            "summary",
+            "replicates",
+        ]
     ),
     JSON,
 )

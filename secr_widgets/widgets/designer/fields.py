@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.validation import choice, flag, integer, number
 
 Values = Mapping[str, Any]
@@ -22,13 +23,13 @@ class Field:
     def checked(self, name: str, value: object) -> Any:
         """`value`, if it is of this field's kind. The library checks its range when it is used."""
         if self.options:
-            return choice(name, value, self.options)
+            return choice(name, area_unit(value) if name == "units" else value, self.options)
         if isinstance(self.default, bool):
             return flag(name, value)
         if isinstance(self.default, str):
             return str(value)
         check = integer if isinstance(self.default, int) else number
-        return check(self.label, value, 0 if name != "rotation" else -360, 1e12)
+        return check(self.label, value, {"rotation": -360, "cores": 1}.get(name, 0), 1e12)
 
 
 def _is(name: str, *values: object) -> Callable[[Values], bool]:
@@ -58,6 +59,16 @@ def _menu(
     return Field(label, next(iter(options)), applies, options)
 
 
+def marked(now: Values, mark: str) -> bool:
+    """Whether the layout is a list of detectors that is "optimised", or came from "in_region"."""
+    return bool(now["layout"] == "custom" and now["detectors"] and now["detectors"].get(mark))
+
+
+def has_region(now: Values) -> bool:
+    """Whether the detectors belong in the region, even if they have since been moved."""
+    return IN_REGION(now) or marked(now, "in_region")
+
+
 IN_REGION = _is("layout", "systematic", "lacework", "random")
 _LATTICE = _is("layout", "systematic", "lacework")
 _BUILT = _is("mask_source", "buffer", "rectangle")
@@ -66,7 +77,11 @@ _POWER = {"two-sided": "Any change", "decrease": "A decrease", "increase": "An i
 GROUPS: dict[str, dict[str, Field]] = {
     "Layout": {
         "detector": _menu(
-            "Detector type", proximity="Proximity", multi="Multi-catch", count="Count"
+            "Detector type",
+            proximity="Proximity",
+            multi="Multi-catch",
+            single="Single-catch",
+            count="Count",
         ),
         "layout": _menu(
             "Layout",
@@ -75,7 +90,7 @@ GROUPS: dict[str, dict[str, Field]] = {
             systematic="Region: systematic",
             lacework="Region: lacework",
             random="Region: random",
-            custom="From a file, or dragged",
+            custom="Own positions",
         ),
         "site_spacing": Field("Between sites (m)", 60.0, _LATTICE, step=5),
         "along": Field("Along lines (m)", 20.0, _is("layout", "lacework"), step=5),
@@ -111,17 +126,25 @@ GROUPS: dict[str, dict[str, Field]] = {
     },
     "Animals": {
         "density": Field("Density (per ha)", 5.0, step=0.5),
-        "detectfn": _menu("Detection function", HHN="HHN: half-normal", HEX="HEX: exponential"),
+        "units": Field("Density is", "ha", options={unit: f"per {unit}" for unit in HECTARES_IN}),
         "lambda0": Field("λ0 (per occasion)", 0.2, step=0.05),
         "sigma": Field("σ (m)", 20.0),
         "occasions": Field("Occasions", 5),
+        "change": Field("Later density (% of first)", 50.0, step=5),
+        "detectfn": _menu("Detection function", HHN="HHN: half-normal", HEX="HEX: exponential"),
         "arrays": Field("Replicate arrays", 1, lambda now: not IN_REGION(now)),
         "distribution": _menu(
             "Distribution of n", poisson="Poisson", binomial="Binomial (fixed N)"
         ),
     },
+    "Optimise": {
+        "optimise_n": Field("Detectors (0: as now)", 0),
+        "candidate_spacing": Field(
+            "Site grid (m; 0 for auto)", 0.0, lambda now: not now["candidates"]
+        ),
+        "optimise_seed": Field("Seed for the search", 1),
+    },
     "Power": {
-        "change": Field("Later density (% of first)", 50.0, step=5),
         "test": _menu("Test for", **_POWER),
         "alpha": Field("Significance level α", 0.05, step=0.01),
         "adjust": Field("RSE grows as density falls", True),
@@ -153,21 +176,22 @@ GROUPS: dict[str, dict[str, Field]] = {
         "setup_visit": Field("Include a set-up visit", True),
         "route": _menu(
             "Route",
-            sequential="In the detectors' order",
-            shortest="Shortened automatically",
+            sequential="In numbered order",
+            shortest="Shortest found",
             spacings="Sum of spacings",
             manual="Clicked by hand",
         ),
         "return_to_start": Field("Return to the start", False),
     },
     "simulation": {
+        "replicates": Field("Replicates", 100, step=10),
+        "cores": Field("Cores", 1),
         "method": _menu(
             "For each replicate",
             fit="Fit the model",
             hessian="Hessian at the truth",
             counts="Count only",
         ),
-        "replicates": Field("Replicates", 100, step=10),
         "seed": Field("Seed", 1),
         "pattern": _menu("Centres", poisson="Independent", clustered="Clustered", even="Even"),
         "mu": Field("Animals per cluster", 5.0, _is("pattern", "clustered")),
@@ -177,3 +201,12 @@ GROUPS: dict[str, dict[str, Field]] = {
     },
 }
 FIELDS = {name: field for group in GROUPS.values() for name, field in group.items()}
+LATER = {
+    *("unequal", "row_spacing", "hollow", "rotation", "edge", "scale", "balanced", "layout_seed"),
+    *("detectfn", "arrays", "distribution", "setup_visit", "return_to_start"),
+    *("method", "seed", "pattern", "mu", "hsigma", "calibrate", "auto_add"),
+    *GROUPS["Optimise"],
+    *GROUPS["Power"],
+    *GROUPS["Options"],
+}
+"""What a first design does not need. Each shows with More options, or once it has been changed."""

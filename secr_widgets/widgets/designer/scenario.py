@@ -1,6 +1,7 @@
 """Everything set in a Designer, and the design that follows from it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,96 +10,46 @@ import shapely
 
 from secr_widgets.design.cost import UNIT_COSTS, Cost, Costs
 from secr_widgets.design.design import Design
+from secr_widgets.design.doubts import OPTIMISED
 from secr_widgets.design.layouts import lacework_layout, line, random_layout, systematic_layout
-from secr_widgets.design.power import power
+from secr_widgets.design.power import power, within_reason
 from secr_widgets.design.replicates import MAX_REPLICATES, replicate
+from secr_widgets.design.summary import simulated_rse, summarise_replicates
 from secr_widgets.design.traffic_light import TrafficLight
 from secr_widgets.engine.common.validation import (
     InputError,
-    instance,
     integer,
     points,
     positive,
-    reject_unknown,
 )
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
-from secr_widgets.engine.data.projection import as_crs, metric_crs, reprojected
-from secr_widgets.engine.data.regions import as_region
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import Population
-from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION, element
+from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION, element, marked
+from secr_widgets.widgets.designer.settings import plain
 from secr_widgets.widgets.recipe import Call, Name, Recipe
 
-EXAMPLE_REGION = "POLYGON ((0 60, 180 0, 470 40, 560 230, 430 400, 250 330, 60 380, 0 60))"
-DATA: dict[str, Any] = {
-    "region": EXAMPLE_REGION,
-    "exclude": None,
-    "habitat": None,
-    "detectors": None,
-    "mask": None,
-    "stops": [],
-    "crs": None,
-}
-"""What no control holds, as plain JSON values: WKT for the areas and `crs`, and else lists."""
-AREAS = ("region", "exclude", "habitat")
-DEFAULTS = {name: field.default for name, field in FIELDS.items()} | DATA
+
+class _Table(Call):
+    """A call that makes a DataFrame."""
+
+    def __repr__(self) -> str:
+        return f"pd.DataFrame({self.args[0]!r})"
 
 
-def plain(changes: Mapping[str, Any], now: Mapping[str, Any] = DEFAULTS) -> dict[str, Any]:
-    """Changes to the settings `now`, checked, with regions, detectors and masks as plain values."""
-    reject_unknown("Designer", changes, DEFAULTS)
-    areas = {n: as_region(n, changes[n]) for n in AREAS if changes.get(n) is not None}
-    changes = {**changes, **areas}
-    crs, values = _system(changes, now)
-    for name, value in changes.items():
-        if name in FIELDS:
-            values[name] = FIELDS[name].checked(name, value)
-        elif name == "crs":
-            continue
-        elif value is None:
-            values[name] = DATA[name]
-        elif name == "detectors":
-            instance(name, value, Detectors).require_points("The Designer")
-            xy = value.xy.tolist()
-            values = {
-                "layout": "custom",
-                "scale": 1.0,
-                **values,
-                name: {"xy": xy, "ids": list(value.ids)},
-            }
-        elif name == "mask":
-            numeric = instance(name, value, Mask).covariates.select_dtypes("number").dropna(axis=1)
-            finite = {str(k): v.tolist() for k, v in numeric.items() if np.isfinite(v).all()}
-            cells = {"xy": value.xy.tolist(), "spacing": value.spacing, "covariates": finite}
-            values = {"mask_source": "file", "density_column": "", **values, name: cells}
-        elif name == "stops":
-            values[name] = points(name, value).tolist()
-        else:
-            values[name] = shapely.to_wkt(as_region(name, value, crs), rounding_precision=-1)
-    return values
+@dataclass(frozen=True)
+class Outlook:
+    """What to expect of a design, by simulation or by the rule of thumb.
 
-
-def _system(changes: Mapping[str, Any], now: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
-    """The coordinate system after some changes, and the settings that must follow it.
-
-    New ground (a region, or detectors) brings its own. Other maps are put into the present one.
+    `power` is that of `power_rse`, which is `rse` with any margin.
     """
-    if not changes.keys() & {*AREAS, "detectors", "crs"}:
-        return None, {}
-    old = as_crs(now["crs"])
-    own = {name: getattr(value, "crs", None) for name, value in changes.items()}
-    crs = metric_crs(changes.get("crs")) or own.get("region") or own.get("detectors")
-    if not crs and not changes.keys() & {"region", "crs"}:
-        crs = old or own.get("habitat") or own.get("exclude")
-    values = {
-        "crs": crs.to_string() if crs and crs.srs.startswith("EPSG:") else crs and crs.to_wkt()
-    }
-    if old and crs and old != crs and "crs" not in changes:
-        for name in AREAS:
-            if now[name] and now[name] != EXAMPLE_REGION:
-                values[name] = reprojected(shapely.from_wkt(now[name]), old, crs).wkt
-    return crs, values
+
+    rse: float
+    power_rse: float
+    power: float
+    light: TrafficLight
+    simulated: bool
 
 
 class Scenario:
@@ -132,11 +83,14 @@ class Scenario:
             population=Call(Population, now["pattern"], **shape),
         )
         self.design: Design = recipe.made[recipe.add("design", design).name]
+        if marked(now, "optimised"):
+            self.design = replace(self.design, _optimised=self.design.detectors)
         if self.design.esa < 1e-9 * self.design.mask.area and now["lambda0"]:
             raise InputError("No cell of the mask is near a detector: check the coordinates.")
 
         limits = {name: now[name] / 100 for name in ("green", "amber")}
         limits |= {name: now[name] for name in ("least_movements", "least_span")}
+        self._limits = limits
         recipe.add("light", Call("traffic_light", Name("design"), **limits))
         costs = {name: now[f"cost_{name}"] for name in UNIT_COSTS}
         costs |= {name: now[name] for name in ("setup_visit", "return_to_start")}
@@ -147,31 +101,56 @@ class Scenario:
         self.costs: Costs = recipe.made["costs"]
         self.cost: Cost = recipe.made["cost"]
 
-        # With no recaptures the RSE is infinite; any vast figure gives the same lack of power.
-        self.power_rse = float(np.clip(self.design.rse * (1 + now["margin"] / 100), 1e-6, 1e3))
+        self.power_rse = within_reason(self.design.rse * (1 + now["margin"] / 100))
         self.test = {name: now[name] for name in ("test", "alpha", "adjust")}
-        ratio = positive(FIELDS["change"].label, now["change"]) / 100
-        recipe.add("power", Call(power, ratio, self.power_rse, **self.test))
+        self.ratio = positive(FIELDS["change"].label, now["change"]) / 100
+        recipe.add("power", Call(power, self.ratio, self.power_rse, **self.test))
         self.power = float(recipe.made["power"])
         integer("Replicates", now["replicates"], 1, MAX_REPLICATES)
+
+    def changed(self, changes: Mapping[str, Any], **marks: bool) -> "Scenario":
+        """The scenario after some changes. `marks` are for new detectors: see `marked`."""
+        values = plain(changes, self.values)
+        if marks:
+            values["detectors"] |= {mark: True for mark, holds in marks.items() if holds}
+        return Scenario(self.values | values, self)
+
+    def outlook(self, replicates: pd.DataFrame | None) -> Outlook:
+        """The figures of these replicates, if they give any, and else of the rule of thumb."""
+        design = self.design
+        rse = np.nan if replicates is None else simulated_rse(replicates, design.population)
+        light = design.traffic_light(**self._limits, replicates=replicates)
+        return self._outlook(rse if rse > 0 else design.rse, light, simulated=rse > 0)
+
+    @property
+    def rule_of_thumb(self) -> Outlook:
+        """Its figures with no correction, which a simulation may have set."""
+        return self._outlook(self.design.rse / self.design.correction, self.light, simulated=False)
+
+    def _outlook(self, rse: float, light: TrafficLight, *, simulated: bool) -> Outlook:
+        wider = within_reason(rse * (1 + self.values["margin"] / 100))
+        return Outlook(rse, wider, float(power(self.ratio, wider, **self.test)), light, simulated)
 
     @property
     def code(self) -> str:
         """Python that reproduces the scenario."""
         now = self.values
         imports = "import shapely\n" if {"region", "habitat"} & self.recipe.steps.keys() else ""
+        if "covariates" in self.recipe.steps["detectors"].kwargs:
+            imports = f"import pandas as pd\n{imports}"
+        caution = f"# {OPTIMISED}\n" if marked(now, "optimised") else ""
         simulation = Call(
             replicate, Name("design"), now["replicates"], seed=now["seed"], method=now["method"]
         )
         return (
-            f"{imports}import secr_widgets as sw\n\n{self.recipe}\n"
+            f"{imports}import secr_widgets as sw\n\n{caution}{self.recipe}\n"
             "print(design.expected, design.rse, light.colour, cost.total, power)\n\n"
             "best = design.optimal_spacing() if len(detectors) > 1 else None\n"
             f"replicates = {simulation!r}\nprint(sw.summarise_replicates(replicates))\n"
         )
 
-    def summary_row(self, name: str, simulated: pd.DataFrame | None) -> dict[str, Any]:
-        """The scenario for the summary table, with any `summarise_replicates` of it."""
+    def summary_row(self, name: str, replicates: pd.DataFrame | None) -> dict[str, Any]:
+        """The scenario for the summary table, with any replicates of it."""
         now, design = self.values, self.design
         row: dict[str, Any] = {
             "name": name,
@@ -191,8 +170,13 @@ class Scenario:
         row |= {"route_km": self.cost.route_km, "esa_ha": design.esa}
         row |= {"k": design.overlap, "span_m": design.span, "in_range": design.detectors_in_range}
         row |= {key: now[key] for key in ("change", "distribution", "correction", "pattern")}
-        if simulated is not None:
+        if marked(now, "optimised"):
+            row["layout"] = "optimised"
+        if replicates is not None:
+            simulated, outlook = summarise_replicates(replicates), self.outlook(replicates)
             row["sim_method"] = now["method"]
+            if outlook.simulated:
+                row |= {"sim_power": outlook.power, "sim_light": outlook.light.colour}
             for measure, (value, error) in zip(simulated.index, simulated.to_numpy(), strict=True):
                 row |= {f"sim_{measure}": value, f"sim_{measure}_mc_error": error}
         return {k: v for k, v in row.items() if isinstance(v, str) or np.isfinite(v)}
@@ -207,7 +191,9 @@ class Scenario:
             xy = points("detectors", now["detectors"]["xy"])
             if (scale := positive("Stretch by", now["scale"])) != 1 and len(xy):
                 xy = xy.mean(axis=0) + scale * (xy - xy.mean(axis=0))
-            return Call(Detectors, xy.tolist(), kind, tuple(now["detectors"]["ids"]))
+            clusters = now["detectors"].get("clusters")
+            more = {"covariates": _Table(pd.DataFrame, {"cluster": clusters})} if clusters else {}
+            return Call(Detectors, xy.tolist(), kind, tuple(now["detectors"]["ids"]), **more)
         rows = {"spacing_y": now["row_spacing"]} if now["unequal"] else {}
         unit = {
             "grid": Call(

@@ -13,10 +13,11 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.projection import metric_crs
 from secr_widgets.engine.data.regions import as_region
 from secr_widgets.widgets.designer.fields import FIELDS
-from secr_widgets.widgets.designer.scenario import DEFAULTS, Scenario
+from secr_widgets.widgets.designer.scenario import Scenario
+from secr_widgets.widgets.designer.settings import DEFAULTS, own_sites
 
 FORMAT, VERSION = "secr-widgets design", 2
-"""Version 1 differs only in having no setting `crs`."""
+"""Version 1 has fewer settings, and nothing else differs."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def _state(saved: dict[str, Any]) -> State:
     ):
         as_region("An area", shapely.from_wkt(area))
     metric_crs(values["crs"])
+    own_sites(values)
     replicates = None
     if (rows := saved["replicates"]) is not None:
         replicates = as_table(dict(zip(COLUMNS, row, strict=True)) for row in rows)

@@ -14,26 +14,32 @@ from matplotlib.axes import Axes
 from secr_widgets import plots
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design, OptimalSpacing
-from secr_widgets.engine.common.arrays import bounds_of
+from secr_widgets.engine.common.arrays import FloatArray, bounds_of
+from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.plots.designs import LEVELS, draw_spacing
-from secr_widgets.plots.style import ESTIMATE, MODEL, RAMPS, TRUTH
+from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH
 from secr_widgets.widgets.canvas import Canvas, Layer, corners, detector_markers, markers, paths
-from secr_widgets.widgets.designer.fields import IN_REGION
-from secr_widgets.widgets.designer.scenario import Scenario
+from secr_widgets.widgets.chart import Chart
+from secr_widgets.widgets.designer.comparison import Comparison
+from secr_widgets.widgets.designer.fields import has_region
+from secr_widgets.widgets.designer.optimising import Optimising
+from secr_widgets.widgets.designer.scenario import Outlook, Scenario
+from secr_widgets.widgets.designer.settings import own_sites
 from secr_widgets.widgets.panel import Panel
 
+PLANS = "Cost and power"
 VIEWS = {
     "design": ("Array", "Detection", "Population", "p(x)", "Power", "Interval"),
     "mask": ("Mask",),
-    "costing": ("Route",),
+    "costing": ("Route", PLANS),
     "spacing": ("RSE", "Counts", "Cost"),
     "simulation": ("Replicates",),
     "summary": (),
 }
 HINTS = {
-    "Array": "Drag a detector to move it. The dashed circle is a 95% range.",
+    "Array": "Drag a detector to move it.",
     "p(x)": "Click to read p(x). The contours are 0.1, 0.2 and so on.",
     "Population": "Click for another population.",
 }
@@ -46,12 +52,18 @@ class Views:
 
     def __init__(self) -> None:
         self.canvas, self.panel = Canvas(370), Panel(430, 340, (58, 44, 20, 26))
-        self.chooser = ipywidgets.ToggleButtons(style={"button_width": "auto"})
+        self.chart = Chart(430, 340)
+        self.chart.layout.flex = "0 0 auto"
+        self.chooser = ipywidgets.Dropdown(
+            description="Show", style={"description_width": "auto"}, layout={"width": "190px"}
+        )
         self.caption = ipywidgets.Label()
         self.box = ipywidgets.VBox(
-            [self.chooser, self.canvas, self.panel, self.caption], layout={"flex": "0 0 440px"}
+            [self.chooser, self.canvas, self.chart, self.panel, self.caption],
+            layout={"flex": "0 0 440px"},
         ).add_class("sw-picture")
         self.population_seed = 0
+        self.comparison: Comparison | None = None
         self.checked: tuple[Design, pd.DataFrame] | None = None
         self.optimum = lru_cache(maxsize=1)(_optimum)
         self.curve = lru_cache(maxsize=1)(_curve)
@@ -63,25 +75,57 @@ class Views:
             self.chooser.value = next(iter(VIEWS[tab]), None)
         self.chooser.layout.display = None if len(VIEWS[tab]) > 1 else "none"
 
-    def draw(self, scenario: Scenario, replicates: pd.DataFrame | None, *, hold: bool) -> None:
+    def draw(
+        self,
+        scenario: Scenario,
+        replicates: pd.DataFrame | None,
+        outlook: Outlook,
+        moving: Optimising | None,
+        *,
+        hold: bool,
+    ) -> None:
         """Show the chosen view. `hold` keeps the map's frame still, as a drag needs."""
         view, design = self.chooser.value, scenario.design
         shown = view is not None and (view != "Replicates" or replicates is not None)
         shown = shown and (view not in VIEWS["spacing"] or len(design.detectors) > 1)
         self.caption.value = ""
         self.canvas.layout.display = None if view in MAPS else "none"
-        self.panel.layout.display = None if shown and view not in MAPS else "none"
+        self.panel.layout.display = None if shown and view not in (*MAPS, PLANS) else "none"
+        if view != PLANS:
+            self.chart.layout.display = "none"
         if view in MAPS:
             with self.canvas.hold_sync():
-                self._map(view, scenario, hold)
+                self._map(view, scenario, moving if view == "Array" else None, hold)
+        elif view == PLANS:
+            self._plans(scenario, outlook)
         elif shown:
             self.panel.draw(
-                self._plot(view, scenario, replicates),
+                self._plot(view, scenario, replicates, outlook.power_rse),
                 (view, scenario, id(replicates), id(self.checked)),
             )
 
-    def _plot(self, view: str, scenario: Scenario, replicates: Any) -> Callable[[Axes], object]:
-        design, rse, test = scenario.design, scenario.power_rse, scenario.test
+    def move(self, xy: FloatArray) -> None:
+        """Draw the detectors somewhere else for a moment, and leave the rest of the map alone."""
+        if self.chooser.value == "Array":
+            *rest, detectors = self.canvas.layers
+            self.canvas.layers = [*rest, detectors | {"xy": xy.round(2).tolist()}]
+
+    def _plans(self, scenario: Scenario, outlook: Outlook) -> None:
+        try:
+            if not (self.comparison and self.comparison.holds(scenario.values)):
+                self.comparison = None
+                self.caption.value = "Working out the plans…"
+                self.comparison = Comparison(scenario)
+            with self.chart.hold_sync():
+                self.comparison.draw(self.chart, scenario, outlook)
+        finally:
+            self.caption.value = ""
+            self.chart.layout.display = None if self.comparison else "none"
+
+    def _plot(
+        self, view: str, scenario: Scenario, replicates: Any, rse: float
+    ) -> Callable[[Axes], object]:
+        design, test, units = scenario.design, scenario.test, scenario.values["units"]
         match view:
             case "Detection":
                 return lambda ax: plots.detection_curve(design.detection, hazard=True, ax=ax)
@@ -92,13 +136,13 @@ class Views:
                     rse, alpha=test["alpha"], adjust=test["adjust"], ax=ax
                 )
             case "Replicates":
-                return lambda ax: plots.replicate_histogram(replicates, ax=ax)
+                return lambda ax: plots.replicate_histogram(replicates, units=units, ax=ax)
             case _:
                 figures = self.curve(design, scenario.costs), self.optimum(design), view.lower()
                 checked = self.checked[1] if self.checked and self.checked[0] is design else None
                 return lambda ax: draw_spacing(*figures, design.detectors.spacing, ax, checked)
 
-    def _map(self, view: str, scenario: Scenario, hold: bool) -> None:
+    def _map(self, view: str, scenario: Scenario, moving: Optimising | None, hold: bool) -> None:
         now, design, canvas = scenario.values, scenario.design, self.canvas
         mask, xy = design.mask, design.detectors.xy
         layers, extent = [], [xy if view in ("Array", "Route") else np.array(corners(mask.bounds))]
@@ -107,10 +151,14 @@ class Views:
             ("Excluded", "exclude", "not_excluded", TRUTH),
         ]
         for label, name, on_mask, colour in areas:
-            if now[name] and (IN_REGION(now) or now[on_mask]):
-                rings = outlines(shapely.from_wkt(now[name]))
+            if now[name] and (has_region(now) or now[on_mask] or name == "exclude"):
+                area = shapely.from_wkt(now[name])
+                rings = outlines(area.simplify(area.area**0.5 / 1000))
                 layers.append(paths(label, rings, colour, closed=True, filled=name == "exclude"))
-                extent += rings if name == "region" and IN_REGION(now) else []
+                extent += rings if name == "region" and has_region(now) else []
+        if view == "Array" and (sites := moving.sites if moving else own_sites(now)):
+            layers.append(markers("Candidate site", sites.xy, "dot", MUTED, size=1.2))
+            extent.append(sites.xy)
         canvas.overlay = {}
         layers += self._extras(view, scenario)
         size = 3.5 if len(xy) < 150 else 2
@@ -119,7 +167,7 @@ class Views:
                 "Detector",
                 design.detectors,
                 size=size,
-                drag=view == "Array",
+                drag=view == "Array" and not moving,
                 pick=view == "Route",
             )
         )
@@ -134,6 +182,8 @@ class Views:
                 bounds_of(everything, margin), f"{view} map of {len(xy)} detectors.", hint=hint
             )
         canvas.layers = layers
+        if moving:
+            self.move(moving.xy)
 
     def _extras(self, view: str, scenario: Scenario) -> list[Layer]:
         design, mask = scenario.design, scenario.design.mask
@@ -152,7 +202,8 @@ class Views:
                 paths("_Contours", _contours(mask, design.detection_probability), "ink", width=0.6)
             ]
         density = mask.density(design.density)
-        legend = f"Habitat, up to {density.max():.3g} animals per ha"
+        unit, most = scenario.values["units"], "up to " if np.ptp(density) else ""
+        legend = f"Mask, with {most}{density.max() * HECTARES_IN[unit]:,.4g} animals per {unit}"
         self.canvas.shade(mask, 0.35 * density / density.max(), legend, RAMPS["density"])
         if view == "Mask":
             self.caption.value = f"{len(mask):,} cells of {mask.spacing:.3g} m, {mask.area:,.1f} ha"

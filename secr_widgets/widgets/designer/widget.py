@@ -1,34 +1,36 @@
 """The Designer widget: it connects a `Workbench` to its form and its views."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
+from html import escape
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.design.power import change_interval
-from secr_widgets.design.replicates import simulate_spacings
+from secr_widgets.design.replicates import Job, simulate_spacings
 from secr_widgets.design.summary import summarise_replicates
+from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.io.maps.masks import read_mask
 from secr_widgets.io.maps.regions import read_region
 from secr_widgets.io.surveys.detectors import read_detectors
-from secr_widgets.io.tables.exports import write_table
 from secr_widgets.widgets.background import Simulation
-from secr_widgets.widgets.base import facts, light_html, note, row, selection
+from secr_widgets.widgets.base import column, facts, light_html, note, row, selection
 from secr_widgets.widgets.canvas import Gesture
-from secr_widgets.widgets.designer import tables
-from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION
+from secr_widgets.widgets.designer import proposals, tables
+from secr_widgets.widgets.designer.exports import export
+from secr_widgets.widgets.designer.fields import FIELDS, IN_REGION, has_region, marked
 from secr_widgets.widgets.designer.form import UPLOADS, Form
-from secr_widgets.widgets.designer.scenario import Scenario, plain
-from secr_widgets.widgets.designer.views import VIEWS, Views
-from secr_widgets.widgets.designer.workbench import Workbench
+from secr_widgets.widgets.designer.optimising import Optimising
+from secr_widgets.widgets.designer.scenario import Scenario
+from secr_widgets.widgets.designer.timing import Trial
+from secr_widgets.widgets.designer.views import PLANS, VIEWS, Views
+from secr_widgets.widgets.designer.workbench import Workbench, same_survey
 
-SITES_IN_A_NEW_REGION = 100
+TOOLS = ("add", "show_code", "auto_refresh", "refresh", "undo")
 
 
 class Designer(Workbench):
@@ -57,24 +59,32 @@ class Designer(Workbench):
         )
         self._syncing = False
         self._cautions: list[str] = []
-        self._form, self._views = Form(self._buttons(), shown), Views()
-        self.canvas, self.tabs = self._views.canvas, self._form.tabs
+        self._waiting: dict[str, Any] = {}
+        """Changes that were typed while Auto-refresh was off."""
+        self._trial: tuple[Scenario, Trial] | None = None
+        self._last_run = ""
+        self._form = Form(self._buttons(), shown)
+        self._views = Views()
+        self.canvas, self.chart, self.tabs = self._views.canvas, self._views.chart, self._form.tabs
         self.controls = self._form.controls | {"view": self._views.chooser}
         self._parts += self._form.parts
-        for name in (*FIELDS, *UPLOADS, "view"):
+        for name in (*FIELDS, *UPLOADS, "view", "more", "auto_refresh", "plan"):
             self.controls[name].observe(partial(self._on_input, name), "value")
         for name in UPLOADS:
             self.controls[name].on_failure = self._report
         self.tabs.observe(partial(self._on_input, "view"), "selected_index")
         self.canvas.on_gesture = self._on_gesture
-        out = self._form.outputs
+        self.chart.on_gesture = self._on_point
+        out, tools = self._form.outputs, row(*(self.controls[name] for name in TOOLS))
         self._show(
-            out["results"],
+            row(out["results"].add_class("sw-column"), self.controls["more"]),
+            out["details"],
             self._status_line,
-            row(self.tabs, self._views.box),
-            out["notes"],
-            row(self.controls["add"], self.controls["show_code"]),
-            self._form.code,
+            row(
+                column(self.tabs, tools, out["news"], out["notes"]).add_class("sw-form"),
+                self._views.box,
+            ),
+            self._form.scripts,
         )
         self.add_class("sw-designer")
         self.controls["cancel"].disabled = True
@@ -93,19 +103,21 @@ class Designer(Workbench):
         actions: dict[str, tuple[str, Any]] = {
             "add": ("Add to summary", self._add),
             "show_code": ("Show code", self._toggle_code),
-            "reset": ("Reset all settings", lambda: self.update(**defaults)),
             "drop_exclude": (
                 "Exclude nothing",
                 lambda: self.update(exclude=None, not_excluded=False),
             ),
             "drop_habitat": ("Forget the outline", lambda: self.update(habitat=None)),
+            "drop_candidates": ("Forget the sites", lambda: self.update(candidates=None)),
+            "optimise": ("Optimise", self._toggle_optimising),
+            "compare": ("Cost against power", self._compare),
+            "refresh": ("Refresh", self._refresh),
             "check_spacing": ("Check by simulation", self._check_spacing),
             "export_curve": ("Spacing curve as CSV", lambda: self._write("-spacing.csv")),
             "undo_stop": ("Undo last point", lambda: stops(-1)),
             "new_route": ("Start a new route", lambda: stops(0)),
             "use_optimum": ("Use this spacing", self._use_optimum),
             "simulate": ("Simulate", self.simulate),
-            "cancel": ("Cancel", self.cancel),
             "drop_last": ("Remove last", lambda: forget(-1)),
             "clear_summary": ("Remove all", lambda: forget(0)),
             "save": ("Save design", lambda: self._write(".json")),
@@ -115,44 +127,105 @@ class Designer(Workbench):
             "export_gpx": ("Layout as GPX", lambda: self._write(".gpx")),
             "export_kml": ("Layout as KML", lambda: self._write(".kml")),
         }
-        return {name: self._button(*action) for name, action in actions.items()}
+        buttons = {
+            name: self._button(label, partial(self._up_to_date, action))
+            for name, (label, action) in actions.items()
+        }
+        return buttons | {
+            "cancel": self._button("Cancel", self.cancel),
+            "undo": self._button("Undo", self.undo),
+            "reset": self._button("Reset all settings", lambda: self._jump(defaults)),
+        }
+
+    def _up_to_date(self, action: Callable[[], object]) -> None:
+        """A button acts on what the controls show."""
+        if self._waiting:
+            self._stage({})
+            self._refresh()
+        action()
 
     def _refresh(self, *, hold: bool = False) -> None:
         """The numbers first, since the picture is slower."""
         scenario, form, out = self._scenario, self._form, self._form.outputs
-        design, now = scenario.design, scenario.values
+        table, outlook = self._replicates, self._scenario.outlook(self._replicates)
         self._syncing = True
         try:
-            more = [
-                (f"Power, to {now['change']:g}% of D", f"{scenario.power:.0%}"),
-                ("Total cost", f"${scenario.cost.total:,.0f}"),
-                ("RSE correction", f"× {now['correction']:.2f}"),
-            ]
             kept = f" ({len(self._summary)} so far)" if self._summary else ""
             self.controls["add"].description = f"Add to summary{kept}"
-            out["results"].value = facts(*design.facts(), *more) + light_html(scenario.light)
-            form.show(now)
-            out["notes"].value = note(*self._cautions, *design.warnings)
+            self.controls["optimise"].description = "Stop" if self._optimising else "Optimise"
+            light = light_html(outlook.light)
+            out["results"].value = tables.headline_html(scenario, outlook) + light
+            self._views.offer(form.tab)
+            self._show_controls()
+            doubts = [text for text in scenario.design.warnings if text not in outlook.light.reason]
+            out["notes"].value = note(*self._cautions, *doubts)
             out["cost"].value = facts(*scenario.cost.facts("$"))
-            low, high = change_interval(
-                now["change"] / 100, scenario.power_rse, alpha=now["alpha"], adjust=now["adjust"]
-            )
-            interval = ("Expected interval", f"{low:.0%} to {min(high, 99):.0%} of first")
-            out["power"].value = facts(("Power", f"{scenario.power:.0%}"), interval)
-            table = self._replicates
             out["simulated"].value = (
                 "" if table is None else tables.simulated_html(summarise_replicates(table))
             )
+            if self.controls["more"].value:
+                out["details"].value = tables.details_html(scenario, outlook)
             if form.tab == "summary":
-                out["table"].value = tables.summary_html(self.summary)
+                out["table"].value = tables.summary_html(self.summary, scenario.values["units"])
             if form.tab == "spacing":
                 out["optimum"].value = self._optimum_html()
-            if form.code.layout.display is None:
-                form.code.value = self.code
-            self._views.offer(form.tab)
-            self._views.draw(scenario, table, hold=hold)
+            if form.scripts.layout.display is None:
+                form.code.value, form.r_code.value = self.code, self.r_code
+            self._forecast()
+            self._views.draw(scenario, table, outlook, self._optimising, hold=hold)
+            self._list_plans()
+        except InputError as error:  # A view that cannot be drawn takes nothing from the design.
+            self._report(str(error))
         finally:
             self._syncing = False
+
+    def _show_controls(self) -> None:
+        unwanted = {
+            "cores": self._executor is not None,
+            "undo": not self._history,
+            "plan": self.controls["view"].value != PLANS,
+        }
+        hidden = [name for name, hide in unwanted.items() if hide]
+        self._form.show(self.settings | self._waiting, self._waiting, hidden)
+        stale = "The figures do not yet include the marked changes: press Refresh."
+        news = escape(stale if self._waiting else self._news)
+        self._form.outputs["news"].value = f'<div class="sw-news" role="status">{news}</div>'
+        results = self._form.outputs["results"]
+        (results.add_class if self._waiting else results.remove_class)("sw-stale")
+
+    def _list_plans(self) -> None:
+        """The frontier as a menu, which is quicker by keyboard than the chart."""
+        if (found := self._views.comparison) and self.controls["view"].value == PLANS:
+            frontier, menu = found.plans.frontier, self.controls["plan"]
+            rows = zip(frontier.index.tolist(), frontier["cost"], frontier["power"], strict=True)
+            money = "$" * found.priced
+            options = [(f"{p:.0%} for {money}{c:,.0f}: {found.names[i]}", i) for i, c, p in rows]
+            menu.options = (("Choose a plan", -1), *options)
+            present = found.row_of(self.settings)
+            menu.value = present if present in frontier.index else -1
+
+    def _forecast(self) -> None:
+        """Say how long a run would take. One trial at a time finds out, while its tab is open."""
+        if self._simulation or self._form.tab != "simulation" or self.comm is None:
+            return
+        scenario, now = self._scenario, self._scenario.values
+        if not self._trial or (self._trial[1].ended and not same_survey(self._trial[0], scenario)):
+            job = Job.checked(scenario.design, now["seed"], now["method"], {})
+            self._trial = scenario, Trial(job, self._timed)
+        forecast = self._trial[1].forecast(now["replicates"], self._cores)
+        if self._executor:
+            forecast = forecast.replace("one core.", "one core; the executor may be quicker.")
+        done = self._last_run if self._replicates is not None else ""
+        self._form.progress_text.value = done + forecast.replace(
+            "This will", "Another would" if done else "This will"
+        )
+
+    def _timed(self) -> None:
+        with self._guarded(clear=False):
+            self._forecast()
+
+    def _show_moving(self, run: Optimising) -> None:
+        self._views.move(run.xy)
 
     def _optimum_html(self) -> str:
         if len(self.design.detectors) < 2:
@@ -170,7 +243,7 @@ class Designer(Workbench):
         )
         form.progress.max, form.progress.value = run.wanted, done
         form.progress.layout.visibility = "hidden" if run.ended else "visible"
-        form.progress_text.value = run.progress
+        form.progress_text.value, self._last_run = run.progress, f"{run.progress}. "
 
     def _on_input(self, name: str, change: dict[str, Any]) -> None:
         with self._lock:
@@ -183,35 +256,54 @@ class Designer(Workbench):
                         self._receive(name)
                     elif name in FIELDS:
                         self._set(name, change["new"])
-                    if name != "view":
+                    elif name == "plan":
+                        self._load_plan(change["new"])
+                    elif name == "auto_refresh" and change["new"]:
+                        self._stage({})
+                    if name in UPLOADS or name in FIELDS:
                         self._cautions = [
                             str(w.message) for w in caught if w.category is DataWarning
                         ]
                 finally:
                     self._refresh()  # After a bad value, this puts its control back.
 
-    def _set(self, name: str, value: object) -> None:
+    def _set(self, name: str, value: Any) -> None:
+        now = self.settings | self._waiting
         changes = {name: value}
+        if name == "density" and now["units"] != "ha":
+            changes[name] = float(f"{value / HECTARES_IN[now['units']]:.12g}")
         if name == "cluster" and value != "single":
-            # A whole array at every site would be thousands of detectors.
-            small = {"rows": 3, "columns": 3, "line_detectors": 5}
-            changes |= {key: min(size, self.settings[key]) for key, size in small.items()}
-        self._stage(changes)
+            changes |= proposals.for_cluster(now)
+        if self.controls["auto_refresh"].value:
+            self._stage(changes)
+        else:
+            typed = self._waiting | {k: FIELDS[k].checked(k, v) for k, v in changes.items()}
+            self._waiting = {k: v for k, v in typed.items() if v != self._scenario.values[k]}
 
-    def _stage(self, changes: dict[str, Any]) -> None:
-        self._adopt(
-            Scenario(self._scenario.values | plain(changes, self._scenario.values), self._scenario)
-        )
+    def _stage(self, changes: dict[str, Any], *, undoable: bool = False, **marks: bool) -> None:
+        """Make these changes, along with any that were waiting."""
+        scenario = self._scenario.changed(self._waiting | changes, **marks)
+        (self._leap if undoable else self._adopt)(scenario)
+        self._waiting = {}
+
+    def _adopt(self, scenario: Scenario) -> None:
+        old, new = self._scenario.values, scenario.values
+        self._waiting = {k: typed for k, typed in self._waiting.items() if new[k] == old[k]}
+        super()._adopt(scenario)
+
+    def _jump(self, changes: dict[str, Any]) -> None:
+        self._stage(changes, undoable=True)
+        self._refresh()
 
     def _receive(self, name: str) -> None:
         if not (files := self.controls[name].take()):
             return
-        now = self.settings
-        layout = now["layout"] if IN_REGION(now) else "systematic"
         if name == "design_file":
             self._load(files[0].getvalue(), files[0].name)
         elif name == "detectors_file":
-            self._stage({"detectors": read_detectors(files[0]), "stops": None})
+            self._stage({"detectors": read_detectors(files[0]), "stops": None}, undoable=True)
+        elif name == "candidates_file":
+            self._stage({"candidates": read_detectors(files[0])})
         elif name == "mask_file":
             self._stage({"mask": read_mask(files[0])})
         elif name == "habitat_file":
@@ -220,19 +312,55 @@ class Designer(Workbench):
             self._stage({"exclude": read_region(files)})
         else:
             region = read_region(files)
-            spacing = float(f"{(region.area / SITES_IN_A_NEW_REGION) ** 0.5:.2g}")
-            fitted = {"site_spacing": spacing, "along": spacing / 2}
-            self._stage({"region": region, "layout": layout, "stops": None, **fitted})
+            layout = proposals.for_region(self.settings | self._waiting, region.area)
+            self._stage({"region": region, "stops": None, **layout}, undoable=True)
+            if layout:
+                self._news = (
+                    f"Between sites is now {layout['site_spacing']:,g} m, to suit this region's "
+                    f"{region.area / 1e4:,.0f} ha."
+                )
+
+    def _toggle_optimising(self) -> None:
+        if self._optimising:
+            self._stop_optimising()
+            self._refresh()
+            return
+        if "Array" in self.controls["view"].options:
+            self.controls["view"].value = "Array"
+        self.optimise()
+
+    def _compare(self) -> None:
+        self._views.comparison = None
+        if PLANS not in self.controls["view"].options:
+            if "costing" not in self._form.names:
+                raise InputError('Cost against power needs "costing" among the tabs.')
+            self.tabs.selected_index = self._form.names.index("costing")
+        if self.controls["view"].value == PLANS:
+            self._refresh()
+        self.controls["view"].value = PLANS
+
+    def _on_point(self, gesture: Gesture) -> None:
+        with self._guarded():
+            found, name = self._views.comparison, (gesture.layer or "").removeprefix("_")
+            if found and name in found.names:
+                self._load_plan(found.names.index(name))
+                self._refresh()
+
+    def _load_plan(self, index: int) -> None:
+        if (found := self._views.comparison) and index >= 0:
+            self._stage(found.changes[index], undoable=True)
+            self._news = f"Loaded {found.names[index]}."
 
     def _on_gesture(self, gesture: Gesture) -> None:
         with self._guarded():
             view, design, at = self.controls["view"].value, self.design, [gesture.x, gesture.y]
             if view == "Array" and gesture.drag and gesture.index is not None:
+                now, moved = self.settings, design.detectors.moved(gesture.index, *at)
                 self._stage(
-                    {
-                        "detectors": design.detectors.moved(gesture.index, *at),
-                        "arrays": design.arrays,
-                    }
+                    {"detectors": moved, "arrays": design.arrays},
+                    undoable=now["layout"] != "custom",
+                    optimised=marked(now, "optimised"),
+                    in_region=has_region(now),
                 )
                 self._refresh(hold=True)
             elif view == "Route" and self.settings["route"] == "manual":
@@ -250,8 +378,8 @@ class Designer(Workbench):
         self.controls["scenario_name"].value = ""
 
     def _toggle_code(self) -> None:
-        hidden = self._form.code.layout.display is not None
-        self._form.code.layout.display = None if hidden else "none"
+        hidden = self._form.scripts.layout.display is not None
+        self._form.scripts.layout.display = None if hidden else "none"
         self.controls["show_code"].description = "Hide code" if hidden else "Show code"
         self._refresh()
 
@@ -263,17 +391,8 @@ class Designer(Workbench):
         self._refresh()
 
     def _use_optimum(self) -> None:
-        now = self.settings
         factor = self._views.optimum(self.design).spacing / self.design.detectors.spacing
-        lone = now["layout"] == "systematic" and now["cluster"] == "single"
-        names = (
-            ["scale"]
-            if now["layout"] == "custom"
-            else ["site_spacing"]
-            if lone
-            else ["spacing", "row_spacing"]
-        )
-        self.update(**{name: float(f"{now[name] * factor:.4g}") for name in names})
+        self._jump(proposals.stretched(self.settings, factor))
 
     def _write(self, suffix: str) -> None:
         name, overwrite = self.controls["file_name"].value.strip(), self.controls["replace"].value
@@ -284,24 +403,8 @@ class Designer(Workbench):
         try:
             if suffix == ".json":
                 self.save(path, overwrite=overwrite)
-            elif suffix == ".txt":
-                made_by = f"Made by: {self._scenario.recipe.steps['detectors']!r}"
-                comment = "" if self.settings["layout"] == "custom" else made_by
-                self.design.detectors.write(path, overwrite=overwrite, comment=comment)
-            elif suffix in (".gpx", ".kml"):
-                if not self.settings["crs"]:
-                    raise InputError(
-                        "A GPS needs real places: first choose a Region file from a map."
-                    )
-                placed = replace(self.design.detectors, crs=self.settings["crs"])
-                placed.write(path, overwrite=overwrite)
-            elif suffix == "-spacing.csv":
-                curve = self._views.curve(self.design, self._scenario.costs)
-                write_table(curve, path, overwrite=overwrite)
-            elif self._summary:
-                write_table(self.summary, path, overwrite=overwrite)
             else:
-                raise InputError("The table is empty: press Add to summary first.")
+                export(self._scenario, self.summary, path, suffix, overwrite=overwrite)
         except InputError as error:
             raise InputError(str(error).replace("pass overwrite=True", "tick Replace")) from None
         self._form.saved.value = (

@@ -8,17 +8,22 @@ import pandas as pd
 
 from secr_widgets.design.design import Design
 from secr_widgets.design.replicates import Job
-from secr_widgets.design.summary import summarise_replicates
+from secr_widgets.design.workers import Workers, usable_cores
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.io.tables.sources import FilePath
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.base import App
-from secr_widgets.widgets.designer.scenario import DEFAULTS, Scenario, plain
+from secr_widgets.widgets.designer.fields import has_region
+from secr_widgets.widgets.designer.optimising import Optimising
+from secr_widgets.widgets.designer.r_code import r_code
+from secr_widgets.widgets.designer.scenario import Scenario
+from secr_widgets.widgets.designer.settings import DEFAULTS, plain
 from secr_widgets.widgets.designer.storage import State, dumps, loads
 
 ENOUGH_TO_CALIBRATE = 10
+MOST_UNDOS = 20
 
 
 class Workbench(App):
@@ -31,6 +36,11 @@ class Workbench(App):
         self._summary: list[dict[str, Any]] = []
         self._replicates: pd.DataFrame | None = None
         self._simulation: Simulation | None = None
+        self._workers: Workers | None = None
+        self._optimising: Optimising | None = None
+        self._history: list[tuple[Scenario, pd.DataFrame | None, Scenario]] = []
+        """For each leap: the scenario before it with its replicates, and the scenario after it."""
+        self._news = ""
 
     @property
     def design(self) -> Design:
@@ -48,6 +58,11 @@ class Workbench(App):
         return self._scenario.code
 
     @property
+    def r_code(self) -> str:
+        """The scenario for R's secr and secrdesign."""
+        return r_code(self._scenario)
+
+    @property
     def replicates(self) -> pd.DataFrame | None:
         """The last simulation, as `sw.replicate` gives it; None once the design has changed."""
         return self._replicates
@@ -60,11 +75,33 @@ class Workbench(App):
     def update(self, **settings: Any) -> None:
         """Change settings: all of them or, if they give no design, none."""
         with self._lock:
-            self._adopt(
-                Scenario(
-                    self._scenario.values | plain(settings, self._scenario.values), self._scenario
-                )
-            )
+            self._adopt(self._scenario.changed(settings))
+            self._refresh()
+
+    def optimise(self, *, wait: bool = False) -> None:
+        """Move the detectors to the best sites; with `wait`, return when they are there."""
+        with self._lock:
+            self._stop_optimising()
+            self._optimising = run = Optimising(self._scenario, self._moved)
+            self._news = f"Choosing the best {run.n:,} of {len(run.sites):,} sites…"
+            self._refresh()
+            run.thread.start()
+        if wait:
+            run.thread.join()
+
+    def undo(self) -> None:
+        """Take back the last optimised, clicked or loaded layout. Later changes of guesses stay."""
+        with self._lock:
+            if self._history:
+                before, replicates, after = self._history[-1]
+                now = self._scenario.values
+                old = {k: value for k, value in before.values.items() if value != after.values[k]}
+                if now | old | {"correction": before.values["correction"]} == before.values:
+                    self._adopt(before)
+                    self._replicates = replicates
+                else:
+                    self._adopt(Scenario(now | old, self._scenario))
+                self._history.pop()
             self._refresh()
 
     def add_to_summary(self, name: str = "") -> None:
@@ -80,7 +117,9 @@ class Workbench(App):
                 raise InputError("A simulation is running: wait for it, or press Cancel.")
             self._simulated, now = self._scenario, self._scenario.values
             job = Job.checked(self._scenario.design, now["seed"], now["method"], {})
-            run = Simulation(job, int(now["replicates"]), self._executor, self._heard)
+            self._workers = Workers(self._cores) if self._cores > 1 else None
+            executor = self._executor or self._workers
+            run = Simulation(job, int(now["replicates"]), executor, self._heard)
             self._simulation = run
             self._show_progress(run)
             run.thread.start()
@@ -88,8 +127,11 @@ class Workbench(App):
             run.thread.join()
 
     def cancel(self) -> None:
-        """Stop the simulation, and keep the replicates that are finished."""
+        """Stop the simulation, and keep the replicates that are finished. Stop optimising too."""
         with self._lock:
+            if self._optimising:
+                self._stop_optimising()
+                self._refresh()
             if self._simulation:
                 self._simulation.ended = True
                 self._heard(self._simulation)
@@ -113,24 +155,75 @@ class Workbench(App):
         """Stop any simulation, and free the widget."""
         if run := getattr(self, "_simulation", None):
             run.ended, self._simulation = True, None
+            self._free_workers()
+        if getattr(self, "_optimising", None):
+            self._stop_optimising()
         super().close()
+
+    @property
+    def _cores(self) -> int:
+        """The cores that a run would take for itself."""
+        now = self._scenario.values
+        return 1 if self._executor else int(min(now["cores"], now["replicates"], usable_cores()))
+
+    def _free_workers(self) -> None:
+        if self._workers:
+            self._workers.shutdown()
+            self._workers = None
+
+    def _stop_optimising(self) -> None:
+        if self._optimising:
+            self._optimising.ended, self._optimising, self._news = True, None, ""
+
+    def _moved(self, run: Optimising) -> None:
+        with self._guarded(clear=False):
+            if run is not self._optimising:
+                return
+            if not run.ended:
+                self._show_moving(run)
+                return
+            self._stop_optimising()
+            try:
+                if run.error:
+                    raise run.error
+                before = self._scenario
+                changes = {"detectors": run.best, "arrays": before.design.arrays, "stops": None}
+                self._leap(
+                    before.changed(changes, optimised=True, in_region=has_region(before.values))
+                )
+                was, now = (f"{min(s.design.rse, 9.99):.1%}" for s in (before, self._scenario))
+                self._news = (
+                    f"Chose {run.n:,} of {len(run.sites):,} sites: the predicted RSE went from "
+                    f"{was} to {now}. Now simulate it."
+                )
+            finally:
+                self._refresh()
 
     def _load(self, content: bytes, name: str) -> None:
         state = loads(content, name)
         with self._lock:
-            self._scenario, self._replicates = state.scenario, state.replicates
+            self._leap(state.scenario)
+            self._replicates = state.replicates
             self._summary = state.summary + [r for r in self._summary if r not in state.summary]
             self._refresh()
 
     def _adopt(self, scenario: Scenario) -> None:
-        if not _same_survey(scenario, self._scenario):
-            self._replicates = None
+        if not same_survey(scenario, self._scenario):
+            self._stop_optimising()
+            self._replicates, self._news = None, ""
         self._scenario = scenario
 
+    def _leap(self, scenario: Scenario) -> None:
+        """Adopt a scenario in a way that `undo` can take back."""
+        self._history = [
+            *self._history[1 - MOST_UNDOS :],
+            (self._scenario, self._replicates, scenario),
+        ]
+        self._adopt(scenario)
+
     def _keep(self, scenario: Scenario, replicates: pd.DataFrame | None, name: str = "") -> None:
-        simulated = None if replicates is None else summarise_replicates(replicates)
         name = name.strip() or f"Scenario {len(self._summary) + 1}"
-        self._summary.append(scenario.summary_row(name, simulated))
+        self._summary.append(scenario.summary_row(name, replicates))
 
     def _heard(self, run: Simulation) -> None:
         with self._guarded(clear=False):
@@ -139,16 +232,20 @@ class Workbench(App):
             self._show_progress(run)
             if run.ended:
                 self._simulation = None
-                self._finish(run)
+                try:
+                    self._finish(run)
+                finally:
+                    self._free_workers()
 
     def _finish(self, run: Simulation) -> None:
         scenario, table = self._simulated, run.table()
-        current = _same_survey(scenario, self._scenario)
+        current = same_survey(scenario, self._scenario)
         usable = table["se"].count() >= ENOUGH_TO_CALIBRATE
         # Standard errors alone say nothing of a population that is not independent.
         usable &= scenario.values["pattern"] == "poisson" or scenario.values["method"] == "fit"
         if current and len(table):
             self._replicates = table
+            self._news = self._news if self._optimising else ""
             if usable and scenario.values["calibrate"]:
                 factor = round(scenario.design.calibrated(table).correction, 3)
                 self._scenario = Scenario(self.settings | {"correction": factor}, self._scenario)
@@ -166,8 +263,11 @@ class Workbench(App):
     def _show_progress(self, run: Simulation) -> None:
         raise NotImplementedError
 
+    def _show_moving(self, run: Optimising) -> None:
+        raise NotImplementedError
 
-def _same_survey(a: Scenario, b: Scenario) -> bool:
+
+def same_survey(a: Scenario, b: Scenario) -> bool:
     """Whether replicates of one are replicates of the other."""
 
     def essence(scenario: Scenario) -> tuple[object, ...]:

@@ -1,0 +1,149 @@
+"""A scenario as a script for R's secr and secrdesign."""
+
+import re
+import textwrap
+
+from secr_widgets.design.doubts import OPTIMISED
+from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.writable import RCall
+from secr_widgets.io.surveys.r_calls import in_r, r_call
+from secr_widgets.widgets.designer.fields import marked
+from secr_widgets.widgets.designer.scenario import Scenario
+
+TRAPS, MASK, COUNTS = RCall("traps"), RCall("mask"), RCall("counts")
+UNIT_COSTS = {"km": "travel_km"} | {
+    name: name for name in ("array", "detector", "visit", "detection")
+}
+
+
+def r_code(scenario: Scenario) -> str:
+    """The same layout, mask, counts, RSE and cost. R draws other random numbers."""
+    now, design = scenario.values, scenario.design
+    uneven = isinstance(design.density, str)
+    density = "covariates(mask)$D" if uneven else in_r(now["density"])
+    guesses = {
+        "D": RCall(density + f" * {design.arrays}" * (design.arrays > 1)),
+        "traps": TRAPS,
+        "mask": MASK,
+        "detectpar": r_call("list", lambda0=now["lambda0"], sigma=now["sigma"]),
+        "noccasions": design.occasions,
+        "detectfn": now["detectfn"],
+    }
+    prices = {f"per{name}": now[f"cost_{ours}"] for name, ours in UNIT_COSTS.items()}
+    cost = r_call(
+        "costing",
+        TRAPS,
+        COUNTS,
+        noccasions=design.occasions,
+        unitcost=r_call("list", **prices),
+        nrepeats=design.arrays,
+        routelength=round(scenario.cost.route_km, 4),
+        setupoccasion=now["setup_visit"],
+    )
+    lines = [
+        "library(secrdesign)",
+        "",
+        *(f"# {line}" for line in textwrap.wrap(OPTIMISED, 70) if marked(now, "optimised")),
+        f"traps <- {_traps(scenario)}",
+        *_mask(scenario),
+        f"counts <- {r_call('Enrm', **guesses)}",
+        "counts",
+        r_call("minnrRSE", **guesses, CF=now["correction"], distribution=now["distribution"]),
+        cost,
+        "",
+        *_simulation(scenario, uneven=uneven),
+    ]
+    return "\n".join(map(_folded, lines)) + "\n"
+
+
+def _traps(scenario: Scenario) -> str:
+    now, detectors = scenario.values, scenario.design.detectors
+    if now["layout"] == "line":
+        shape = {"nx": now["line_detectors"], "ny": 1, "spacing": now["spacing"]}
+    elif now["layout"] == "grid":
+        shape = {"nx": now["columns"], "ny": now["rows"], "spacex": now["spacing"]}
+        shape |= {"spacey": now["row_spacing" if now["unequal"] else "spacing"]}
+        shape |= {"hollow": True} if now["hollow"] else {}
+    else:
+        table = _positions(detectors.xy, **{"row.names": list(detectors.ids)})
+        return r_call("read.traps", data=table, detector=now["detector"])
+    return r_call("make.grid", **shape, detector=now["detector"])
+
+
+def _mask(scenario: Scenario) -> list[str]:
+    now, design, mask = scenario.values, scenario.design, scenario.design.mask
+    if now["mask_source"] == "file":
+        lines = [f"mask <- {r_call('read.mask', data=_positions(mask.xy), spacing=mask.spacing)}"]
+        if isinstance(design.density, str):
+            table = r_call("data.frame", D=mask.density(design.density).tolist())
+            lines.append(f"covariates(mask) <- {table}")
+        return lines
+    kind = "trapbuffer" if now["mask_source"] == "buffer" else "traprect"
+    buffer = now["buffer_sigmas"] * now["sigma"] or design.detection.reach
+    sizes = {"buffer": round(buffer, 4), "spacing": round(mask.spacing, 4)}
+    lines = [f"mask <- {r_call('make.mask', TRAPS, **sizes, type=kind)}"]
+    areas = {"habitat": now["region"] if now["only_region"] else now["habitat"]}
+    areas["exclude"] = now["not_excluded"] and now["exclude"]
+    for name, outline in areas.items():
+        if outline:
+            pieces = textwrap.wrap(outline, 66, break_long_words=False, break_on_hyphens=False)
+            lines.append(f"{name} <- sf::st_as_sfc({r_call('paste', *pieces)})")
+            lines.append(
+                f"mask <- subset(mask, {'!' * (name == 'exclude')}pointsInPolygon(mask, {name}))"
+            )
+    return lines
+
+
+def _simulation(scenario: Scenario, *, uneven: bool) -> list[str]:
+    now, design = scenario.values, scenario.design
+    scenarios = r_call(
+        "make.scenarios",
+        noccasions=design.occasions,
+        nrepeats=design.arrays,
+        D=float(f"{design.mean_density:.12g}"),
+        lambda0=now["lambda0"],
+        sigma=now["sigma"],
+        detectfn=now["detectfn"],
+    )
+    animals: dict[str, object] = {"Ndist": "fixed"} if now["distribution"] == "binomial" else {}
+    if uneven:
+        animals |= {"model2D": "IHP", "D": "D"}
+    elif now["pattern"] == "clustered":
+        animals |= {
+            "model2D": "cluster",
+            "details": r_call("list", mu=now["mu"], hsigma=now["hsigma"]),
+        }
+    elif now["pattern"] == "even":
+        animals |= {"model2D": "even"}
+    options: dict[str, object] = {"pop.args": r_call("list", **animals)} if animals else {}
+    if now["method"] != "counts":
+        fitting = {"detectfn": now["detectfn"]}
+        fitting |= {"method": "none"} if now["method"] == "hessian" else {}
+        fitting["details"] = r_call("list", distribution=now["distribution"])
+        options |= {"fit": True, "fit.args": r_call("list", **fitting)}
+    run = r_call(
+        "run.scenarios",
+        nrepl=now["replicates"],
+        scenarios=RCall("scenarios"),
+        trapset=r_call("list", TRAPS),
+        maskset=r_call("list", MASK),
+        **options,
+        ncores=now["cores"],
+        seed=now["seed"],
+    )
+    return [f"scenarios <- {scenarios}", f"sims <- {run}", "summary(sims)"]
+
+
+def _positions(xy: FloatArray, **more: object) -> RCall:
+    x, y = xy.round(3).T.tolist()
+    return r_call("data.frame", x=x, y=y, **more)
+
+
+def _folded(line: str) -> str:
+    """Break a long line after commas, but never inside text."""
+    lines = [""]
+    for piece in re.findall(r'(?:"(?:[^"\\]|\\.)*"|[^",])+,?', line):
+        if lines[-1] and len(lines[-1] + piece) > 72 and not line.startswith("#"):
+            lines.append(" ")
+        lines[-1] += piece
+    return "\n".join(lines)
