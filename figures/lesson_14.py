@@ -4,7 +4,8 @@ import numpy as np
 
 import secr_widgets as sw
 from figures.kit import diagram, point_at, scene
-from figures.landscape import FUR, SAND, animal, ground
+from figures.landscape import FUR, SAND, ground
+from figures.lesson_13 import cat
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, LAND, MODEL, MUTED, mark
 
 
@@ -22,13 +23,13 @@ def unequal_cameras(figure):
     loops = 1.9 * np.sin(3 * turn) * np.exp(1j * (turn + 0.4))
     ax.plot(11.5 + 1.3 * loops.real, 1.5 + 0.9 * loops.imag, color=FUR, lw=1)
     ax.scatter(11.5, 1.5, 600, CAPTURE, alpha=0.55, lw=0)
-    animal(ax, (11.5 + 1.3 * loops[25].real, 1.5 + 0.9 * loops[25].imag), 0.5, 140)
+    cat(ax, 11.5 + 1.3 * loops[25].real, 1.8 + 0.9 * loops[25].imag, 1)
     mark(ax, "detector", sites, 4)
-    ax.text(2.5, 4, "Better cameras, or more hyaenas?", ha="center")
-    ax.text(11.5, 4, "Or one hyaena with a habit?", ha="center")
+    ax.text(2.5, 4.2, "Better cameras, or more hyaenas?", ha="center")
+    ax.text(11.5, 4.2, "Or one hyaena with a habit?", ha="center")
     mark(ax, "capture", (7, 2.2), 13, alpha=0.55)
     ax.text(7, 1.7, "More\nphotos", ha="center", va="top", color=CAPTURE, size=9)
-    ax.set_ylim(-1, 4.5)
+    ax.set_ylim(-1, 4.7)
 
 
 @diagram(2)

@@ -1,5 +1,6 @@
 """What the prose of lesson 13 claims, from the lesson's own code."""
 
+import json
 from types import SimpleNamespace
 
 import numpy as np
@@ -72,6 +73,15 @@ def test_the_files_are_as_the_text_describes_them(lesson):
     )
 
 
+def test_a_check_with_the_mask_finds_a_station_in_the_lake(lesson):
+    stations = lesson.stations.copy()
+    shore = json.loads(lesson.study.lake.read_text())["features"][0]["geometry"]["coordinates"][0]
+    stations.loc[stations["Station"] == "S01", ["Longitude", "Latitude"]] = np.mean(shore, axis=0)
+    survey = lesson.read(lesson.records, stations)
+    mask = sw.make_mask(survey.detectors, 3500, spacing=350, exclude=lesson.study.lake)
+    assert survey.check(mask).to_frame().set_index("kind")["name"]["off the mask"] == "S01"
+
+
 @pytest.mark.parametrize("seed", range(1, 6))
 def test_the_lessons_mends_work_on_any_such_study(run_lesson, seed):
     study = sw.datasets.camera_study("ocelots", untidy=True, seed=seed)  # The lesson keeps these.
@@ -93,4 +103,6 @@ def test_the_lessons_mends_work_on_any_such_study(run_lesson, seed):
     assert pooled.fit.estimates.estimate["D"] == pytest.approx(
         daily.estimates.estimate["D"], rel=0.05
     )
+    with pytest.raises(sw.InputError):  # As lesson 14 says.
+        sw.aic_table([daily, pooled.fit])
     pooled.close()

@@ -60,6 +60,7 @@ def test_the_hyaenas(run_lesson, monkeypatch, seed):
         mixed = sw.fit(lesson.hyaenas, "HHN", mask=lesson.delta, model={"lambda0": "bk + h2"})
         assert mixed.aicc < best.aicc - 10
 
+    assert (lesson.fewer.session().effort == lesson.hyaenas.session().effort).all()
     assert lesson.fits["constant"].aicc - lesson.hers.aicc > 150
     with pytest.raises(sw.InputError):
         sw.aic_table([lesson.fits["constant"], lesson.hers])

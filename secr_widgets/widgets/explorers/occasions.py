@@ -24,6 +24,7 @@ from secr_widgets.widgets.base import facts, row, slider
 from secr_widgets.widgets.canvas import handle, markers, paths
 from secr_widgets.widgets.chart import Chart
 from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.layout import chosen_controls
 
 LONGEST, ROWS = 30, 8
 
@@ -65,9 +66,9 @@ class Occasions(Explorer):
         self._trials: dict[int, FloatArray] = {}
         self._line, self._chart, self._facts = Chart(560, 300), Chart(330, 300), ipywidgets.HTML()
         self._listen(self._line, lambda gesture: self._set(days=gesture.x))
-        days = slider("Days in an occasion", 1, 1, LONGEST)
-        self._show(row(days), self._facts, row(self._line, self._chart))
-        self._start({"days": days})
+        made = {"days": slider("Days in an occasion", 1, 1, LONGEST)}
+        self._show(chosen_controls(made, None), self._facts, row(self._line, self._chart))
+        self._start(made)
 
     def _read(self, days: int, detector: str) -> Survey:
         with warnings.catch_warnings():  # The doubts stay in the survey's account.
@@ -115,7 +116,7 @@ class Occasions(Explorer):
         edges = [[(day, 0), (day, ROWS + 0.7)] for day in range(days, length, days)]
         self._line.layers = [
             paths("_Edges", edges, MUTED, width=0.4 if days < 4 else 1),
-            markers("Repeat, if hollow", self._places(self._visits), "ring", INK, size=4),
+            markers("Repeat", self._places(self._visits), "ring", INK, size=4),
             markers("Detection", self._places(self.survey.session()), "dot", CAPTURE, size=4.5),
             handle("End of the first occasion", (days, 0.35), ESTIMATE) | {"labels": []},
         ]
