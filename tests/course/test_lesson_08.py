@@ -149,18 +149,23 @@ def test_the_rangers_plan_meets_both_aims():
 @pytest.mark.slow
 def test_neither_another_plan_nor_optimising_does_much_better(lesson):
     widget = designer(lesson, 0)
+    widget.optimise(wait=True)
+    optimised = widget.design
+    widget.update(replicates=10)
+    widget.simulate(wait=True)
+    widget.undo()
+    assert (widget.settings["spacing"], widget.settings["correction"]) == (250, 1)
     widget.controls["use_optimum"].click()
     grid = widget.design
     widget.controls["compare"].click()
     table = widget._views.comparison.plans.table
     assert table.query("power >= 0.8").cost.min() > 0.95 * table.cost[0]
-    widget.optimise(wait=True)
-    assert 0.97 * grid.rse < widget.design.rse < grid.rse
+    assert round(optimised.rse, 2) == round(grid.rse, 2) == 0.14
     even, chosen = (
         sw.summarise_replicates(sw.replicate(design, 40, seed=0)).loc["rse"]
-        for design in (grid, widget.design)
+        for design in (grid, optimised)
     )
     assert chosen.value > even.value - 2 * np.hypot(chosen.mc_error, even.mc_error)
-    assert chosen.value > widget.design.rse + 2 * chosen.mc_error
+    assert chosen.value > optimised.rse + 2 * chosen.mc_error
     assert widget.status == ""
     widget.close()

@@ -202,13 +202,21 @@ def test_undo_keeps_later_guesses_and_stop_keeps_the_layout(quick):
 @pytest.mark.slow
 def test_optimise_stays_in_the_region_and_off_excluded_ground(quick):
     lake = shapely.box(2000, 1000, 9000, 6000)
-    designer = sw.Designer(**CLUSTERS, exclude=lake, optimise_n=12)
-    for _ in range(2):
+    designer = sw.Designer(**CLUSTERS, exclude=lake)
+    for n in (12, 11):
+        designer.update(optimise_n=n)
         designer.optimise(wait=True)
         points = shapely.points(designer.design.detectors.xy)
-        assert (len(points), designer.status) == (12, "")
+        assert (len(points), designer.status) == (n, "")
         assert shapely.Polygon(RESERVE).difference(lake).intersects(points).all()
         assert designer.canvas.layers[0]["name"] == "Region"
+
+
+def test_optimise_leaves_a_layout_that_it_cannot_better(quick):
+    designer = sw.Designer(rows=1, columns=1)
+    design = designer.design
+    designer.optimise(wait=True)
+    assert (designer.design, "no better sites" in text(designer, "news")) == (design, True)
 
 
 def test_optimise_finds_the_best_of_the_users_own_sites(quick):

@@ -22,7 +22,8 @@ from secr_widgets.widgets.designer.settings import own_sites
 
 FRAME_SECONDS, EASING = 1 / 15, 0.25
 """At each frame a detector goes this share of the way to its site in the best layout so far."""
-MOST_DETECTORS = 500
+MOST_DETECTORS = 200
+"""The time grows as their cube: 400 would take over a minute."""
 
 
 class _StoppedError(Exception):
@@ -55,6 +56,13 @@ class Optimising:
         self.error: Exception | None = None
         self.ended = False
         self.thread = threading.Thread(target=self._play, args=(report,), daemon=True)
+
+    def betters(self, old: Scenario, new: Scenario) -> bool:
+        """False if the old layout does as well, and was as good an answer to the question."""
+        detectors, exclude = old.design.detectors, old.values["exclude"]
+        barred = exclude and inside(shapely.from_wkt(str(exclude)), detectors.xy).any()
+        rival = not (self._own or barred) and len(detectors) == self.n
+        return not rival or new.design.rse < old.design.rse * (1 - 1e-4)
 
     def _play(self, report: Callable[["Optimising"], None]) -> None:
         search = threading.Thread(target=self._search, daemon=True)

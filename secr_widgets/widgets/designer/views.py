@@ -59,7 +59,7 @@ class Views:
         )
         self.caption = ipywidgets.Label()
         self.box = ipywidgets.VBox(
-            [self.chooser, self.canvas, self.chart, self.panel, self.caption],
+            [self.chooser, self.canvas, self.panel, self.caption],
             layout={"flex": "0 0 440px"},
         ).add_class("sw-picture")
         self.population_seed = 0
@@ -116,6 +116,8 @@ class Views:
                 self.comparison = None
                 self.caption.value = "Working out the plans…"
                 self.comparison = Comparison(scenario)
+            if self.chart not in self.box.children:  # The page gets a second canvas only now.
+                self.box.children += (self.chart,)
             with self.chart.hold_sync():
                 self.comparison.draw(self.chart, scenario, outlook)
         finally:

@@ -67,7 +67,7 @@ class Designer(Workbench):
         self._views = Views()
         self.canvas, self.chart, self.tabs = self._views.canvas, self._views.chart, self._form.tabs
         self.controls = self._form.controls | {"view": self._views.chooser}
-        self._parts += self._form.parts
+        self._parts += [*self._form.parts, self.chart]
         for name in (*FIELDS, *UPLOADS, "view", "more", "auto_refresh", "plan"):
             self.controls[name].observe(partial(self._on_input, name), "value")
         for name in UPLOADS:

@@ -96,11 +96,12 @@ class Workbench(App):
                 before, replicates, after = self._history[-1]
                 now = self._scenario.values
                 old = {k: value for k, value in before.values.items() if value != after.values[k]}
-                if now | old | {"correction": before.values["correction"]} == before.values:
-                    self._adopt(before)
+                if same_survey(after, self._scenario):
+                    # Any correction since then was measured on the layout that is going.
+                    old["correction"] = before.values["correction"]
+                self._adopt(Scenario(now | old, before))
+                if same_survey(before, self._scenario) and self._replicates is None:
                     self._replicates = replicates
-                else:
-                    self._adopt(Scenario(now | old, self._scenario))
                 self._history.pop()
             self._refresh()
 
@@ -188,9 +189,12 @@ class Workbench(App):
                     raise run.error
                 before = self._scenario
                 changes = {"detectors": run.best, "arrays": before.design.arrays, "stops": None}
-                self._leap(
-                    before.changed(changes, optimised=True, in_region=has_region(before.values))
-                )
+                region = has_region(before.values)
+                after = before.changed(changes, optimised=True, in_region=region)
+                if not run.betters(before, after):
+                    self._news = "The search found no better sites, so the layout stays as it was."
+                    return
+                self._leap(after)
                 was, now = (f"{min(s.design.rse, 9.99):.1%}" for s in (before, self._scenario))
                 self._news = (
                     f"Chose {run.n:,} of {len(run.sites):,} sites: the predicted RSE went from "
