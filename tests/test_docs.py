@@ -99,7 +99,7 @@ def write_maps():
     maps["raster"]("dem.tif", np.arange(150 * 150.0).reshape(150, 150))
 
 
-READERS_FILES = {"files.md": write_survey_files, "layouts.md": write_reserve, "maps.md": write_maps}
+READERS_FILES = {"files.md": write_survey_files, "design.md": write_reserve, "maps.md": write_maps}
 
 
 @pytest.mark.parametrize(
@@ -128,9 +128,10 @@ def test_the_reference_has_every_public_name_and_no_other(prefix):
 
 def test_the_seeds_for_instructors_hide_what_the_page_says():
     table = prose(ROOT / "docs/instructors.md").partition("| Seed |")[2].partition("\n\n")[0]
-    stories = dict(re.findall(r"^\| (\d+) \| (.+) \|$", table, re.M))
-    assert len(stories) == 4
-    assert {seed: Season(int(seed))._truth.story for seed in stories} == stories
+    rows = re.findall(r"^\| ([\d, ]+) \| (.+) \|$", table, re.M)
+    stories = {int(seed): story for seeds, story in rows for seed in seeds.split(",")}
+    assert len(stories) == 12
+    assert {seed: Season(seed)._truth.story for seed in stories} == stories
 
 
 @pytest.mark.parametrize(

@@ -97,10 +97,7 @@ def describe_fit(
         abundance = None if region is None else _abundance(fit, region)
     doubts = [*fit.warnings, *(str(w.message) for w in raised if w.category is DataWarning)]
     doubts = list(dict.fromkeys([*doubts, *_doubts(ranks, name, checks)]))
-    middle, _, low, high = map(figure, estimates.iloc[0, :4])
-    mean = "Mean density" if fit._model.predictors["D"].variables else "Density"
-    headline = f"{mean} is {middle} animals per {unit} (95% interval {low} to {high})."
-    headline = headline if fit.converged else "The fit FAILED: do not use its estimates."
+    headline = _headline(fit, estimates, unit)
 
     page.heading("Estimates")
     page.paragraphs(headline, look="lead")
@@ -127,6 +124,23 @@ def describe_fit(
     page.paragraphs("Then in R, where D is per hectare:")
     page.code(script.r)
     return headline, estimates, methods, RCall(script.r), tuple(doubts)
+
+
+def _headline(fit: Fit, estimates: pd.DataFrame, unit: str) -> str:
+    """The density; or that of each session, where a few of them differ."""
+    if not fit.converged:
+        return "The fit FAILED: do not use its estimates."
+
+    def quoted(row: str) -> str:
+        middle, _, low, high = map(figure, estimates.iloc[:, :4].loc[row].to_numpy())
+        return f"{middle} animals per {unit} (95% interval {low} to {high})"
+
+    rows = [str(row) for row in estimates.index if str(row).startswith("D session ")]
+    if 0 < len(rows) <= MOST_SESSIONS_DRAWN:
+        return f"Density is {'; '.join(f'{quoted(row)} in {row[2:]}' for row in rows)}."
+    return (
+        f"{'Mean density' if fit._model.predictors['D'].variables else 'Density'} is {quoted('D')}."
+    )
 
 
 def _checks_of(fit: Fit, checks: Iterable[Check] | Check) -> list[Check]:

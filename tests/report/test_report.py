@@ -247,6 +247,8 @@ def test_sessions_get_their_ratio_and_r_gets_their_files_in_its_own_order(fits, 
     two = sw.simulate_survey(sw.grid(4, 4, 40, "proximity"), TRUTH, 6, density=9, seed=2).session()
     survey = sw.Survey([replace(one, name="before"), replace(two, name="after")])
     fit = sw.fit(survey, "HHN", buffer=110, spacing=15, model={"D": "session"})
-    assert "D after / D before" in read(fit.report("r.html")).text
+    report = fit.report("r.html")
+    assert "D after / D before" in read(report).text
+    assert re.search(r"in session before; .* in session after", report.headline)
     assert "{'after': 'traps1.txt', 'before': 'traps2.txt'}" in Script(fit).python
     assert 'c("after.txt", "before.txt")' in survey.write("captures.txt", "{session}.txt")
