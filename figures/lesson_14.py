@@ -67,12 +67,12 @@ def b_and_bk(figure):
 def small_sample_charge(figure):
     ax, k = figure.add_subplot(), np.arange(3, 13)
     ax.plot(k, 2 * k, "--", color=MUTED)
-    ax.text(12.1, 19, "AIC: $2k$", color=MUTED)
+    ax.text(12.1, 19, "AIC: $2q$", color=MUTED)
     for n in (100, 23):
         charge = 2 * k + 2 * k * (k + 1) / (n - k - 1)
         ax.plot(k, charge, "o-", ms=3, color=MODEL)
         ax.text(12.1, charge[-1], f"AICc, $n$ = {n} animals", color=MODEL)
-    ax.set(xlim=(2.8, 14.5), ylim=(0, 62), xticks=k, xlabel="Parameters, $k$", ylabel="Charge")
+    ax.set(xlim=(2.8, 14.5), ylim=(0, 62), xticks=k, xlabel="Parameters, $q$", ylabel="Charge")
 
 
 @diagram(2.1)

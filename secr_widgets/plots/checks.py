@@ -33,5 +33,5 @@ def _suspects_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
         ax.annotate(text, (x, y), (0, 9), textcoords="offset points", **style)  # type: ignore[arg-type]
     ax.margins(0.1)
     if marked := sum(bool(len(suspect.xy)) for suspect in check.suspects):
-        title(ax, f"{counted(marked, 'suspect')} (○), by number")
+        title(ax, f"{counted(marked, 'suspect')} on the map (○), by number")
     return ax

@@ -38,6 +38,7 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     )
     ax = detection_curve(detection, hazard=searched, max_distance=farthest, ax=ax)
     band = fit.detection_band(np.linspace(0, farthest, 100))
+    ax.set_ylabel(f"Chance of detection {fit.survey._units['lambda0']}")
     if searched:  # A search has no detector at a distance: the curve is only the shape of a range.
         band = band.clip(upper=ALMOST_CERTAIN).map(lambda chance: -np.log1p(-chance))
         ax.set_ylabel("Intensity of cues, with its peak at λ0")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
-from secr_widgets.engine.common.display import UNITS, plot_of
+from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.inference.results.effects import effects_in
 from secr_widgets.inference.results.fit import Fit
@@ -70,7 +70,7 @@ def effect(
         )
         ax.set_xlim(-0.6, len(table) - 0.4)
     symbol = SYMBOLS.get(name, name)
-    measure = f"animals per {unit}" if name == "D" else UNITS.get(name, "shape")
+    measure = f"animals per {unit}" if name == "D" else fit.survey._units.get(name, "shape")
     ax.set(xlabel=literal(table.index.name), ylabel=f"{symbol} ({measure})")
     ax.set_ylim(0, np.fmin(1.08 * np.max(high), 4 * np.max(middle)))
     title(ax, "FAILED FIT: " * (not fit.converged) + f"{symbol}, with 95% limits")

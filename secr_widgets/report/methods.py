@@ -46,7 +46,6 @@ DETECTORS = {
     "transectX": "searched transects, with one detection of an animal an occasion (Efford 2011)",
 }
 TERMS = {
-    "session": "the session",
     "Session": "a trend over sessions",
     "t": "the occasion",
     "T": "a trend over occasions",
@@ -120,6 +119,7 @@ def _survey(fit: Fit) -> Iterator[str]:
     occasions = f"{length} occasion{'s' * (length != '1')}"
     if calendar := sessions[0].calendar:
         occasions += f" of {calendar.days:g} day{'' if calendar.days == 1 else 's'}"
+        occasions += f" that began at {calendar.start:%H:%M}"
     when = f" in each of {len(sessions)} sessions" if len(sessions) > 1 else ""
     when = when or (f", from {dates}" if (dates := dates_of(sessions[0])) else "")
     yield f"The survey had {size} {kinds} and {occasions}{when}."
@@ -151,7 +151,9 @@ def _model(fit: Fit) -> Iterator[str]:
         f"{p} ~ {its.formula.text}" for p, its in model.predictors.items() if its.formula.text
     ]
     variables = {n: v for its in model.predictors.values() for n, v in its.variables.items()}
-    meanings = [f"{n} is {TERMS[n]}" for n, v in variables.items() if not v.covariate]
+    meanings = [
+        f"{n} is {TERMS[n]}" for n, v in variables.items() if n in TERMS and not v.covariate
+    ]
     meanings += ["lognormal is a random effect of each animal"] * bool(model.having("lognormal"))
     where = f", where {_joined(meanings)}" if meanings else ""
     terms = f"the model was {_joined(formulas)}{where}" if formulas else "no parameter varied"

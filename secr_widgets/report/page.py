@@ -23,6 +23,7 @@ table{border-collapse:collapse;margin:1rem 0;font-size:.9rem;font-variant-numeri
 caption{text-align:left;font-weight:600}
 th,td{padding:.2rem .55rem;border-bottom:1px solid #e2e2e2;text-align:left;vertical-align:top}
 .number{text-align:right;white-space:nowrap}
+p{white-space:pre-line}
 .lead{font-size:1.25rem}
 .warning{border-left:4px solid #f57c00;padding:.3rem .7rem;background:#fff6ea}
 figure{display:inline-block;vertical-align:top;margin:.6rem 0;max-width:100%;text-align:center}

@@ -13,15 +13,17 @@ import pandas as pd
 
 from secr_widgets import plots
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit, readable_unit
-from secr_widgets.engine.common.display import UNITS, cautions_html, figure, verbatim
+from secr_widgets.engine.common.display import cautions_html, figure, verbatim
 from secr_widgets.engine.common.validation import DataWarning, InputError, instance
 from secr_widgets.engine.common.writable import RCall, writer_of
+from secr_widgets.engine.data.regions import outlines
 from secr_widgets.inference.results.closure import ClosureTest
 from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.effects import effects_in
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.goodness import LEVEL, GoodnessOfFit
 from secr_widgets.plots.maps import mark_detectors
+from secr_widgets.plots.style import MUTED
 from secr_widgets.report.methods import Check, dates_of, methods_of, references_in
 from secr_widgets.report.page import Page, page_path
 from secr_widgets.report.r_script import Script
@@ -90,10 +92,10 @@ def describe_fit(
     region: Any = None,
 ) -> tuple[str, pd.DataFrame, str, RCall, tuple[str, ...]]:
     """Add every section to `page`, and give the fields of a `Report` that follow its path."""
-    checks, estimates = _checks_of(fit, checks), _in_units(fit.estimates, unit)
+    checks, estimates = _checks_of(fit, checks), _in_units(fit, unit)
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", DataWarning)
-        name, ranks = _ranked(fit, candidates)
+        name, ranks = _ranked(fit, candidates, unit)
         abundance = None if region is None else _abundance(fit, region)
     doubts = [*fit.warnings, *(str(w.message) for w in raised if w.category is DataWarning)]
     doubts = list(dict.fromkeys([*doubts, *_doubts(ranks, name, checks)]))
@@ -119,7 +121,7 @@ def describe_fit(
     page.paragraphs(methods)
     page.bullets(references_in(methods))
     page.heading("The same fit in R")
-    page.paragraphs("In Python, write the files:")
+    page.paragraphs("In Python, with this model as fit, write the files:")
     page.code(script.python)
     page.paragraphs("Then in R, where D is per hectare:")
     page.code(script.r)
@@ -162,13 +164,16 @@ def _checks_of(fit: Fit, checks: Iterable[Check] | Check) -> list[Check]:
     return listed
 
 
-def _in_units(estimates: pd.DataFrame, unit: str) -> pd.DataFrame:
+def _in_units(fit: Fit, unit: str) -> pd.DataFrame:
+    estimates, unit_of = fit.estimates, fit.survey._units | {"D": f"animals per {unit}"}
     names = [str(label).split()[0] for label in estimates.index]
     scaled = estimates.mul([HECTARES_IN[unit] if name == "D" else 1 for name in names], axis=0)
-    return scaled.assign(unit=[(UNITS | {"D": f"animals per {unit}"}).get(n, "") for n in names])
+    return scaled.assign(unit=[unit_of.get(name, "") for name in names])
 
 
-def _ranked(fit: Fit, candidates: Mapping[str, Fit] | Iterable[Fit]) -> tuple[str, pd.DataFrame]:
+def _ranked(
+    fit: Fit, candidates: Mapping[str, Fit] | Iterable[Fit], unit: str
+) -> tuple[str, pd.DataFrame]:
     """The name of the fit, and its table with the candidates, each with its formulae."""
     if isinstance(candidates, Mapping):
         given = [(str(name), one) for name, one in candidates.items()]
@@ -178,7 +183,7 @@ def _ranked(fit: Fit, candidates: Mapping[str, Fit] | Iterable[Fit]) -> tuple[st
     named: dict[str, Fit] = {}
     for name, one in given + [(fit.label, fit)] * all(one is not fit for _, one in given):
         named[f"{name} ({len(named) + 1})" if name in named else name] = one
-    ranks = aic_table(named, criterion="aicc")
+    ranks = aic_table(named, criterion="aicc", units=unit)
     own = next(name for name, one in named.items() if one is fit)
     return own, ranks.assign(label=[named[name].label for name in ranks.index])
 
@@ -230,10 +235,14 @@ def _data(page: Page, fit: Fit) -> None:
 
         def habitat(ax: Any, session: Any = session, mask: Any = mask) -> None:
             mark_detectors(plots.mask_map(mask, ax=ax), session.detectors, 3)
+            ax.autoscale(False)
+            for ring in (ring for cut in mask._habitat.without for ring in outlines(cut)):
+                ax.plot(*ring.T, "--", color=MUTED, lw=1)
 
         tracks = partial(_drawn, plots.survey_map, survey, session=session.name)
         page.figure(tracks, f"{which}Detections, with a colour and a track for each animal.")
-        page.figure(habitat, f"{which}The mask, where activity centres may lie, and the detectors.")
+        cut = " Dashes bound what is not habitat." * bool(mask._habitat.without)
+        page.figure(habitat, f"{which}The detectors, and the mask where centres may lie.{cut}")
         if session.effort.min() < session.effort.max():
             calendar = partial(_drawn, plots.effort_calendar, survey, session=session.name)
             page.figure(calendar, f"{which}When each detector worked.", (9.4, 3.8))
@@ -249,8 +258,8 @@ def _models(page: Page, fit: Fit, ranks: pd.DataFrame, name: str, unit: str) -> 
             "Parameters": ranks["parameters"],
             "ΔAICc": ranks["delta_aicc"].round(2),
             "Weight": ranks["aicc_weight"].round(3),
-            f"D per {unit}": ranks["D"] * HECTARES_IN[unit],
-            **{HEADINGS[limit]: ranks[limit] * HECTARES_IN[unit] for limit in ("lcl", "ucl")},
+            f"D per {unit}": ranks["D"],
+            **{HEADINGS[limit]: ranks[limit] for limit in ("lcl", "ucl")},
         }
     )
     table = table.drop(columns="Terms") if (ranks["label"] == ranks.index).all() else table

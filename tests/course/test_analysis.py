@@ -61,6 +61,7 @@ def test_it_runs_as_it_stands_and_finds_the_trail_and_the_truth():
     )
     (page,) = Path("study").glob("report-*.html")
     assert "animals per 100 km²" in page.read_text(encoding="utf-8")
+    assert "<td>per day</td>" in page.read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -74,9 +75,10 @@ def test_it_runs_on_several_sessions_of_traps_with_no_trails_and_no_map():
         "study/analysis.ipynb",
         "assert list(fits) == ['constant', 'bk'] and len(survey.sessions) > 1",
         (
-            "sw.read_cameras(RECORDS, STATIONS, species=SPECIES, days=1, day_starts=12)",
+            "sw.read_cameras(records, stations, species=SPECIES, days=1, day_starts=12)",
             f"sw.read_survey(*{files})",
         ),
         ('"example/lake.geojson"', "None"),
+        ('COVARIATE = "trail"', "COVARIATE = None"),
     )
     assert len(list(Path("study").glob("report-*.html"))) == 1

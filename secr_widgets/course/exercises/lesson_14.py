@@ -92,11 +92,11 @@ EXERCISES = [
     Exercise(
         name="different_data",
         kind="judgement",
-        solution=lambda: ("C", "Z"),
+        solution=lambda: ("C", "X"),
         replies={
             "A": "She fitted the same model as you. What else changed?",
             "B": "Her estimate may be worse, but can AICc tell you that?",
-            "X": "Lower is better only when the same detections are being explained.",
+            "Z": "Lower is better only when the same detections are being explained.",
             "Y": "That affects precision. Why would the score fall by hundreds?",
         },
         nudge="AICc adds up a misfit for every detection. How many does each of you have?",

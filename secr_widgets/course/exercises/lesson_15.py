@@ -47,11 +47,11 @@ EXERCISES = [
     Exercise(
         name="failed_check",
         kind="fault",
-        solution=lambda: ("C", "Z"),
+        solution=lambda: ("C", "X"),
         replies={
             "A": "That would show by animal. Which of the four has the smallest p?",
             "B": "That would show by detector. Look at the plot by occasion.",
-            "X": "h2 is for animals that differ. Here something happened to the snags.",
+            "Z": "h2 is for animals that differ. Here something happened to the snags.",
             "Y": "The buffer is about space, and this fault is in time.",
         },
         nudge="See which of the four comparisons fails, and look at its plot.",

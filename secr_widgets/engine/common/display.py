@@ -1,7 +1,7 @@
 """How results show themselves in a notebook, without the engine depending on matplotlib."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, TypeVar
 
@@ -76,9 +76,11 @@ def figure(value: float, unit: str = "", digits: int = 3) -> str:
     return (f"{value:#.{digits}g}" if value else "0") + unit
 
 
-def estimates_html(title: str, estimates: pd.DataFrame, footer: str) -> str:
+def estimates_html(
+    title: str, estimates: pd.DataFrame, footer: str, unit_of: Mapping[str, str]
+) -> str:
     """A table of estimates, with the unit of each row."""
-    units = [UNITS.get(str(name).split()[0], "") for name in estimates.index]
+    units = [unit_of.get(str(name).split()[0], "") for name in estimates.index]
     shown = estimates.map(lambda value: figure(float(value), digits=4)).assign(unit=units)
     table = shown.rename(columns={"lcl": "95% from (lcl)", "ucl": "to (ucl)"}).to_html(border=0)
     return verbatim(f"<p><b>{escape(title)}</b></p>{table}<p>{escape(footer)}</p>")

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.display import Plottable, cautions_html, counted, facts_html
+from secr_widgets.engine.common.display import UNITS, Plottable, cautions_html, counted, facts_html
 from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.account import Account
@@ -58,6 +58,15 @@ class Survey(Plottable, Writable):
     def crs(self) -> "Crs | None":
         """The coordinate system of every x and y, as a `pyproj.CRS`; None if it is not known."""
         return next((s.detectors.crs for s in self.sessions if s.detectors.crs), None)
+
+    @property
+    def _units(self) -> dict[str, str]:
+        """The unit of each parameter. Detection is per unit of effort, which may be no occasion."""
+        if all(session.calendar for session in self.sessions):
+            return UNITS | {"lambda0": "per day", "g0": "chance in a day"}
+        if any(not np.isin(session.effort, (0, 1)).all() for session in self.sessions):
+            return UNITS | {"lambda0": "per unit of effort", "g0": "chance per unit of effort"}
+        return UNITS
 
     @cached_property
     def account(self) -> Account:

@@ -12,6 +12,7 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.labels import NO_IDENTITY, lettered, near_twins
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.moves import Moves
+from secr_widgets.engine.data.projection import DEGREES, transformed
 from secr_widgets.engine.data.session import Session
 
 EMPTY_RUN_CHANCE = 1e-7
@@ -131,11 +132,15 @@ def _stray_detectors(detectors: Detectors) -> Iterator[Suspect]:
     for at in np.flatnonzero(lone)[np.argsort(-gap[lone])][:20]:
         if _clusters(xy[~lone], gap[at] / 3) < 3:  # Else such gaps are the layout's own.
             name = detectors.ids[int(np.argmax(place == at))]
+            where = f"x and y, {xy[at, 0]:.10g} and {xy[at, 1]:.10g}"
+            if detectors.crs:
+                east, north = transformed(xy[[at]], detectors.crs, DEGREES)[0]
+                where += f" (longitude {east:.5f}, latitude {north:.5f})"
             yield Suspect(
                 "stray detector",
                 name,
                 f"Detector {name!r} is {gap[at]:,.0f} m from the nearest other, where most are "
-                f"within {usual:,.0f} m. Check its x and y, {xy[at, 0]:.10g} and {xy[at, 1]:.10g}.",
+                f"within {usual:,.0f} m. Check its {where}.",
                 xy[[at]],
             )
 

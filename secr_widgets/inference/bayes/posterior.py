@@ -90,7 +90,7 @@ class Posterior(Plottable):
         return "\n".join([self._heading, self.estimates.to_string(), self._footer, *doubts])
 
     def _repr_html_(self) -> str:
-        shown = estimates_html(self._heading, self.estimates, self._footer)
+        shown = estimates_html(self._heading, self.estimates, self._footer, self.survey._units)
         return cautions_html("Warning", self.warnings) + shown
 
     @property

@@ -30,8 +30,8 @@ class ClosureTest:
         """The outcome in words."""
         if self.p_value > LEVEL:
             return (
-                "No sign that animals came or went. The test is weak, so judge by their biology "
-                "too."
+                "No sign that animals came or went, which would make z well below 0. The test is "
+                "weak, so judge by their biology too."
             )
         return (
             "Animals' detections are bunched in time, as if some came or went, which makes density "

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.validation import DataWarning, InputError, choice, instance
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.model.links import CHANCES, link_of, natural, wald
@@ -20,16 +21,19 @@ HEEDED = 0.1
 """An average repeats the warnings of each model that has this much of the weight."""
 
 
-def aic_table(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFrame:
-    """Rank fits, best first, with each one's density per hectare. A dict gives them names.
+def aic_table(fits: Fits, *more: Fit, criterion: str = "aic", units: str = "ha") -> pd.DataFrame:
+    """Rank fits, best first, with each one's density. A dict gives them names.
 
     `weight` is each model's share of the support by AIC, and `aicc_weight` by AICc. `criterion`
-    says which of the two sets the order. A failed fit is listed last, with no rank.
+    says which of the two sets the order. A failed fit is listed last, with no rank. Densities are
+    per `units`: "ha", "km2" or "100 km2".
     """
     criterion, (names, listed) = choice("criterion", criterion, CRITERIA), _comparable(fits, more)
     aic, aicc = (_scores(listed, name) for name in CRITERIA)
     density = np.array([fit.estimates.loc["D"].to_numpy() for fit in listed])
-    mean, _, low, high = np.where(np.isnan(aic)[:, None], np.nan, density).T
+    mean, _, low, high = (
+        np.where(np.isnan(aic)[:, None], np.nan, density).T * HECTARES_IN[area_unit(units)]
+    )
     columns = {
         "parameters": [len(fit.coefficients) for fit in listed],
         "log_likelihood": [fit.log_likelihood for fit in listed],

@@ -297,7 +297,7 @@ class Fit(Plottable):
         if (unit := readable_unit(density[0])) != "ha":
             middle, _, low, high = (figure(value) for value in HECTARES_IN[unit] * density)
             footer = f"D is {middle} per {unit} (95% from {low} to {high}). {footer}"
-        table = estimates_html(self._heading, self.estimates, footer)
+        table = estimates_html(self._heading, self.estimates, footer, self.survey._units)
         return cautions_html("Warning", self.warnings) + table + cautions_html("Note", self.notes)
 
     @property

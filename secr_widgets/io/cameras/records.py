@@ -47,7 +47,8 @@ def first_fates(sheet: Sheet, species: str | None) -> IntArray:
         warn(
             f"{sheet.where(fate == UNIDENTIFIED)}: {unknown:,} of the "
             f"{counted(int((fate != OTHER_SPECIES).sum()), 'record')} of the species had no "
-            "identity, and were left out. That is safe only if all animals are as easy to identify."
+            f"identity, and {'was' if unknown == 1 else 'were'} left out. That is safe only if all "
+            "animals are as easy to identify."
         )
     return fate
 

@@ -139,7 +139,7 @@ def _from_frame(frame: pd.DataFrame, form: Form) -> Sheet:
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     top = [Row(0, list(map(str, frame.columns))), Row(1, [""] * 2)]
-    head, _ = _head(Table("the DataFrame", top, unit="row"), form)
+    head, _ = _head(Table("the table of records", top, unit="row"), form)
     columns = {}
     for index, (_, column) in enumerate(frame.items()):
         if column.dtype == object:  # It may hold lists, which have no hash.
