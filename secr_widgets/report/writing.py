@@ -134,7 +134,7 @@ def _headline(fit: Fit, estimates: pd.DataFrame, unit: str) -> str:
         return "The fit FAILED: do not use its estimates."
 
     def quoted(row: str) -> str:
-        middle, _, low, high = map(figure, estimates.iloc[:, :4].loc[row].to_numpy())
+        middle, _, low, high = map(figure, estimates.iloc[:, :4].loc[[row]].to_numpy()[0])
         return f"{middle} animals per {unit} (95% interval {low} to {high})"
 
     rows = [str(row) for row in estimates.index if str(row).startswith("D session ")]
