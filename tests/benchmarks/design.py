@@ -6,9 +6,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
-from reference_cases import SIMULATED
 
 import secr_widgets as sw
 from secr_widgets.widgets.designer.views import PLANS, VIEWS
@@ -49,7 +49,7 @@ def responsiveness():
 
 
 def placement():
-    folder = SIMULATED / "placement"
+    folder = Path(__file__).parents[1] / "design" / "valley"
     theirs = json.loads((folder / "expected.json").read_text())
     sites, mask = (
         sw.read_detectors(folder / "candidates.csv", "count"),

@@ -1,12 +1,12 @@
 import json
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference_cases import SIMULATED
 
 import secr_widgets as sw
 from secr_widgets.design.placement import Sites
@@ -28,7 +28,7 @@ def scattered(kind, count, seed, usage=False):
 
 @pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_it_beats_the_genetic_algorithm_of_secrdesign(seed):
-    folder = SIMULATED / "placement"
+    folder = Path(__file__).with_name("valley")
     theirs = json.loads((folder / "expected.json").read_text())
     sites = sw.read_detectors(folder / "candidates.csv", "count")
     best = sw.Design(sites, 4, HHN, 5, mask=sw.read_mask(folder / "mask.csv")).optimise(
