@@ -108,7 +108,8 @@ def doubt_species(records: Records) -> None:
 def doubt_repeats(records: Records) -> None:
     """Warn of rows that look pasted twice, which would count twice."""
     rows = records.rows
-    codes = pd.factorize(np.array(["\0".join(row.cells) for row in rows], dtype=object))[0]
+    # Older pandas compares text only as far as a NUL, so that cannot be the separator.
+    codes = pd.factorize(np.array(["\x1f".join(row.cells) for row in rows], dtype=object))[0]
     times = np.bincount(codes)
     again = np.zeros(len(rows), dtype=bool)
     if len(times) >= PASTED and np.gcd.reduce(times) > 1:

@@ -107,7 +107,7 @@ class Repeats(Explorer):
             mean = good.mean() if len(good) else np.nan
             held = f"{((low <= truth) & (truth <= high)).sum()} of {bounded.sum()}"
             with np.errstate(all="ignore"):  # What the usual interval's length implies.
-                claimed = 100 * pd.Series(np.log(high / low)).median() / (2 * Z_95)
+                claimed = 100 * pd.Series(np.log(high / low)).dropna().median() / (2 * Z_95)
             pairs = [
                 ("Mean", figure(mean, f" {self._unit}")),
                 ("Bias", f"{mean / truth - 1:+z.0%}" if len(good) else "–"),
