@@ -39,7 +39,15 @@ def half_normal_anatomy(figure):
     )
     track(ax, (0, 0), 150, 4, INK, 12, 0.45)
     arrow(ax, (25, 0), (235, 0), DETECTOR, lw=2)
-    words(ax, 130, 55, "$d$", DETECTOR, size=14)
+    words(
+        ax,
+        130,
+        55,
+        "$d$",
+        DETECTOR,
+        size=14,
+        bbox={"boxstyle": "circle,pad=0.1", "fc": "w", "lw": 0},
+    )
     mark(ax, "centre", (0, 0), 8, mec="white", mew=0.8)
     mark(ax, "detector", (260, 0), 9)
     point_at(ax, "Detector", (275, -10), (520, -190), DETECTOR)

@@ -61,7 +61,8 @@ class Esa(Explorer):
         mesh = [[(at, 0), (at, SIDE)] for at in lines] + [[(0, at), (SIDE, at)] for at in lines]
         squares, sweep = paths("_Cells", mesh, "#8884", width=0.6), cells // ACROSS * CELL
         with self._map.hold_sync():
-            self._map.shade(self.mask, p * ~counted, "p(x), 0 to 1", readable=True, crisp=True)
+            whole = not counted.any()  # A counted cell is blank, and would read as 0.
+            self._map.shade(self.mask, p * ~counted, "p(x), 0 to 1", readable=whole, crisp=True)
             self._map.layers = [
                 squares,
                 detector_markers("Detector", self.detectors),

@@ -2,7 +2,7 @@
 
 /** @import { Point } from "./types.js" */
 /** @import { View } from "./view.js" */
-/** @typedef {{layer: string, index: number, at: Point, label: string, drag: boolean}} Target */
+/** @typedef {{layer: string, index: number, at: Point, label: string, drag: boolean, printed?: boolean}} Target */
 
 const REACH = { mouse: 11, touch: 24 };
 /** @type {Record<string, Point>} */
@@ -55,7 +55,8 @@ export class Gestures {
       if (!pick && !drag) continue;
       xy.forEach((point, index) => {
         const label = [...new Set([name.replace(/^_/, ""), labels?.[index] ?? ""])].join(" ");
-        targets.push({ layer: name, index, at: painter.toPixels(point), label, drag });
+        const printed = name === labels?.[index];
+        targets.push({ layer: name, index, at: painter.toPixels(point), label, drag, printed });
       });
     }
     model.get("herd").labels?.forEach((name, index) => {
@@ -147,9 +148,11 @@ export class Gestures {
   }
 
   /** What is under the cursor: a marker's name, and the overlay's value if it has one. */
-  label() {
+  label(spoken = true) {
     const { hundredths, bounds, columns } = this.view.model.get("overlay");
-    const parts = [(this.held ?? this.target())?.label];
+    const target = this.held ?? this.target();
+    // A handle already has its name beside it.
+    const parts = [spoken || !target?.printed ? target?.label : ""];
     if (hundredths && this.cursor && this.view.painter) {
       const [x, y] = this.view.painter.toMetres(this.cursor);
       const cell = (bounds[2] - bounds[0]) / columns;

@@ -232,7 +232,7 @@ export class View {
     const { cursor, keyboard, held } = this.gestures;
     if (!cursor) return;
     if (keyboard || held) painter.marker(cursor, "ring", 9, "ink");
-    painter.text(this.gestures.label(), cursor[0] + 12, cursor[1] - 12, 12);
+    painter.text(this.gestures.label(false), cursor[0] + 12, cursor[1] - 12, 12);
   }
 }
 
