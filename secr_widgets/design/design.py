@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from secr_widgets.design.batches import MAX_REPLICATES
 from secr_widgets.design.cost import Cost, Costs, cost_of, routed
-from secr_widgets.design.doubts import OPTIMISED, crowding, design_doubts, widest_cluster
+from secr_widgets.design.design_warnings import OPTIMISED, crowding, design_warnings, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
 from secr_widgets.design.placement import Sites, improvements
 from secr_widgets.design.power import checked_test, critical_value, power, within_reason
 from secr_widgets.design.simulated_power import Pairs, SimulatedPower, pairs_table
-from secr_widgets.design.spacing import best_spacing, spacing_doubts
+from secr_widgets.design.spacing import best_spacing, spacing_warnings
 from secr_widgets.design.summary import simulated_rse
 from secr_widgets.design.tradeoff import (
     LENGTHS,
@@ -88,7 +88,7 @@ class Design(Plottable):
     _own_mask: Mask | None = None
     """A mask made from the buffer, which `replace` must make afresh."""
     _optimised: Detectors | None = None
-    """The detectors that `optimise` chose, which are doubted for as long as they stay."""
+    """The detectors that `optimise` chose, which carry a warning for as long as they stay."""
 
     def __post_init__(self) -> None:
         detectors = instance("detectors", self.detectors, Detectors)
@@ -186,7 +186,7 @@ class Design(Plottable):
         return [
             *self._crowding,
             *optimised,
-            *design_doubts(*parts, self.overlap, self.range_radius),
+            *design_warnings(*parts, self.overlap, self.range_radius),
         ]
 
     def traffic_light(
@@ -209,7 +209,7 @@ class Design(Plottable):
         figures = rse, self.expected.m, self._local_span / (2 * self.range_radius)
         failed = 0 if replicates is None else float(replicates["failed"].mean())
         limits = green, amber, least_movements, least_span
-        return judge(*figures, *limits, source=source, failed=failed, cautions=self._crowding)
+        return judge(*figures, *limits, source=source, failed=failed, warnings=self._crowding)
 
     def rse_for_power(self, shared_detection: bool, margin: float = 0) -> float:
         """The RSE to give `sw.power`: `count_rse` or `rse`, increased by the fraction `margin`."""
@@ -331,8 +331,8 @@ class Design(Plottable):
     def optimal_spacing(self) -> "OptimalSpacing":
         """The spacing of this layout with the least RSE, which is usually where E(n) = E(r)."""
         best = self.respaced(best_spacing(lambda s: self.respaced(s).expected, self.range_radius))
-        doubts = tuple(spacing_doubts(best.expected))
-        return OptimalSpacing(best.detectors.spacing, best.rse, best, doubts)
+        warnings = tuple(spacing_warnings(best.expected))
+        return OptimalSpacing(best.detectors.spacing, best.rse, best, warnings)
 
     def spacing_curve(
         self, spacings: ArrayLike | None = None, costs: Costs | None = None

@@ -1,9 +1,9 @@
 """Choosing sites: the few that give the most of whichever is scarcer, animals or recaptures.
 
-An animal is missed with chance exp(-Λ), a product over the chosen sites. So one product of matrices
+An animal is missed with probability exp(-Λ), a product over the chosen sites. So one product of matrices
 scores every swap of a chosen site for a free one. A tabu search makes the best swap at each step,
 even a losing one, and for a while bars its undoing: that carries it along the ridge where E(n)
-equals E(r), on which plain climbing stalls.
+equals E(r), where a search that accepts only gains would stall.
 """
 
 from collections.abc import Iterator

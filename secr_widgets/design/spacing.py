@@ -26,7 +26,7 @@ def best_spacing(expected_at: Callable[[float], Expected], range_radius: float) 
     return float(np.exp(found.x))
 
 
-def spacing_doubts(best: Expected) -> Iterator[str]:
+def spacing_warnings(best: Expected) -> Iterator[str]:
     """Reasons not to use the best spacing, given the counts there."""
     if abs(best.r / max(best.n, 1e-300) - 1) > 0.02:
         yield (

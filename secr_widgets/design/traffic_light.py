@@ -31,12 +31,12 @@ def judge(
     *,
     source: str = "predicted",
     failed: float = 0,
-    cautions: Sequence[str] = (),
+    warnings: Sequence[str] = (),
 ) -> TrafficLight:
     """The verdict, given a design's figures and then the thresholds.
 
     `source` says where the RSE came from, and `failed` is the share of simulated surveys that could
-    not be fitted. Any `cautions` rule out green.
+    not be fitted. Any `warnings` rule out green.
     """
     if positive("green", green) > positive("amber", amber):
         raise InputError(f"The green limit, {green:g}, must not be above the amber one, {amber:g}.")
@@ -58,8 +58,8 @@ def judge(
         faults.append(f"{predicted} is above {100 * amber:g}%.")
     if faults:
         return TrafficLight("red", " ".join(faults))
-    if cautions:
-        return TrafficLight("amber", " ".join(cautions))
+    if warnings:
+        return TrafficLight("amber", " ".join(warnings))
     if rse > green:
         return TrafficLight("amber", f"{predicted} is above the target of {100 * green:g}%.")
     return TrafficLight("green", f"{predicted} meets the target of {100 * green:g}%.")

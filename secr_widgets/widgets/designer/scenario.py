@@ -11,7 +11,7 @@ import shapely
 from secr_widgets.design.batches import MAX_REPLICATES
 from secr_widgets.design.cost import UNIT_COSTS, Cost, Costs
 from secr_widgets.design.design import Design
-from secr_widgets.design.doubts import OPTIMISED
+from secr_widgets.design.design_warnings import OPTIMISED
 from secr_widgets.design.layouts import lacework_layout, line, random_layout, systematic_layout
 from secr_widgets.design.power import assumption, power, within_reason
 from secr_widgets.design.replicates import Job, replicate
@@ -164,7 +164,7 @@ class Scenario:
         imports = "import shapely\n" if {"region", "habitat"} & self.recipe.steps.keys() else ""
         if "covariates" in self.recipe.steps["detectors"].kwargs:
             imports = f"import pandas as pd\n{imports}"
-        caution = f"# {OPTIMISED}\n" if marked(now, "optimised") else ""
+        warning = f"# {OPTIMISED}\n" if marked(now, "optimised") else ""
         simulation = Call(
             replicate, Name("design"), now["replicates"], seed=now["seed"], method=now["method"]
         )
@@ -172,7 +172,7 @@ class Scenario:
         options |= {name: now[name] for name in ("seed", "test", "alpha")}
         pairs = Call("simulate_power", Name("design"), self.ratio, **options)
         return (
-            f"{imports}import secr_widgets as sw\n\n{caution}{self.recipe}\n"
+            f"{imports}import secr_widgets as sw\n\n{warning}{self.recipe}\n"
             f"# That power is by formula, with {assumption(self.shared)}.\n"
             "print(design.expected, design.rse, light.colour, cost.total, power)\n\n"
             "best = design.optimal_spacing() if len(detectors) > 1 else None\n"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from secr_widgets.design.doubts import SMALL_CLUSTERS
+from secr_widgets.design.design_warnings import SMALL_CLUSTERS
 from secr_widgets.design.replicates import simulate_spacings
 from secr_widgets.design.summary import summarise_replicates
 from secr_widgets.engine.common.densities import HECTARES_IN
@@ -59,7 +59,7 @@ class Designer(Workbench):
             ({"layout": "systematic"} if "region" in settings else {}) | settings, executor
         )
         self._syncing = False
-        self._cautions: list[str] = []
+        self._data_warnings: list[str] = []
         self._waiting: dict[str, Any] = {}
         """Changes that were typed while Auto-refresh was off."""
         self._trial: tuple[Scenario, Trial] | None = None
@@ -161,10 +161,10 @@ class Designer(Workbench):
             out["correction"].value = tables.correction_html(scenario, outlook)
             self._views.offer(form.tab)
             self._show_controls()
-            doubts = [text for text in scenario.design.warnings if text not in outlook.light.reason]
+            notes = [text for text in scenario.design.warnings if text not in outlook.light.reason]
             if table is not None:
-                doubts = [text for text in doubts if text != SMALL_CLUSTERS]
-            out["notes"].value = note(*self._cautions, *doubts)
+                notes = [text for text in notes if text != SMALL_CLUSTERS]
+            out["notes"].value = note(*self._data_warnings, *notes)
             out["cost"].value = facts(*scenario.cost.facts("$"))
             out["simulated"].value = (
                 "" if table is None else tables.simulated_html(summarise_replicates(table), outlook)
@@ -266,7 +266,7 @@ class Designer(Workbench):
                     elif name == "auto_refresh" and change["new"]:
                         self._stage({})
                     if name in UPLOADS or name in FIELDS:
-                        self._cautions = [
+                        self._data_warnings = [
                             str(w.message) for w in caught if w.category is DataWarning
                         ]
                 finally:

@@ -35,8 +35,8 @@ from secr_widgets.widgets.season.form import LIMITS, Form
 from secr_widgets.widgets.season.nights import Nights
 from secr_widgets.widgets.season.planner import Planner
 from secr_widgets.widgets.season.reruns import Reruns
+from secr_widgets.widgets.season.saved_games import SavedGames
 from secr_widgets.widgets.season.scene import Map
-from secr_widgets.widgets.season.shelf import Shelf
 
 
 class FieldSeason(App):
@@ -58,7 +58,7 @@ class FieldSeason(App):
         super().__init__()
         self._season = season = Season(seed)
         self._reruns = Reruns(integer("reruns", reruns, 2, 1000), self._heard)
-        self._shelf = Shelf(season.seed, lasting=flag("resume", resume))
+        self._games = SavedGames(season.seed, lasting=flag("resume", resume))
         self._saved: Choices | None = None
         self._passed: Choices | None = None  # The last that could not be resumed.
         self._resumed: set[str] = set()  # The steps that a program may be about to take again.
@@ -84,9 +84,9 @@ class FieldSeason(App):
         top = row(self._text["heading"], self._earlier, afresh)
         self.children = (self._styles, top, self._text["notice"], row(self._map, self._side))
         self._take_up(season)
-        if saved := self._shelf.seasons():
+        if saved := self._games.seasons():
             self._resume(saved[0])
-        self._tell(more=self._shelf.take_note())
+        self._tell(more=self._games.take_note())
 
     @property
     def mask(self) -> Mask:
@@ -209,7 +209,7 @@ class FieldSeason(App):
                 self._reruns.evidence(),
                 name=name or made["name"].value,
                 afterwards=text or made["afterwards"].value,
-                earlier_reveals=self._shelf.earlier_reveals(choices_of(season)),
+                earlier_reveals=self._games.earlier_reveals(choices_of(season)),
             )
             return page.write(target)
 
@@ -298,7 +298,7 @@ class FieldSeason(App):
         saved: Choices | None = None,
         notice: str = "",
     ) -> None:
-        """Show `season` at the stage that it has reached. `saved` is its entry on the shelf."""
+        """Show `season` at the stage that it has reached. `saved` is its entry in the saved games."""
         draft, report, menu = draft or {}, season.report, self.controls["model"]
         self._reruns.forget()
         self._season, self._saved, self._resumed = season, saved, set()
@@ -340,7 +340,7 @@ class FieldSeason(App):
 
     def _go_back(self) -> None:
         """Resume the season before this one; after the oldest comes the latest."""
-        seasons, here = self._shelf.seasons(), self._saved or self._passed
+        seasons, here = self._games.seasons(), self._saved or self._passed
         at = seasons.index(here) + 1 if here in seasons else 0
         if others := [one for one in seasons[at:] + seasons[:at] if one.get("traps")]:
             self._resume(others[0])
@@ -351,9 +351,9 @@ class FieldSeason(App):
     def _save(self) -> None:
         choices = choices_of(self._season) | {"draft": self._draft()}
         if choices != self._saved:
-            self._shelf.put(choices, self._saved)
+            self._games.put(choices, self._saved)
             self._saved = choices
-            self._tell(more=self._shelf.take_note())
+            self._tell(more=self._games.take_note())
 
     def _tell(self, notice: str | None = None, more: str = "") -> None:
         """Replace the notice, or add `more` to it."""
@@ -361,7 +361,7 @@ class FieldSeason(App):
         shown.value = shown.value if notice is None else note(*[notice] * bool(notice))
         shown.value += note(*[more] * bool(more))
         shown.layout.display = None if shown.value else "none"
-        others = any(one.get("traps") and one != self._saved for one in self._shelf.seasons())
+        others = any(one.get("traps") and one != self._saved for one in self._games.seasons())
         self._earlier.layout.display = None if others else "none"
 
     # The plan, and the nights

@@ -1,4 +1,4 @@
-"""Reasons to doubt a design's figures, in plain words."""
+"""Warnings about a design's figures, in plain words."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -25,7 +25,7 @@ OPTIMISED = (
 )
 
 
-def design_doubts(
+def design_warnings(
     detectors: Detectors,
     detection: Detection,
     variation: Variation,
@@ -34,7 +34,7 @@ def design_doubts(
     overlap: float,
     range_radius: float,
 ) -> Iterator[str]:
-    """Each doubt that applies. `density` has a value for each cell; the rest are as in `Design`."""
+    """Each warning that applies. `density` has a value for each cell; the rest are as in `Design`."""
     yield from (*detectors.account.doubts, *mask.account.doubts)
     if detectors.detector == "single":
         yield "Single-catch traps fill up, so they will catch fewer than these figures."

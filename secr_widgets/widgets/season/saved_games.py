@@ -24,15 +24,15 @@ class Record(Protocol):
         """What the learner has yet to be told about the file."""
 
 
-class Shelf:
-    """An island's saved seasons, latest first. With no record, they last as long as the shelf."""
+class SavedGames:
+    """An island's saved seasons, latest first. With no record, they last as long as this object."""
 
     find_record: ClassVar[Callable[[], Record] | None] = None
     """Set by `secr_widgets.course.season`."""
 
     def __init__(self, seed: int, *, lasting: bool) -> None:
         self._key = str(seed)
-        self._record = Shelf.find_record() if lasting and Shelf.find_record else None
+        self._record = SavedGames.find_record() if lasting and SavedGames.find_record else None
         self._entry: object = None
 
     def seasons(self) -> list[Choices]:
