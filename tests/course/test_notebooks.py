@@ -12,8 +12,8 @@ import pytest
 from matplotlib.figure import Figure
 from promises.record import CELL, RELEASES
 
-from figures.build import LINK
-from figures.kit import DIAGRAMS
+from notebooks.figures.build import LINK
+from notebooks.figures.kit import DIAGRAMS
 from secr_widgets.course.checking import forget_tries
 from secr_widgets.course.exercises import all_exercises
 from secr_widgets.course.outline import ONE_DAY, PARTS
@@ -134,7 +134,7 @@ def test_a_figure_comes_straight_after_the_title(path):
 
 @every_lesson
 def test_has_two_or_more_small_diagrams_drawn_from_code_with_alternatives(path):
-    import_module(f"figures.lesson_{path.name[:2]}")
+    import_module(f"notebooks.figures.lesson_{path.name[:2]}")
     assert len(LINK.findall(prose(path))) >= 2
     for cell in LESSONS[path].cells:
         links, attached = LINK.findall(cell.source), cell.get("attachments", {})

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from figures.tints import deepen_panels
+from notebooks.figures.tints import deepen_panels
 from secr_widgets.plots.style import LAND, WATER
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.patches import FancyBboxPatch
 
 import secr_widgets as sw
-from figures.kit import circle, scene
+from notebooks.figures.kit import circle, scene
 from secr_widgets.plots.style import CAPTURE, INK, LAND, RAMPS, mark
 
 GRID = sw.grid(4, 4, 300, "proximity", origin=(550, 550))

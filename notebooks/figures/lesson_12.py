@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, scene
-from figures.landscape import FUR, SAND, animals, ground, outline
+from notebooks.figures.kit import diagram, scene
+from notebooks.figures.landscape import FUR, SAND, animals, ground, outline
 from secr_widgets.design.season.clues import by_night
 from secr_widgets.plots.style import (
     CAPTURE,

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import SAND, animal, ground, home_range, shade, track
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import SAND, animal, ground, home_range, shade, track
 from secr_widgets.plots.style import (
     CAPTURE,
     DETECTOR,

@@ -3,9 +3,9 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import FUR, SAND, ground
-from figures.lesson_13 import cat
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import FUR, SAND, ground
+from notebooks.figures.lesson_13 import cat
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, LAND, MODEL, MUTED, mark
 
 

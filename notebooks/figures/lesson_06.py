@@ -3,8 +3,17 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.scenery import arrow, chance_map, ground, history_map, maps, shade, track, words
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.scenery import (
+    arrow,
+    chance_map,
+    ground,
+    history_map,
+    maps,
+    shade,
+    track,
+    words,
+)
 from secr_widgets.plots.style import (
     CAPTURE,
     DETECTOR,

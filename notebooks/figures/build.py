@@ -1,6 +1,7 @@
 """Draw the lessons' diagrams, and put them in the notebooks.
 
-From the repository's root: `python -m figures.build`, or `python -m figures.build 03 04`.
+From the repository's root, run `python -m notebooks.figures.build`. Add numbers, such as `03 04`,
+to draw only those lessons.
 """
 
 import re
@@ -13,9 +14,9 @@ from pathlib import Path
 import nbformat
 from PIL import Image
 
-from figures.kit import DIAGRAMS
+from notebooks.figures.kit import DIAGRAMS
 
-NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
+NOTEBOOKS = Path(__file__).parents[1]
 LINK = re.compile(r"!\[([^\]]*)\]\(attachment:([^)]+)\)")
 
 
@@ -29,7 +30,7 @@ def png(name):
 
 def build(path):
     """Give each cell the diagrams that its text shows, and no others."""
-    import_module(f"figures.lesson_{path.name[:2]}")
+    import_module(f"notebooks.figures.lesson_{path.name[:2]}")
     notebook = nbformat.read(path, 4)
     for cell in notebook.cells:
         cell.pop("attachments", None)

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.stats import norm
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import FUR, animal, ground, shade, track
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import FUR, animal, ground, shade, track
 from secr_widgets.plots.style import (
     CAPTURE,
     MODEL,

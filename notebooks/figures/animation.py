@@ -1,4 +1,4 @@
-"""Record the README's animation in real JupyterLab: `python -m figures.animation`."""
+"""Record the README's animation in real JupyterLab: `python -m notebooks.figures.animation`."""
 
 import sys
 import tempfile
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import Image
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SIMULATOR = """import secr_widgets as sw
 sim = sw.Simulator(seed=7, n_animals=30, g0=0.35, speed="slow", panels=["readout", "matrix"],
     controls=["run", "step", "new"], readouts=["occasion", "individuals", "density_km2"])

@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, scene
-from figures.scenery import chance_map, ground, history_map, maps, words
+from notebooks.figures.kit import diagram, scene
+from notebooks.figures.scenery import chance_map, ground, history_map, maps, words
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, INK, MODEL, MUTED, animal_colour, mark
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from figures.tints import deepen_panels
+from notebooks.figures.tints import deepen_panels
 from secr_widgets.plots.style import INK
 
 WIDTH, DPI = 9.0, 150

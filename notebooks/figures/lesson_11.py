@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import norm
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import FUR, animals, ground, shade
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import FUR, animals, ground, shade
 from secr_widgets.plots.style import (
     INK,
     MODEL,

@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import animals
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import animals
 from secr_widgets.plots.style import CAPTURE, DETECTOR, INK, LAND, MODEL, mark
 
 TRAPS = sw.grid(8, 8, 10).xy

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import FUR, outline
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import FUR, outline
 from secr_widgets.plots.style import (
     CAPTURE,
     DETECTOR,

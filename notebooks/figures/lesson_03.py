@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram
-from figures.scenery import GRID, arrow, chance_map, ground, maps, track, words
+from notebooks.figures.kit import diagram
+from notebooks.figures.scenery import GRID, arrow, chance_map, ground, maps, track, words
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED, TRUTH, mark
 
 

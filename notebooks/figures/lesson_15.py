@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, scene
-from figures.lesson_08 import RESERVE, reserve, toad
+from notebooks.figures.kit import diagram, scene
+from notebooks.figures.lesson_08 import RESERVE, reserve, toad
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, INK, LAND, MODEL, MUTED, mark
 
 

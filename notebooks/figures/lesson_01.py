@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.scenery import GRID, arrow, ground, maps, rounded, track, words
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.scenery import GRID, arrow, ground, maps, rounded, track, words
 from secr_widgets.plots.style import ESTIMATE, INK, TRUTH, animal_colour, mark
 
 LIVE = sw.LiveSurvey(seed=1, n_animals=200)

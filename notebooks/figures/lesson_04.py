@@ -1,8 +1,8 @@
 """The diagrams of lesson 04."""
 
 import secr_widgets as sw
-from figures.kit import diagram
-from figures.scenery import disc, ground, maps, track, words
+from notebooks.figures.kit import diagram
+from notebooks.figures.scenery import disc, ground, maps, track, words
 from secr_widgets.plots.style import CAPTURE, INK, MODEL, MUTED, TRUTH, mark
 
 

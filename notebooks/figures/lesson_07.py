@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 import secr_widgets as sw
-from figures.kit import diagram, point_at, scene
-from figures.landscape import animal, animals, ground, track
+from notebooks.figures.kit import diagram, point_at, scene
+from notebooks.figures.landscape import animal, animals, ground, track
 from secr_widgets.plots.style import (
     CAPTURE,
     MODEL,

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.stats import norm
 
 import secr_widgets as sw
-from figures.kit import circle, diagram, point_at, scene
-from figures.landscape import SAND, animal, animals, outline, shade, track
+from notebooks.figures.kit import circle, diagram, point_at, scene
+from notebooks.figures.landscape import SAND, animal, animals, outline, shade, track
 from secr_widgets.plots.style import (
     CAPTURE,
     DETECTOR,

@@ -3,8 +3,8 @@
 import numpy as np
 
 import secr_widgets as sw
-from figures.kit import circle, diagram, point_at, scene
-from figures.scenery import arrow, cells, ground, maps, shade, track, words
+from notebooks.figures.kit import circle, diagram, point_at, scene
+from notebooks.figures.scenery import arrow, cells, ground, maps, shade, track, words
 from secr_widgets.plots.style import CAPTURE, DETECTOR, INK, MUTED, mark
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from figures.kit import diagram, point_at
-from figures.scenery import GRID, arrow, ground, maps, track, words
+from notebooks.figures.kit import diagram, point_at
+from notebooks.figures.scenery import GRID, arrow, ground, maps, track, words
 from secr_widgets.plots.style import (
     CAPTURE,
     DETECTOR,
