@@ -12,7 +12,7 @@ GRID = sw.grid(7, 7, 40, "proximity")
 TRAIL = np.abs(GRID.xy[:, 0] - GRID.xy[:, 1]) <= 40  # from one corner to the other
 GRID = replace(GRID, covariates=pd.DataFrame({"trail": np.where(TRAIL, "on", "off")}))
 MASK, DENSITY = sw.make_mask(GRID, 110, spacing=14), 12
-EFFECTS = {"bk": {"habit": 8}, "trail": {"appeal": np.where(TRAIL, 10, 0.25)}}
+EFFECTS = {"bk": {"trap_response": 8}, "trail": {"appeal": np.where(TRAIL, 10, 0.25)}}
 
 
 def bias(effect, count):

@@ -31,7 +31,7 @@ from secr_widgets.design.tradeoff import (
 )
 from secr_widgets.design.traffic_light import TrafficLight, judge
 from secr_widgets.engine.common.arrays import FloatArray, Seed
-from secr_widgets.engine.common.display import Plottable, cautions_html, counted, facts_html, figure
+from secr_widgets.engine.common.display import Plottable, counted, facts_html, figure, warnings_html
 from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_OCCASIONS, MAX_PAIRS, within_limit
 from secr_widgets.engine.common.validation import (
     InputError,
@@ -517,7 +517,7 @@ class Design(Plottable):
     def _repr_html_(self) -> str:
         light = self.traffic_light()
         table = facts_html("Design", [*self.facts(), (light.colour.title(), light.reason)])
-        return table + cautions_html("Warning", self.warnings)
+        return table + warnings_html("Warning", self.warnings)
 
     def _compare_grids(
         self,
@@ -579,4 +579,4 @@ class OptimalSpacing(Plottable):
         ]
 
     def _repr_html_(self) -> str:
-        return facts_html("Spacing", self.facts()) + cautions_html("Warning", self.warnings)
+        return facts_html("Spacing", self.facts()) + warnings_html("Warning", self.warnings)

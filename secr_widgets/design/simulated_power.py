@@ -10,7 +10,7 @@ import pandas as pd
 from secr_widgets.design.batches import Batches, Plan, Row, fitting_mask
 from secr_widgets.design.power import assumption, critical_value
 from secr_widgets.design.tradeoff import change_in_words
-from secr_widgets.engine.common.display import cautions_html, counted, facts_html, percent
+from secr_widgets.engine.common.display import counted, facts_html, percent, warnings_html
 from secr_widgets.engine.common.validation import NotEstimable
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
@@ -108,7 +108,7 @@ class SimulatedPower:
             ("Fits that failed", f"{self.failed:,}" + ", counted as no change" * bool(self.failed)),
         ]
         title = f"Simulated power for {change_in_words(self.ratio)} in density"
-        return facts_html(title, facts) + cautions_html("Warning", self.warnings)
+        return facts_html(title, facts) + warnings_html("Warning", self.warnings)
 
     @property
     def _figure(self) -> str:

@@ -57,7 +57,7 @@ class _Study(_Source):
     occasions: int
     density: float
     detection: Detection
-    habit: float = 1
+    trap_response: float = 1
     """How many times as likely an animal is to be caught where it was caught before."""
     name: str | None = None
     """Which of the surveys in an R file."""
@@ -123,7 +123,7 @@ _STUDIES: dict[str, _Source] = {
         occasions=140,
         density=0.0001,
         detection=Detection(g0=0.012, sigma=6400),
-        habit=3.3,
+        trap_response=3.3,
     ),
     "deer-mice": _Study(
         "MurrayEfford/secr/712df0b333ce8ad8ab7e50e803cda294a50d32f9/data",
@@ -132,7 +132,7 @@ _STUDIES: dict[str, _Source] = {
         occasions=6,
         density=8.6,
         detection=Detection(g0=0.077, sigma=25),
-        habit=4.8,
+        trap_response=4.8,
         name="deermouse.ESG",
     ),
     _NEON: _Source(
@@ -259,11 +259,11 @@ def _banner(name: str, reason: Unavailable) -> str:
 
 def _stand_in(study: _Study, rng: np.random.Generator) -> Survey:
     design = study.design, study.detection, study.occasions
-    if study.habit == 1:
+    if study.trap_response == 1:
         return simulate_survey(*design, density=study.density, seed=rng)
     mask = make_mask(study.design, study.detection.reach)
     centres = simulate_population(mask, study.density, fixed=True, seed=rng)
-    session = baited_session(*design, centres, rng, habit=study.habit)
+    session = baited_session(*design, centres, rng, trap_response=study.trap_response)
     if study.name:  # The mice have covariates of their own, which change nothing here.
         size = session.n_animals
         traits = {

@@ -15,7 +15,7 @@ import pandas as pd
 
 from secr_widgets import plots
 from secr_widgets.engine.common.densities import area_unit, readable_unit
-from secr_widgets.engine.common.display import cautions_html, figure, percent, verbatim
+from secr_widgets.engine.common.display import figure, percent, verbatim, warnings_html
 from secr_widgets.engine.common.validation import DataWarning, InputError, instance
 from secr_widgets.engine.common.writable import RCall, writer_of
 from secr_widgets.engine.data.overview import period_text, place_facts
@@ -78,7 +78,7 @@ class Report:
             if self.path.is_absolute()
             else f'<a href="{quote(self.path.as_posix())}">{name}</a>'
         )
-        return verbatim(f"<p>Wrote {link}. {escape(self.headline)}</p>") + cautions_html(
+        return verbatim(f"<p>Wrote {link}. {escape(self.headline)}</p>") + warnings_html(
             "Warning", self.warnings
         )
 

@@ -32,7 +32,7 @@ def long_study():
         )
         own = replace(cameras, usage=1.0 * usage, covariates=covariates)
         centres = sw.simulate_population(mask, 0.001, seed=rng)
-        session = baited_session(own, truth, 365, centres, rng, 1 + trail, habit=2)
+        session = baited_session(own, truth, 365, centres, rng, 1 + trail, trap_response=2)
         sessions.append(replace(session, name=str(year)))
     print("| Sessions | Animals | Detections | Time | Peak memory |\n" + "|---" * 5 + "|")
     sw.fit(sw.Survey(sessions[:1]), mask=mask, model={"g0": "trail"}, warn=False)  # loads formulaic

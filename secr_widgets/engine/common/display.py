@@ -11,10 +11,10 @@ UNITS = {
     "D": "animals per ha",
     "sigma": "m",
     "w": "m",
-    "g0": "chance",
+    "g0": "probability",
     "lambda0": "per occasion",
     "pmix": "share",
-    "psi": "chance",
+    "psi": "probability",
     "N": "animals",
     "sd": "link scale",
 }
@@ -101,8 +101,8 @@ def estimates_html(
     return verbatim(f"<p><b>{escape(title)}</b></p>{table}<p>{escape(footer)}</p>")
 
 
-def cautions_html(kind: str, cautions: Iterable[str]) -> str:
-    """Each caution as a paragraph that stands out."""
+def warnings_html(kind: str, texts: Iterable[str]) -> str:
+    """Show each warning or note as a paragraph that stands out, headed by `kind`."""
     style = "border-left:4px solid #f57c00;padding-left:8px"
-    each = (f'<p style="{style}"><b>{kind}:</b> {escape(text)}</p>' for text in cautions)
+    each = (f'<p style="{style}"><b>{kind}:</b> {escape(text)}</p>' for text in texts)
     return verbatim("".join(each))

@@ -1,4 +1,4 @@
-"""Size limits, set well above real studies, so that a slip is refused before it fills memory."""
+"""Size limits, set well above real studies, so that a typo is refused before it fills memory."""
 
 from secr_widgets.engine.common.validation import InputError
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from secr_widgets.engine.common.display import cautions_html, facts_html
+from secr_widgets.engine.common.display import facts_html, warnings_html
 from secr_widgets.engine.data.harm import worst_first
 
 IGNORED = "ignored"
@@ -105,7 +105,7 @@ class Account:
 
     def _repr_html_(self) -> str:
         read = facts_html(TITLE, facts) if (facts := self.facts()) else ""
-        return read + cautions_html("Warning", self.doubts)
+        return read + warnings_html("Warning", self.doubts)
 
 
 def _some(names: list[str]) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from secr_widgets.engine.common.display import Plottable, cautions_html, counted
+from secr_widgets.engine.common.display import Plottable, counted, warnings_html
 from secr_widgets.engine.data.findings import Suspect
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
@@ -56,7 +56,7 @@ class DataCheck(Plottable):
     def _repr_html_(self) -> str:
         heading = f"<b>The data check gave {counted(len(self.warnings), 'warning')}.</b>"
         each = "".join(
-            cautions_html(f"Warning {n}", [text]) for n, text in enumerate(self.warnings, 1)
+            warnings_html(f"Warning {n}", [text]) for n, text in enumerate(self.warnings, 1)
         )
-        notes = cautions_html("Note", self.notes)
+        notes = warnings_html("Note", self.notes)
         return f"<p>{heading if self.suspects else ALL_CLEAR}</p>{each}{notes}"

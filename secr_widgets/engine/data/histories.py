@@ -11,7 +11,7 @@ from secr_widgets.engine.data.findings import MOST_RECORDS, Finding
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.tracks import Tracks
 
-SAME_HISTORY_CHANCE = 1e-4
+SAME_HISTORY_P_VALUE = 1e-4
 FEWEST_IN_A_CROWD = 8
 
 
@@ -60,13 +60,13 @@ def same_histories(tracks: Tracks) -> Iterator[Finding]:
         return
     places = tracks.digest(session.detector)[animals]
     _, group, rivals = np.unique(places, return_inverse=True, return_counts=True)
-    chance = _chance_of_occasions(tracks)[animals]
-    order, shared = np.argsort(chance), shared[np.argsort(chance[shared])]
+    p = _probability_of_occasions(tracks)[animals]
+    order, shared = np.argsort(p), shared[np.argsort(p[shared])]
     # For each shared history: the number of matches expected among those that are no more likely.
-    expected = np.cumsum((chance * (rivals[group] - 1) / 2)[order])
-    expected = expected[np.searchsorted(chance[order], chance[shared] * 1.000001, "right") - 1]
+    expected = np.cumsum((p * (rivals[group] - 1) / 2)[order])
+    expected = expected[np.searchsorted(p[order], p[shared] * 1.000001, "right") - 1]
     observed = np.arange(1, len(shared) + 1)
-    beyond = (scipy.special.gammainc(observed, expected) < SAME_HISTORY_CHANCE) & (
+    beyond = (scipy.special.gammainc(observed, expected) < SAME_HISTORY_P_VALUE) & (
         observed > 3 * expected
     )
     for first in shared[: observed[beyond].max(initial=0)][:MOST_RECORDS]:
@@ -86,8 +86,8 @@ def same_histories(tracks: Tracks) -> Iterator[Finding]:
         )
 
 
-def _chance_of_occasions(tracks: Tracks) -> FloatArray:
-    """For each animal, roughly the chance of its occasions, given the detectors that found it."""
+def _probability_of_occasions(tracks: Tracks) -> FloatArray:
+    """For each animal, roughly the probability of its occasions, given its detectors."""
     session, effort = tracks.session, tracks.session.effort
     worked = effort.sum(axis=0)
     rate = np.bincount(session.occasion, minlength=len(worked)) / np.where(worked > 0, worked, 1)

@@ -17,14 +17,14 @@ from secr_widgets.engine.data.tracks import Tracks
 
 PLAUSIBLE_SPACING = (0.5, 100_000)
 """Of detectors, in metres."""
-PAIR_RATIO, PAIR_METRES, PAIR_CHANCE = 10, 100, 1e-4
+PAIR_RATIO, PAIR_METRES, PAIR_P_VALUE = 10, 100, 1e-4
 """A pair is so many times closer than the next detector, and no more than so many metres apart."""
 
 
 def wrong_scale(detectors: Detectors) -> Iterator[Finding]:
     """Coordinates that are not in metres, or not true to scale."""
-    if detectors.crs and (doubt := distortion_warning(detectors.xy, detectors.crs)):
-        yield Finding("scale", "", doubt, harm=Harm.SEVERE, topic="projection")
+    if detectors.crs and (warning := distortion_warning(detectors.xy, detectors.crs)):
+        yield Finding("scale", "", warning, harm=Harm.SEVERE, topic="projection")
     if len(detectors) < 2 - detectors.searched:
         return
     apart = detectors.span if detectors.searched else detectors.spacing
@@ -112,7 +112,7 @@ def paired_detectors(tracks: Tracks, pairs: IntArray) -> Iterator[Finding]:
     by_design = 2 * len(np.unique(pairs)) > len(detectors)
     if not twice or twice < 0.25 * possible:
         return
-    if not by_design and scipy.special.gammainc(twice, expected) > PAIR_CHANCE:
+    if not by_design and scipy.special.gammainc(twice, expected) > PAIR_P_VALUE:
         return
     gaps = np.hypot(*(detectors.xy[pairs[:, 0]] - detectors.xy[pairs[:, 1]]).T)
     for at in np.argsort(-tallies[:, 0], kind="stable"):
@@ -133,8 +133,8 @@ def paired_detectors(tracks: Tracks, pairs: IntArray) -> Iterator[Finding]:
 def mask_findings(sessions: Sequence[Session], masks: Sequence[Mask]) -> Iterator[Finding]:
     """Detectors that are off their mask, and cells that are not as wide as it says."""
     for mask in dict.fromkeys(masks):
-        if doubt := mask._spacing_doubt:
-            yield Finding("mask spacing", "", doubt, harm=Harm.SEVERE)
+        if warning := mask._spacing_warning:
+            yield Finding("mask spacing", "", warning, harm=Harm.SEVERE)
     survey = Tracks.of_each(sessions)
     pairs = {(t.session.detectors, mask): t for t, mask in zip(survey, masks, strict=True)}
     for (detectors, mask), tracks in pairs.items():

@@ -132,9 +132,9 @@ class Mask(Plottable, Writable):
         unknown = "The region was in degrees, and the detectors' coordinate system is not known"
         if not region.intersects(shapely.box(*self.bounds)):
             raise InputError(f"{unknown}, so they cannot be lined up. {fix}")
-        doubt = f"{unknown}. They overlap in {crs_name(origin.crs)}, so that was used. {fix}"
-        warnings.warn(doubt, DataWarning, stacklevel=5)
-        return Account.joined([origin.account, Account(doubts=(doubt,))])
+        warning = f"{unknown}. They overlap in {crs_name(origin.crs)}, so that was used. {fix}"
+        warnings.warn(warning, DataWarning, stacklevel=5)
+        return Account.joined([origin.account, Account(doubts=(warning,))])
 
     def _subset(self, keep: BoolArray, *accounts: Account) -> "Mask":
         covariates = self.covariates
@@ -232,7 +232,7 @@ class Mask(Plottable, Writable):
         return float(np.prod(np.ptp(self.xy.T.copy(), axis=1) / self.spacing + 1))
 
     @cached_property
-    def _spacing_doubt(self) -> str:
+    def _spacing_warning(self) -> str:
         """A message if the points lie on a grid whose step is not `spacing`."""
         if self.buffer or self._habitat != Habitat() or len(self) < 9:
             return ""

@@ -44,7 +44,7 @@ class _Read:
 
     @property
     def account(self) -> Account:
-        """How the region was read, with every doubt."""
+        """How the region was read, with every warning."""
         return origin_of(self).account
 
     @property

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.display import UNITS, Plottable, cautions_html, counted, facts_html
+from secr_widgets.engine.common.display import UNITS, Plottable, counted, facts_html, warnings_html
 from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.account import TITLE, Account
@@ -27,7 +27,7 @@ from secr_widgets.engine.data.suspects import survey_findings
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Survey(Plottable, Writable):
-    """One or more sessions. `notes` are cautions that any analysis of them should repeat."""
+    """One or more sessions. `notes` are warnings that any analysis of them should repeat."""
 
     sessions: tuple[Session, ...]
     notes: tuple[str, ...] = ()
@@ -66,9 +66,9 @@ class Survey(Plottable, Writable):
     def _units(self) -> dict[str, str]:
         """The unit of each parameter. Detection is per unit of effort, which may be no occasion."""
         if all(session.calendar for session in self.sessions):
-            return UNITS | {"lambda0": "per day", "g0": "chance in a day"}
+            return UNITS | {"lambda0": "per day", "g0": "probability per day"}
         if any(not np.isin(session.effort, (0, 1)).all() for session in self.sessions):
-            return UNITS | {"lambda0": "per unit of effort", "g0": "chance per unit of effort"}
+            return UNITS | {"lambda0": "per unit of effort", "g0": "probability per unit of effort"}
         return UNITS
 
     @cached_property
@@ -242,4 +242,4 @@ class Survey(Plottable, Writable):
             facts += [(f"{kind.title()} covariates", ", ".join(names))] * bool(names)
         facts += [("Note", note) for note in self.notes]
         log = facts_html(TITLE, read) if (read := self.account.facts()) else ""
-        return facts_html("Survey", facts) + log + cautions_html("Warning", self.check().warnings)
+        return facts_html("Survey", facts) + log + warnings_html("Warning", self.check().warnings)

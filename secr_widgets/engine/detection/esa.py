@@ -1,4 +1,4 @@
-"""The chance of being detected at all, and the effective sampling area that follows from it."""
+"""The probability of being detected at all, and the effective sampling area that follows."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,7 +44,7 @@ def expected_cues(detectors: Detectors, detection: Detection, centres: ArrayLike
 def detection_probability(
     detectors: Detectors, detection: Detection, centres: Mask | ArrayLike, occasions: int = 1
 ) -> FloatArray:
-    """p(x): the chance that an animal with each of these centres is detected at least once.
+    """p(x): the probability that an animal with each of these centres is detected at least once.
 
     >>> from secr_widgets import grid
     >>> detection_probability(grid(1, 1), Detection(g0=0.2, sigma=20), [(0, 0)], occasions=2)

@@ -1,4 +1,4 @@
-"""Detection functions: how the chance of detection falls with distance from an activity centre."""
+"""Detection functions: how detection falls with distance from an activity centre."""
 
 from dataclasses import KW_ONLY, dataclass
 
@@ -138,7 +138,7 @@ class Detection(Plottable):
         return curve if self.g0 is None else -np.log1p(-np.minimum(curve, ALMOST_CERTAIN))
 
     def probability(self, distance: ArrayLike) -> FloatArray:
-        """Chance of being detected on one occasion by a lone detector `distance` metres away."""
+        """Probability of detection on one occasion by a lone detector `distance` metres away."""
         return -np.expm1(-self.hazard(distance))
 
     def _repr_html_(self) -> str:

@@ -17,14 +17,14 @@ def baited_session(
     centres: FloatArray,
     rng: np.random.Generator,
     appeal: FloatArray | float = 1,
-    habit: float = 1,
+    trap_response: float = 1,
 ) -> Session:
-    """Each detector's hazard is multiplied by its `appeal`, and by `habit` for its own visitors."""
+    """Each detector's hazard is multiplied by its `appeal`, and by `trap_response` (bk)."""
     naive = hazards(detectors, detection, centres) * np.reshape(appeal, (-1, 1))
     hazard, found = naive.copy(), []
     for occasion, effort in enumerate(detectors.effort(occasions).T):
         rows = draw_detections(hazard, effort[:, None], detectors.detector, rng)
         met = rows[:, 2], rows[:, 0]
-        hazard[met] = habit * naive[met]
+        hazard[met] = trap_response * naive[met]
         found.append(rows + np.array([0, occasion, 0]))
     return simulated_session(detectors, occasions, np.vstack(found))

@@ -61,7 +61,7 @@ class LiveSurvey:
     occasions : int, default 10
         The number of occasions in a run, S.
     g0 : float, default 0.2
-        The chance of detection on one occasion, at a detector that stands on the activity centre.
+        The probability of detection on one occasion, at a detector on the activity centre.
     sigma_km : float, default 0.15
         The scale σ of the half-normal detection function, in km.
     tau : float, default 5
@@ -240,7 +240,7 @@ class LiveSurvey:
         return Survey((session,), (CHANGED,) if changed else ())
 
     def centre_posterior(self, animal: str) -> FloatArray:
-        """The chance that this animal's centre is in each cell, given its captures and misses.
+        """The probability that this animal's centre is in each cell, given its captures and misses.
 
         It uses the g0 and σ that were set on each occasion, without any variation.
         """
@@ -249,16 +249,16 @@ class LiveSurvey:
             raise InputError(f"The animals are {names[0]!r} to {names[-1]!r}; got {animal!r}.")
         _, occasion, detector = self.detections[self.detections[:, 0] == names.index(animal)].T
         detectors = self._deployment.with_usage(self.occasion)
-        log_chance = -self._cumulative_hazard  # as if it were always missed
+        log_posterior = -self._cumulative_hazard  # as if it were always missed
         spells = pairwise([*self._regimes, self.occasion])
         for (start, end), detection in zip(spells, self._regimes.values(), strict=True):
             sites, times = np.unique(
                 detector[(start <= occasion) & (occasion < end)], return_counts=True
             )
             odds = np.expm1(hazards(detectors.subset(sites), detection, self.mask.xy))
-            log_chance = log_chance + times @ np.log(np.maximum(odds, 1e-300))
-        chance: FloatArray = np.exp(log_chance - log_chance.max())
-        return chance / float(chance.sum())
+            log_posterior = log_posterior + times @ np.log(np.maximum(odds, 1e-300))
+        posterior: FloatArray = np.exp(log_posterior - log_posterior.max())
+        return posterior / float(posterior.sum())
 
     @property
     def history(self) -> pd.DataFrame:

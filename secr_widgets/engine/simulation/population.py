@@ -56,16 +56,16 @@ def simulate_population(
         cells = np.searchsorted(expected, rng.uniform(0, expected[-1], count), side="right")
         return mask.xy[cells] + rng.uniform(-0.5, 0.5, (count, 2)) * mask.spacing
 
-    def scatter() -> FloatArray:
+    def draw_centres() -> FloatArray:
         """The pattern at the highest density all round the mask, thinned to each cell's own."""
         make = _clustered if population.pattern == "clustered" else _even
         xy = make(mask, population, per_ha.max() / M2_PER_HA, rng)
         return np.asarray(xy[rng.random(len(xy)) * per_ha.max() < mask.at(xy, per_ha)])
 
-    centres = scatter()
+    centres = draw_centres()
     if fixed and population.pattern == "clustered":
         while len(centres) < count:
-            centres = np.vstack([centres, scatter()])
+            centres = np.vstack([centres, draw_centres()])
         return centres[:count]
     return centres
 

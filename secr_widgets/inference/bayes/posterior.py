@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray
-from secr_widgets.engine.common.display import Plottable, cautions_html, counted, estimates_html
+from secr_widgets.engine.common.display import Plottable, counted, estimates_html, warnings_html
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.bayes.priors import Priors
@@ -95,7 +95,7 @@ class Posterior(Plottable):
 
     def _repr_html_(self) -> str:
         shown = estimates_html(self._heading, self.estimates, self._footer, self.survey._units)
-        return cautions_html("Warning", self.warnings) + shown
+        return warnings_html("Warning", self.warnings) + shown
 
     @property
     def _heading(self) -> str:

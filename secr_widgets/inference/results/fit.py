@@ -15,11 +15,11 @@ from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
 from secr_widgets.engine.common.display import (
     Plottable,
-    cautions_html,
     counted,
     estimates_html,
     figure,
     percent,
+    warnings_html,
 )
 from secr_widgets.engine.common.validation import (
     DataWarning,
@@ -46,10 +46,10 @@ from secr_widgets.inference.results.closure import ClosureTest, closure_test
 from secr_widgets.inference.results.density import Density
 from secr_widgets.inference.results.estimates import Estimator
 from secr_widgets.inference.results.goodness import GoodnessOfFit, goodness_of_fit
-from secr_widgets.inference.results.imitation import Imitator
 from secr_widgets.inference.results.influence import Influence, influence_table
 from secr_widgets.inference.results.notes import density_notes, notes_on
 from secr_widgets.inference.results.profile import profile_interval
+from secr_widgets.inference.results.simulation import FittedSimulator
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -251,7 +251,7 @@ class Fit(Plottable):
 
     def simulate(self, seed: Seed = None) -> Survey:
         """A new survey of a new population from the fitted model, with the same design."""
-        return Imitator(self.survey, self._density).survey(generator(seed))
+        return FittedSimulator(self.survey, self._density).survey(generator(seed))
 
     def goodness_of_fit(self, seed: Seed = None, *, replicates: int = 199) -> GoodnessOfFit:
         """Compare the survey with others that are simulated from the fit, by eight statistics.
@@ -351,7 +351,7 @@ class Fit(Plottable):
             footer = f"D is {middle} per {unit} ({interval}). {footer}"
         units = self.survey._units
         table = estimates_html(self._heading, self.estimates, footer, units, self.level)
-        return cautions_html("Warning", self.warnings) + table + cautions_html("Note", self.notes)
+        return warnings_html("Warning", self.warnings) + table + warnings_html("Note", self.notes)
 
     @property
     def _heading(self) -> str:

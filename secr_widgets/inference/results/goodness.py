@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray, Seed
-from secr_widgets.engine.common.display import Plottable, cautions_html, facts_html
+from secr_widgets.engine.common.display import Plottable, facts_html, warnings_html
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import generator, integer
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.results.estimates import Estimator
-from secr_widgets.inference.results.imitation import Imitator
 from secr_widgets.inference.results.remedies import LEVEL, advice, candidates
+from secr_widgets.inference.results.simulation import FittedSimulator
 from secr_widgets.inference.results.summaries import (
     Detections,
     adjusted,
@@ -145,7 +145,7 @@ class GoodnessOfFit(Plottable):
 
     def _repr_html_(self) -> str:
         facts = [("All eight statistics together", self.verdict), *self._facts]
-        return facts_html(f"Goodness of fit of {self.label}", facts) + cautions_html(
+        return facts_html(f"Goodness of fit of {self.label}", facts) + warnings_html(
             "Warning", self.warnings
         )
 
@@ -155,11 +155,11 @@ def real_then_simulated(
 ) -> Iterator[Sequence[Detections]]:
     """The survey's own detections, then those of `count` surveys from the fitted model."""
     count, rng = integer("replicates", count, 19, 100_000), generator(seed)
-    imitator = Imitator(survey, fitted.density, competing=False)
+    simulator = FittedSimulator(survey, fitted.density, competing=False)
     yield [(np.column_stack([s.animal, s.occasion, s.detector]), s.xy) for s in survey.sessions]
     with progress_bar("Simulating", "surveys", count) as progress:
         for _ in range(count):
-            yield [(drawn.rows, drawn.xy) for drawn in imitator.draw(rng)]
+            yield [(drawn.rows, drawn.xy) for drawn in simulator.draw(rng)]
             progress.update()
 
 

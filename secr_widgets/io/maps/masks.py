@@ -92,8 +92,8 @@ def read_mask(
                 table = chosen(table.name.partition(",")[0], fitting, "tables of x and y", name)
             within_limit(f"mask cells in {table.name}", len(table.rows) - 20, MAX_MASK_CELLS)
             mask = _from_records(find_records(table, form), spacing, space)
-        if spacing is not None and mask._spacing_doubt:
-            warn(mask._spacing_doubt)
+        if spacing is not None and mask._spacing_warning:
+            warn(mask._spacing_warning)
     require_chosen(form.chosen, kept.account)
     return replace(mask, crs=space.crs or space.stated, account=kept.account)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.display import cautions_html, facts_html
+from secr_widgets.engine.common.display import facts_html, warnings_html
 from secr_widgets.engine.common.validation import DataWarning
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.survey import Survey
@@ -75,7 +75,7 @@ class NeonStudy:
     def _repr_html_(self) -> str:
         facts = [("captures", self.captures.name), ("nights", self.nights.name)]
         facts += [("Source", CREDIT)] * (not self.notes)
-        return cautions_html("Note", self.notes) + facts_html("Two tables of trapping", facts)
+        return warnings_html("Note", self.notes) + facts_html("Two tables of trapping", facts)
 
 
 def read_mice(captures: Path, nights: Path, statuses: Sequence[int] = (2, 3, 4, 5, 6)) -> Survey:

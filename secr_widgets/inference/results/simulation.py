@@ -37,7 +37,7 @@ class Drawn(NamedTuple):
     second: IntArray
 
 
-class Imitator:
+class FittedSimulator:
     """What every simulated survey needs. Unless `competing`, traps are multi-catch."""
 
     def __init__(self, survey: Survey, density: Density, competing: bool = True) -> None:
