@@ -22,7 +22,7 @@ from secr_widgets.engine.detection.functions import PARAMETERS, Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.estimable import require_estimable, require_reachable
 from secr_widgets.inference.model.terms import Formulas
-from secr_widgets.inference.optimiser.maximise import maximise
+from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results.fit import Fit
 
@@ -107,7 +107,13 @@ def fit(
         def fit_on(masks: tuple[Mask, ...]) -> Fit:
             options = flag("conditional", conditional), distribution, classes, groups, fixed, trials
             built = Model.build(survey, masks, detectfn, model, *options)
-            return Fit(survey, masks, built, maximise(built, guess, progress.update), level=level)
+            return Fit(
+                survey,
+                masks,
+                built,
+                maximise_likelihood(built, guess, progress.update),
+                level=level,
+            )
 
         if mask is not None:
             result = fit_on(survey._masks(mask))

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import secr_widgets as sw
-from secr_widgets.inference.optimiser import climb
+from secr_widgets.inference.optimiser import newton
 
 TRUTH = sw.Detection("HN", g0=0.25, sigma=25)
 GRID = sw.grid(7, 7, 30)
@@ -106,7 +106,7 @@ def test_a_singular_fit_is_not_shown_as_a_good_one(survey):
 
 
 def test_no_convergence_is_reported(survey, monkeypatch):
-    monkeypatch.setattr(climb, "MAX_ITERATIONS", 0)
+    monkeypatch.setattr(newton, "MAX_ITERATIONS", 0)
     with pytest.warns(sw.DataWarning, match="did not converge"):
         assert not sw.fit(survey, buffer=120).converged
 

@@ -268,7 +268,7 @@ def test_any_text_is_a_model_or_a_clear_error(text):
     except sw.InputError as error:
         assert "v0" not in str(error)
     else:
-        assert np.isfinite(model.settings[0].detection.matrix).all()
+        assert np.isfinite(model.matrices[0].detection.matrix).all()
 
 
 def test_missing_values_empty_levels_and_slips():

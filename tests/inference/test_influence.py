@@ -71,7 +71,7 @@ def test_the_only_animal_that_moved_comes_first_and_has_no_figure():
 def test_a_failed_fit_is_refused():
     fit = fit_of("null")
     with pytest.raises(sw.InputError, match="The fit failed"):
-        replace(fit, _summit=replace(fit._summit, converged=False)).influence()
+        replace(fit, _optimum=replace(fit._optimum, converged=False)).influence()
 
 
 def test_it_is_a_table_that_shows_names_as_text():

@@ -6,7 +6,7 @@ from scipy import stats
 
 import secr_widgets as sw
 from secr_widgets.engine.detection.functions import PARAMETERS
-from secr_widgets.inference.likelihood.curves import log_shape
+from secr_widgets.inference.likelihood.log_shapes import log_shape
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links

@@ -15,7 +15,7 @@ from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection import cues
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, PARAMETERS
 from secr_widgets.engine.detection.overlap import Overlap
-from secr_widgets.inference.likelihood.curves import FLOOR, log_shape
+from secr_widgets.inference.likelihood.log_shapes import FLOOR, log_shape
 
 
 class Hazards(NamedTuple):

@@ -15,17 +15,17 @@ import scipy
 from secr_widgets.engine.common.arrays import FloatArray, added_up
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.inference.likelihood.hazards import Hazards
-from secr_widgets.inference.model.encounters import MAX_ENTRIES, SIMPLER
+from secr_widgets.inference.model.exposure import MAX_ENTRIES, SIMPLER
 from secr_widgets.inference.model.links import inverse_logit
-from secr_widgets.inference.model.settings import Settings
+from secr_widgets.inference.model.matrices import DesignMatrices
 
 
 class Histories:
     """A stratum's encounters, arranged for matrix products."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings, self.cases = settings, settings.encounters
-        cases, (self.example, self.curve) = self.cases, settings.curves
+    def __init__(self, matrices: DesignMatrices) -> None:
+        self.matrices, self.cases = matrices, matrices.exposure
+        cases, (self.example, self.curve) = self.cases, matrices.curves
         total, case, _ = cases.entries
         self.kinds, self.shape = int(cases.kind.max()) + 1, (cases.totals, len(self.example))
         within_limit(
@@ -52,9 +52,9 @@ class Pass:
 
     def __init__(self, histories: Histories, values: FloatArray) -> None:
         self.histories, cases = histories, histories.cases
-        links = values[histories.settings.index]  # (parameters, cases)
+        links = values[histories.matrices.index]  # (parameters, cases)
         self.links, self._intercept = links[:, histories.example], links[0]
-        self._log_lambda0 = links[0] * histories.settings.scalable
+        self._log_lambda0 = links[0] * histories.matrices.scalable
         self._lambda0 = np.exp(self._log_lambda0)
         _, case, amount = cases.entries
         self._amount = amount * self._lambda0[case]
@@ -118,7 +118,7 @@ class Pass:
         histories, cases, index = (
             self.histories,
             self.histories.cases,
-            self.histories.settings.index,
+            self.histories.matrices.index,
         )
         size, case = len(cases.slot), cases.entries[1]
         by_entry = self._by_effort.reshape(len(index), -1)[:, histories.entry] * self._amount
@@ -130,7 +130,7 @@ class Pass:
         )
         of_sampled = self._by_effort[:, cases.totals + cases.kind, histories.curve]
         of_sampled *= cases.naive * self._lambda0
-        if not histories.settings.scalable:  # From the log of g0 to its logit.
+        if not histories.matrices.scalable:  # From the log of g0 to its logit.
             rest = inverse_logit(-self._intercept)
             of_histories[0] *= rest
             of_sampled[0] *= rest

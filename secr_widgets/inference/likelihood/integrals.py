@@ -10,9 +10,9 @@ from secr_widgets.engine.common.arrays import FloatArray, blocks
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
-from secr_widgets.inference.likelihood.curves import FLOOR
 from secr_widgets.inference.likelihood.hazards import hazards_in
 from secr_widgets.inference.likelihood.histories import Block, Histories, Pass
+from secr_widgets.inference.likelihood.log_shapes import FLOOR
 
 KEPT = 1_000_000
 """Blocks are kept for the way back until they have this many pairs; the rest are made again."""
@@ -45,9 +45,9 @@ class Integrals:
     log_histories: float
     """Σ_i log Σ a D(x) P_i(x)."""
     gradient: FloatArray
-    sampled: FloatArray
+    esa: FloatArray
     """(kinds,): Σ a D(x) p(x), which is the effective sampling area when density is flat."""
-    sampled_gradient: FloatArray
+    esa_gradient: FloatArray
 
 
 class Integrator:
@@ -61,9 +61,9 @@ class Integrator:
         cells: Cells,
         slopes: FloatArray,
     ) -> None:
-        self.histories, self.settings, self.cells, self.slopes = (
+        self.histories, self.matrices, self.cells, self.slopes = (
             histories,
-            histories.settings,
+            histories.matrices,
             cells,
             slopes,
         )
@@ -86,16 +86,16 @@ class Integrator:
             )
             for block in blocks(len(cells.xy), self._rows)
         ]
-        self._log_area, settings = np.log(cells.area), self.settings
+        self._log_area, matrices = np.log(cells.area), self.matrices
         # An animal of known class has no chance of belonging to the other one.
-        self._ruled_out = np.where(settings.known == 1 - settings.second[:, None], -np.inf, 0)
+        self._ruled_out = np.where(matrices.known == 1 - matrices.second[:, None], -np.inf, 0)
 
     def by_cell(self, beta: FloatArray) -> tuple[FloatArray, FloatArray]:
         """log D(x) P_i(x) up to a constant, as (animals, cells); and p(x), as (kinds, cells)."""
-        log_shares, log_weight = self.settings.log_shares(beta)[0], self._log_weight(beta)
-        log_chance = np.full((len(self.settings.known), len(self.cells.xy)), -np.inf)
+        log_shares, log_weight = self.matrices.log_shares(beta)[0], self._log_weight(beta)
+        log_chance = np.full((len(self.matrices.known), len(self.cells.xy)), -np.inf)
         p = np.zeros((self.histories.kinds, len(self.cells.xy)))
-        for at, values in enumerate(self.settings.detection(beta)):
+        for at, values in enumerate(self.matrices.detection(beta)):
             prior = (log_shares[at] + self._ruled_out[at])[:, None]
             for block, log_p, detected, _ in self._forward(
                 Pass(self.histories, values), log_weight
@@ -106,22 +106,22 @@ class Integrator:
 
     def by_animal(self, beta: FloatArray) -> FloatArray:
         """log Σ a D(x) P_i(x) for each animal, up to a constant."""
-        log_shares, log_weight = self.settings.log_shares(beta)[0], self._log_weight(beta)
+        log_shares, log_weight = self.matrices.log_shares(beta)[0], self._log_weight(beta)
         terms = []
-        for at, values in enumerate(self.settings.detection(beta)):
+        for at, values in enumerate(self.matrices.detection(beta)):
             for _, log_p, _, _ in self._forward(Pass(self.histories, values), log_weight):
                 peak, chance = _scaled(log_p)
                 terms.append(log_shares[at] + self._ruled_out[at] + peak + np.log(chance.sum(1)))
         return np.asarray(np.logaddexp.reduce(terms))
 
     def __call__(self, beta: FloatArray) -> Integrals:
-        settings, predictors = self.settings, self.cells.predictors
+        matrices, predictors = self.matrices, self.cells.predictors
         log_weight = self._log_weight(beta)
-        weight, (log_shares, share_gradient) = np.exp(log_weight), settings.log_shares(beta)
-        passes = [Pass(self.histories, values) for values in settings.detection(beta)]
+        weight, (log_shares, share_gradient) = np.exp(log_weight), matrices.log_shares(beta)
+        passes = [Pass(self.histories, values) for values in matrices.detection(beta)]
 
         # Each animal's terms are scaled by their largest in the block, so that none underflows.
-        peaks, sums = np.empty((2, len(passes), len(self._blocks), len(settings.known)))
+        peaks, sums = np.empty((2, len(passes), len(self._blocks), len(matrices.known)))
         detected = np.empty((len(passes), self.histories.kinds, len(weight)))  # a D(x) p(x)
         kept: dict[tuple[int, int], tuple[FloatArray, Block]] = {}
         room = KEPT
@@ -139,10 +139,10 @@ class Integrator:
 
         gradient = (scale * sums).sum(axis=(1, 2)) @ share_gradient
         shares, sampled = np.exp(log_shares), detected.sum(axis=2)  # (components, kinds)
-        sampled_gradient = (shares * sampled.T) @ share_gradient
+        esa_gradient = (shares * sampled.T) @ share_gradient
         if len(self.slopes):
-            sampled_gradient += np.tensordot(shares, detected @ predictors, 1) @ self.slopes
-        for at, (one, matrix) in enumerate(zip(passes, settings.detection.matrix, strict=True)):
+            esa_gradient += np.tensordot(shares, detected @ predictors, 1) @ self.slopes
+        for at, (one, matrix) in enumerate(zip(passes, matrices.detection.matrix, strict=True)):
             for part, (block, hazards) in enumerate(self._blocks):
                 if (at, part) in kept:
                     chance, worked = kept.pop((at, part))
@@ -154,10 +154,8 @@ class Integrator:
                     gradient += scale[at, part] @ chance @ predictors[block] @ self.slopes
             of_histories, of_sampled = one.gradients(len(matrix))
             gradient += of_histories @ matrix
-            sampled_gradient += shares[at] * of_sampled @ matrix
-        return Integrals(
-            (highest + np.log(total)).sum(), gradient, shares @ sampled, sampled_gradient
-        )
+            esa_gradient += shares[at] * of_sampled @ matrix
+        return Integrals((highest + np.log(total)).sum(), gradient, shares @ sampled, esa_gradient)
 
     def _log_weight(self, beta: FloatArray) -> FloatArray:
         """log a D(x), with density relative to the baseline."""

@@ -14,7 +14,7 @@ from secr_widgets.inference.likelihood.histories import Histories
 from secr_widgets.inference.likelihood.integrals import Cells, Integrals, Integrator
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
-from secr_widgets.inference.model.settings import Linear
+from secr_widgets.inference.model.matrices import Linear
 
 REMEMBERED = 30
 NUDGE = 1e-6
@@ -27,9 +27,9 @@ class Evaluation:
 
     value: float
     gradient: FloatArray
-    sampled: FloatArray
+    esa: FloatArray
     """Σ a p(x) for each kind of animal in each stratum, weighted by any relative density."""
-    sampled_gradient: FloatArray
+    esa_gradient: FloatArray
 
 
 class StratumLikelihood:
@@ -38,17 +38,17 @@ class StratumLikelihood:
     def __init__(
         self, model: Model, index: int, histories: Histories, cells: Cells, varying: FloatArray
     ) -> None:
-        stratum, settings = model.strata[index], histories.settings
+        stratum, matrices = model.strata[index], histories.matrices
         self.model, self.n = model, stratum.session.n_animals
         self.integrator = Integrator(stratum.session, model.detectfn, histories, cells, varying)
-        self.baseline = Linear(settings.density.matrix.mean(axis=0), settings.density.offset)
-        self._of_kind = np.bincount(settings.kind, minlength=histories.kinds)
-        matrices = [
-            *settings.detection.matrix,
+        self.baseline = Linear(matrices.density.matrix.mean(axis=0), matrices.density.offset)
+        self._of_kind = np.bincount(matrices.kind, minlength=histories.kinds)
+        used = [
+            *matrices.detection.matrix,
             varying,
-            *([settings.mix.matrix] if settings.mix else []),
+            *([matrices.mix.matrix] if matrices.mix else []),
         ]
-        self._used, self._known = np.vstack(matrices).any(axis=0), dict[bytes, Integrals]()
+        self._used, self._known = np.vstack(used).any(axis=0), dict[bytes, Integrals]()
 
     def integrals(self, beta: FloatArray) -> Integrals:
         """The sums over the mask.
@@ -64,23 +64,23 @@ class StratumLikelihood:
     def __call__(self, beta: FloatArray) -> Evaluation:
         sums = self.integrals(beta)
         # Given that it was detected, each history has chance Σ D P_i / Σ D p.
-        log_sampled, slopes = np.log(sums.sampled), sums.sampled_gradient / sums.sampled[:, None]
+        log_sampled, slopes = np.log(sums.esa), sums.esa_gradient / sums.esa[:, None]
         value = sums.log_histories - float(self._of_kind @ log_sampled)
         gradient = sums.gradient - self._of_kind @ slopes
         if not self.model.conditional:
             term, term_gradient = self._count(self.n, beta, log_sampled[0], slopes[0])
             value, gradient = value + term, gradient + term_gradient
-        return Evaluation(value, gradient, sums.sampled, sums.sampled_gradient)
+        return Evaluation(value, gradient, sums.esa, sums.esa_gradient)
 
     def scores(self, beta: FloatArray) -> FloatArray:
         """What each animal adds to the gradient, as (animals, coefficients)."""
         sums, by_animal = self.integrals(beta), self.integrator.by_animal
-        slopes, here = sums.sampled_gradient / sums.sampled[:, None], by_animal(beta)
-        scores = -slopes[self.integrator.settings.kind]
+        slopes, here = sums.esa_gradient / sums.esa[:, None], by_animal(beta)
+        scores = -slopes[self.integrator.matrices.kind]
         for at in np.flatnonzero(self._used):
             scores[:, at] += (by_animal(beta + NUDGE * (np.arange(len(beta)) == at)) - here) / NUDGE
         if not self.model.conditional:
-            sampled = np.log(sums.sampled[0]), slopes[0]
+            sampled = np.log(sums.esa[0]), slopes[0]
             scores += self._count(self.n, beta, *sampled)[1]
             scores -= self._count(self.n - 1, beta, *sampled)[1]
         return scores
@@ -129,12 +129,12 @@ class Likelihood:
     def __init__(self, model: Model, merge: int = 1, like: "Likelihood | None" = None) -> None:
         """Cells are merged as in `Cells.of`. `like` is of the same model, and saves some work."""
         self.histories: list[Histories] = (
-            like.histories if like else list(map(Histories, model.settings))
+            like.histories if like else list(map(Histories, model.matrices))
         )
         self.strata = []
         made: dict[Linear, tuple[Cells, FloatArray]] = {}
-        for index, (stratum, settings) in enumerate(zip(model.strata, model.settings, strict=True)):
-            if (density := settings.density) not in made:
+        for index, (stratum, matrices) in enumerate(zip(model.strata, model.matrices, strict=True)):
+            if (density := matrices.density) not in made:
                 made[density] = density_cells(stratum.mask, density, merge)
             self.strata.append(
                 StratumLikelihood(model, index, self.histories[index], *made[density])
@@ -148,8 +148,8 @@ class Likelihood:
             return Evaluation(
                 sum(part.value for part in parts),
                 np.sum([part.gradient for part in parts], axis=0),
-                np.concatenate([part.sampled for part in parts]),
-                np.vstack([part.sampled_gradient for part in parts]),
+                np.concatenate([part.esa for part in parts]),
+                np.vstack([part.esa_gradient for part in parts]),
             )
 
 
@@ -166,7 +166,7 @@ def log_likelihood(
     likelihood = Likelihood(Model.build(survey, masks, detectfn))
     beta = np.append(0.0, to_links(detection))
     if density is None:
-        beta[0] = np.log(max(survey.n_animals, 1e-300) / likelihood(beta).sampled.sum())
+        beta[0] = np.log(max(survey.n_animals, 1e-300) / likelihood(beta).esa.sum())
     else:
         beta[0] = np.log(positive("density", density))
     return float(likelihood(beta).value)

@@ -2,5 +2,5 @@
 
 Read `coefficients.py` first. `formulas` reads the text, and `variables` says what its names mean.
 `encounters` lists the circumstances in which animals met detectors, `predictors` makes a row of
-the design matrix for each, and `settings` gathers those rows for the likelihood.
+the design matrix for each, and `matrices` gathers those rows for the likelihood.
 """

@@ -13,12 +13,12 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.cues import require_hazard
 from secr_widgets.engine.detection.functions import PARAMETERS
-from secr_widgets.inference.model.circumstances import Circumstances, circumstances_of
 from secr_widgets.inference.model.classes import class_names, known_classes
+from secr_widgets.inference.model.design_data import DesignData, design_data_of
 from secr_widgets.inference.model.estimable import checked_trials, require_detections
+from secr_widgets.inference.model.matrices import DesignMatrices, Linear, components
 from secr_widgets.inference.model.names import Names
 from secr_widgets.inference.model.predictors import Predictor, Table
-from secr_widgets.inference.model.settings import Linear, Settings, components
 from secr_widgets.inference.model.strata import Stratum, strata_of
 from secr_widgets.inference.model.terms import Formulas, by_parameter, predictor_of
 from secr_widgets.inference.model.variables import Variable
@@ -31,7 +31,7 @@ class Model:
     detectfn: str
     predictors: dict[str, Predictor]
     strata: tuple[Stratum, ...]
-    circumstances: Sequence[Circumstances]
+    design_data: Sequence[DesignData]
     conditional: bool
     distribution: str
     classes: tuple[str, ...]
@@ -86,9 +86,9 @@ class Model:
             )
         if conditional:
             found["D"] = Predictor("D", offset=0)
-        circumstances = circumstances_of(strata, list(variables.values()), trials)
+        design_data = design_data_of(strata, list(variables.values()), trials)
         options = conditional, distribution, classes, class_column, groups, held, trials
-        model = cls(detectfn, found, strata, circumstances, *options)
+        model = cls(detectfn, found, strata, design_data, *options)
         model = replace(model, predictors={p: model._trained(p) for p in found})
         if not model.names:
             raise InputError(
@@ -149,8 +149,8 @@ class Model:
         strata, own = list(self.strata), self.strata[stratum]
         rest = np.delete(np.arange(own.session.n_animals), animal)
         strata[stratum] = replace(own, session=own.session._only(rest), members=own.members[rest])
-        circumstances = circumstances_of(strata, self.circumstances[0].variables, self.trials)
-        return replace(self, strata=tuple(strata), circumstances=circumstances)
+        design_data = design_data_of(strata, self.design_data[0].variables, self.trials)
+        return replace(self, strata=tuple(strata), design_data=design_data)
 
     def reporting_matrix(self) -> FloatArray:
         """Turns the optimiser's coefficients into those of the covariates as given."""
@@ -183,12 +183,12 @@ class Model:
         return list(np.hstack(matrices)), np.array(offsets), np.array(owners), np.array(index)
 
     @cached_property
-    def settings(self) -> list[Settings]:
+    def matrices(self) -> list[DesignMatrices]:
         """What the likelihood needs in each stratum."""
         made: dict[object, Linear] = {}
         found = []
-        for stratum, own in zip(self.strata, self.circumstances, strict=True):
-            cases, table = own.encounters, self.values_in("D", stratum)
+        for stratum, own in zip(self.strata, self.design_data, strict=True):
+            cases, table = own.exposure, self.values_in("D", stratum)
             by_class, offset, owner, index = self.detection(
                 own.table(cases.kind, cases.state, cases.slot), len(cases.slot)
             )
@@ -196,15 +196,15 @@ class Model:
                 np.outer(owner == self.parameters.index(p), self.spread(p))
                 for p in self.having("lognormal")
             ]
-            matrices, second, weight = components(by_class, spreads)
+            stacked, second, weight = components(by_class, spreads)
             key = stratum.mask, *(table[v.name][0] for v in self.variables("D", "session"))
             made[key] = made.get(key) or self.density(table)
             mix = self.rows("pmix", self.values_in("pmix", stratum)) if self.classes else None
             known = known_classes(stratum.session, self.class_column, self.classes)
             scalable = self.parameters[0] == "lambda0"
-            detection = Linear(matrices, offset)
+            detection = Linear(stacked, offset)
             found.append(
-                Settings(
+                DesignMatrices(
                     cases,
                     detection,
                     index,
@@ -260,9 +260,9 @@ class Model:
 
     def _surveyed(self, parameter: str) -> Iterator[tuple[Table, IntArray]]:
         """For each stratum: a table of a parameter's variables, and the detections in each row."""
-        for stratum, own in zip(self.strata, self.circumstances, strict=True):
+        for stratum, own in zip(self.strata, self.design_data, strict=True):
             if parameter in self.parameters:
-                cases = own.encounters
+                cases = own.exposure
                 yield own.table(cases.kind, cases.state, cases.slot), cases.detections
             else:
                 rows = len(stratum.mask) if self.variables(parameter, "cell") else 1

@@ -10,7 +10,7 @@ from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, PARAMETERS, 
 
 Z_95 = 1.959963984540054
 COLUMNS = ("estimate", "se", "lcl", "ucl")
-CHANCES = ("g0", "pmix")
+PROBABILITIES = ("g0", "pmix")
 
 
 def inverse_logit(value: ArrayLike) -> FloatArray:
@@ -20,7 +20,7 @@ def inverse_logit(value: ArrayLike) -> FloatArray:
 
 def link_of(name: str, value: float) -> float:
     """One parameter on its link scale."""
-    against = np.log1p(-min(value, ALMOST_CERTAIN)) if name in CHANCES else 0
+    against = np.log1p(-min(value, ALMOST_CERTAIN)) if name in PROBABILITIES else 0
     return float(np.log(max(value, 1e-300)) - against)
 
 
@@ -32,7 +32,7 @@ def to_links(detection: Detection) -> FloatArray:
 def from_links(detectfn: str, links: FloatArray) -> Detection:
     """The detection function with these link-scale parameters."""
     values = {
-        name: float(inverse_logit(link) if name in CHANCES else np.exp(link))
+        name: float(inverse_logit(link) if name in PROBABILITIES else np.exp(link))
         for name, link in zip(PARAMETERS[detectfn], np.clip(links, -100, 100), strict=True)
     }
     return Detection(detectfn, **values)
@@ -55,7 +55,7 @@ def natural(
     """The same four figures on the parameter's own scale."""
     estimate, _, lower, upper = wald(link, se, level)
     with np.errstate(over="ignore", invalid="ignore"):
-        if name in CHANCES:
+        if name in PROBABILITIES:
             estimate, lower, upper = inverse_logit([estimate, lower, upper])
             return estimate, estimate * (1 - estimate) * se, lower, upper
         estimate, lower, upper = np.exp([estimate, lower, upper])

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from secr_widgets.engine.common.validation import InputError, choice, number, positive
 from secr_widgets.inference.model.formulas import Factor, parse, tidy
-from secr_widgets.inference.model.links import CHANCES, link_of
+from secr_widgets.inference.model.links import PROBABILITIES, link_of
 from secr_widgets.inference.model.names import Names
 from secr_widgets.inference.model.predictors import Predictor
 from secr_widgets.inference.model.strata import Stratum
@@ -36,7 +36,7 @@ def predictor_of(
         if text:
             raise InputError(f"{parameter} is both fixed and in model: take it out of one of them.")
         value = positive(f"fixed[{parameter!r}]", fixed)
-        number(f"fixed[{parameter!r}]", value, 0, 1 if parameter in CHANCES else float("inf"))
+        number(f"fixed[{parameter!r}]", value, 0, 1 if parameter in PROBABILITIES else float("inf"))
         return Predictor(parameter, offset=link_of(parameter, value))
     meaning = partial(names.meaning, parameter)
     formula = parse(where, text, names.all, meaning)

@@ -105,7 +105,7 @@ class Variable:
             return float(value)
         return self.levels.index(choice(self.name, label_of(value), self.levels))
 
-    def doubts(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         """Signs of a code for missing data, or that a factor's levels come from typing errors."""
         yield from (missing_code_warning(self.name, code) for code in self.missing_codes)
         levels = self.levels if self.covariate else ()

@@ -9,14 +9,14 @@ from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.optimiser.climb import (
+from secr_widgets.inference.optimiser.newton import (
     CONVERGED,
     Objective,
-    Summit,
-    climb,
-    curvature_at,
+    OptimisationResult,
+    finish,
+    maximise,
+    observed_information,
     polished,
-    summit,
 )
 from secr_widgets.inference.optimiser.starts import (
     SHAPES,
@@ -27,7 +27,9 @@ from secr_widgets.inference.optimiser.starts import (
 )
 
 
-def maximise(model: Model, guess: Detection, tick: Callable[[], object]) -> Summit:
+def maximise_likelihood(
+    model: Model, guess: Detection, tick: Callable[[], object]
+) -> OptimisationResult:
     """The maximum on the full masks. `tick` is called at each evaluation."""
     alike = not (model.classes or model.having("lognormal"))
     half_normal, on_cells = guess.half_normal and alike, _Merged(model, tick)
@@ -36,32 +38,35 @@ def maximise(model: Model, guess: Detection, tick: Callable[[], object]) -> Summ
     crude = on_cells(guess.sigma / width * (1.6 if alike else 0.8), 100)
     beta, free = first_start(model, guess, crude), 1 - class_terms(model)
     one_class = _holding(crude, free) if model.classes else crude
-    beta = climb(one_class, beta, curvature_at(one_class, beta), 0.1)
+    beta = maximise(one_class, beta, observed_information(one_class, beta), 0.1)
     gain = np.inf
     if model.classes:
         beta *= free
         tops = [
-            climb(crude, at, curvature_at(crude, at), 0.02) for at in mixture_starts(model, beta)
+            maximise(crude, at, observed_information(crude, at), 0.02)
+            for at in mixture_starts(model, beta)
         ]
         best = max(tops, key=lambda top: np.nan_to_num(crude(top).value, nan=-np.inf))
         beta, gain = best, crude(best).value - crude(beta).value
     sigma, share = guess.sigma, 0.7 if half_normal else 1 if alike else 0.6
     smooth = half_normal and not any(stratum.session.detectors.searched for stratum in model.strata)
     if smooth or (alike and model.predictors["sigma"].variables):
-        least = min(s.detection(beta)[0, s.index[1]].min() for s in model.settings)
+        least = min(s.detection(beta)[0, s.index[1]].min() for s in model.matrices)
         sigma = float(np.exp(np.clip(np.nan_to_num(least), -20, 20)))
     if smooth:  # The more often an animal was seen, the narrower its posterior.
         most = max(np.bincount(stratum.session.animal).max(initial=1) for stratum in model.strata)
         share = min(max(1.7 / np.sqrt(most), 0.6), 0.8)
     rough = on_cells(share * sigma / width, 250)
-    beta = climb(rough, beta, curvature_at(crude, beta), CONVERGED / 2 if half_normal else 0.05)
+    beta = maximise(
+        rough, beta, observed_information(crude, beta), CONVERGED / 2 if half_normal else 0.05
+    )
     beta = relabelled(model, beta)
-    curvature, full = curvature_at(rough, beta), on_cells(0, 1)
+    curvature, full = observed_information(rough, beta), on_cells(0, 1)
     # Sums of a half-normal hardly change with cells this much smaller than σ. If the full mask
     # agrees on where the top is, it agrees on the standard errors too, to about 0.1%.
     if half_normal and (top := polished(full(beta), beta, curvature)).converged:
         return top
-    return replace(summit(full, beta, curvature), class_gain=gain)
+    return replace(finish(full, beta, curvature), class_gain=gain)
 
 
 class _Merged:

@@ -10,7 +10,7 @@ from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import PARAMETERS, Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
-from secr_widgets.inference.optimiser.climb import Objective
+from secr_widgets.inference.optimiser.newton import Objective
 
 FIRST_SPREAD = 0.3
 SHAPES = {
@@ -48,7 +48,7 @@ def first_start(model: Model, guess: Detection, objective: Objective) -> FloatAr
     if "D" not in model.names:
         return np.asarray(beta)
     counts = np.array([stratum.session.n_animals for stratum in model.strata])
-    density = counts.sum() / objective(beta).sampled.sum()
+    density = counts.sum() / objective(beta).esa.sum()
     if model.distribution == "binomial":  # No stratum can have fewer animals than were caught.
         density = max(density, 1.05 * (counts / [s.mask.area for s in model.strata]).max())
     return np.asarray(beta + model.pick("D") * np.log(density))
@@ -100,7 +100,7 @@ def _by_class(model: Model) -> FloatArray:
     """Every row of the detection parameters, for each class, with no random effect."""
     both = [
         np.einsum("ac,crb->arb", (s.second == [[0], [1]]) * s.weight, s.detection.matrix)
-        for s in model.settings
+        for s in model.matrices
     ]
     return np.concatenate(both, axis=1).round(12)
 

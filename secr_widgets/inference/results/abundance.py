@@ -40,7 +40,7 @@ def abundance_table(
         regions = {"region": regions}
     if not regions:
         raise InputError("Give at least one region.")
-    if not density.summit.converged:
+    if not density.optimum.converged:
         warnings.warn("The fit failed, so do not use this abundance.", DataWarning, stacklevel=3)
     rows, areas = {}, []
     for name, region in regions.items():
@@ -107,7 +107,7 @@ def _realised(density: Density, session: int, expected: Figure, within: BoolArra
 
     Only the second part is lognormal, so the interval stays above the first.
     """
-    model, beta = density.model, density.summit.beta
+    model, beta = density.model, density.optimum.beta
     missed = np.exp(expected.link)
     gradient, overall = missed * expected.gradient, density.in_session(session)
     for at, shares in density.shares(session).items() if within.any() else ():
@@ -116,10 +116,10 @@ def _realised(density: Density, session: int, expected: Figure, within: BoolArra
             rows, shares = density.rows(at), np.ones(1)
             level = Figure(rows(beta).mean(), rows.matrix.mean(axis=0))
         animals = np.exp(level.link) * shares
-        missed -= animals @ sums.sampled
-        gradient -= animals @ sums.sampled * level.gradient + animals @ sums.sampled_gradient
+        missed -= animals @ sums.esa
+        gradient -= animals @ sums.esa * level.gradient + animals @ sums.esa_gradient
     missed, resident = max(missed, 1e-9), normalised(posteriors(density, session)) @ within
-    variance = gradient @ density.summit.covariance @ gradient + expected.of_n * missed**2
+    variance = gradient @ density.optimum.covariance @ gradient + expected.of_n * missed**2
     variance += missed + resident @ (1 - resident)
     if model.distribution == "binomial":  # Its errors leave out chance in the number on the mask.
         variance += missed**2 / (

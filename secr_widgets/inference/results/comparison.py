@@ -13,7 +13,7 @@ from secr_widgets.engine.common.densities import HECTARES_IN, area_text, area_un
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import DataWarning, InputError, choice, instance
 from secr_widgets.inference.model.classes import labels_in
-from secr_widgets.inference.model.links import CHANCES, link_of, natural, wald
+from secr_widgets.inference.model.links import PROBABILITIES, link_of, natural, wald
 from secr_widgets.inference.results.coverage import share_beyond
 from secr_widgets.inference.results.doubts import TOLERABLE_BUFFER_BIAS
 from secr_widgets.inference.results.estimates import Row, table
@@ -158,7 +158,7 @@ def _with_limits(parameter: str, mean: float, se: float, level: float) -> Row:
         return 0, np.nan, np.nan, np.nan
     on_link = (
         se / (mean * (1 - mean) or 1)
-        if parameter in CHANCES
+        if parameter in PROBABILITIES
         else np.sqrt(np.log1p((se / mean) ** 2))
     )
     return natural(parameter, link_of(parameter, mean), on_link, level)

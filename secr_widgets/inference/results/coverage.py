@@ -30,7 +30,7 @@ def detected(density: Density, session: int, mask: Mask) -> FloatArray:
     """p(x), for an animal taken at random from the session's population."""
     with np.errstate(all="ignore"):
         parts = [
-            shares @ integrator(density.model, at, mask).by_cell(density.summit.beta)[1]
+            shares @ integrator(density.model, at, mask).by_cell(density.optimum.beta)[1]
             for at, shares in density.shares(session).items()
         ]
     return np.asarray(np.sum(parts, axis=0))
@@ -63,20 +63,20 @@ def plateau(
 def posteriors(density: Density, session: int) -> FloatArray:
     """The log chance that each animal's centre is in each cell, up to a constant for each."""
     model, strata = density.model, density.strata(session)
-    logs = np.vstack([integrator(model, at).by_cell(density.summit.beta)[0] for at in strata])
+    logs = np.vstack([integrator(model, at).by_cell(density.optimum.beta)[0] for at in strata])
     return logs[np.argsort(np.concatenate([model.strata[at].members for at in strata]))]
 
 
 def detections(model: Model, beta: FloatArray) -> list[Detection]:
     """The narrowest and the widest functions, before any capture, of all but the rarest animals."""
     links = []
-    for settings in model.settings:
+    for matrices in model.matrices:
         shares, naive = (
-            np.nan_to_num(np.exp(settings.log_shares(beta)[0])),
-            settings.encounters.state == 0,
+            np.nan_to_num(np.exp(matrices.log_shares(beta)[0])),
+            matrices.exposure.state == 0,
         )
-        values = settings.detection(beta)[~(shares < min(RARE, shares.max()))]
-        links.append(values[:, settings.index[:, naive].T].reshape(-1, len(model.parameters)))
+        values = matrices.detection(beta)[~(shares < min(RARE, shares.max()))]
+        links.append(values[:, matrices.index[:, naive].T].reshape(-1, len(model.parameters)))
     every = np.vstack(links)
     every = every[np.argsort(every[:, 1], kind="stable")]
     every = every[np.append(True, np.diff(every[:, 1:], axis=0).any(axis=1))]

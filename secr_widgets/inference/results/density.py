@@ -13,8 +13,8 @@ from secr_widgets.inference.likelihood.integrals import Cells, Integrator
 from secr_widgets.inference.likelihood.total import density_cells
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import natural
-from secr_widgets.inference.model.settings import Linear
-from secr_widgets.inference.optimiser.climb import Summit
+from secr_widgets.inference.model.matrices import Linear
+from secr_widgets.inference.optimiser.newton import OptimisationResult
 
 
 class Figure(NamedTuple):
@@ -30,12 +30,12 @@ def integrator(
     model: Model, stratum: int, mask: Mask | None = None, only: BoolArray | None = None
 ) -> Integrator:
     """For the stratum's own cells, or `only` some; or for another `mask`, with flat density."""
-    own, settings = model.strata[stratum], model.settings[stratum]
+    own, matrices = model.strata[stratum], model.matrices[stratum]
     flat = Linear(np.zeros((1, len(model.names))))
-    cells, slopes = density_cells(mask or own.mask, flat if mask else settings.density)
+    cells, slopes = density_cells(mask or own.mask, flat if mask else matrices.density)
     if only is not None:
         cells = Cells(cells.xy[only], cells.area[only], cells.predictors[only])
-    return Integrator(own.session, model.detectfn, Histories(settings), cells, slopes)
+    return Integrator(own.session, model.detectfn, Histories(matrices), cells, slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +46,14 @@ class Density:
     """
 
     model: Model
-    summit: Summit
+    optimum: OptimisationResult
     values: Mapping[str, float] = field(default_factory=dict)
     level: float = 0.95
     _flat: dict[int, tuple[FloatArray, FloatArray]] = field(default_factory=dict, init=False)
 
     def se(self, figure: Figure) -> float:
         """The standard error of a figure, on its link scale."""
-        variance = figure.gradient @ self.summit.covariance @ figure.gradient
+        variance = figure.gradient @ self.optimum.covariance @ figure.gradient
         return float(np.sqrt(np.log1p(variance + figure.of_n) if figure.of_n else variance))
 
     def natural(self, figure: Figure) -> tuple[float, float, float, float]:
@@ -69,7 +69,7 @@ class Density:
         """log D in the cells of the stratum's own mask, or of another."""
         model, own = self.model, self.model.strata[stratum]
         if not self.values and (mask in (None, own.mask) or not model.variables("D", "cell")):
-            return model.settings[stratum].density
+            return model.matrices[stratum].density
         wanted = [v for v in model.variables("D", "session", "cell") if v.name not in self.values]
         return model.density({v.name: v.values(own, mask) for v in wanted} | dict(self.values))
 
@@ -78,7 +78,7 @@ class Density:
         if self.model.conditional:
             return self.derived(strata)
         with np.errstate(all="ignore"):
-            return self.modelled(strata, self.summit.beta, mask)
+            return self.modelled(strata, self.optimum.beta, mask)
 
     def modelled(self, strata: Sequence[int], beta: FloatArray, mask: Mask | None = None) -> Figure:
         """The same in a full model, at any coefficients."""
@@ -99,21 +99,21 @@ class Density:
         """Animals per hectare in each cell."""
         if self.model.conditional:
             return np.full(len(mask), np.exp(self.in_session(session).link))
-        logs = [self.rows(at, mask)(self.summit.beta) for at in self.strata(session)]
+        logs = [self.rows(at, mask)(self.optimum.beta) for at in self.strata(session)]
         return np.broadcast_to(np.exp(logs).sum(axis=0), len(mask)).copy()
 
     def sampled(self, stratum: int) -> tuple[FloatArray, FloatArray, FloatArray]:
         """For each kind of animal: how many were caught, its ESA, and the gradient of that."""
         model = self.model
-        kinds = [int(s.kind.max(initial=0)) + 1 for s in model.settings[: stratum + 1]]
-        caught = np.bincount(model.settings[stratum].kind, minlength=kinds[-1]).astype(float)
+        kinds = [int(s.kind.max(initial=0)) + 1 for s in model.matrices[: stratum + 1]]
+        caught = np.bincount(model.matrices[stratum].kind, minlength=kinds[-1]).astype(float)
         if not model.variables("D", "cell"):
-            top, own = self.summit.evaluation, slice(sum(kinds[:-1]), sum(kinds))
-            return caught, top.sampled[own], top.sampled_gradient[own]
+            top, own = self.optimum.evaluation, slice(sum(kinds[:-1]), sum(kinds))
+            return caught, top.esa[own], top.esa_gradient[own]
         if stratum not in self._flat:  # The likelihood's own sums are weighted by density.
             with np.errstate(all="ignore"):
-                sums = integrator(model, stratum, model.strata[stratum].mask)(self.summit.beta)
-            self._flat[stratum] = sums.sampled, sums.sampled_gradient
+                sums = integrator(model, stratum, model.strata[stratum].mask)(self.optimum.beta)
+            self._flat[stratum] = sums.esa, sums.esa_gradient
         return caught, *self._flat[stratum]
 
     def esa(self, session: int) -> float:
@@ -135,7 +135,7 @@ class Density:
         """What each animal of a stratum adds to the `derived` density of the whole survey."""
         group = self.strata(group=self.model.strata[stratum].group)
         whole, area = sum(self.sampled(at)[1][0] for at in group), self.sampled(stratum)[1]
-        return np.asarray(area[0] / (whole * area[self.model.settings[stratum].kind]))
+        return np.asarray(area[0] / (whole * area[self.model.matrices[stratum].kind]))
 
     @np.errstate(all="ignore")
     def derived(self, strata: Sequence[int]) -> Figure:
@@ -144,7 +144,7 @@ class Density:
         Sessions are weighted by the effective area of a middling animal, so that where animals are
         alike this is all of them over all the area.
         """
-        model, density, gradient, variance = self.model, 0.0, 0 * self.summit.beta, 0.0
+        model, density, gradient, variance = self.model, 0.0, 0 * self.optimum.beta, 0.0
         for group in {model.strata[at].group for at in strata}:
             own = [at for at in strata if model.strata[at].group == group]
             parts = list(map(self.sampled, own))

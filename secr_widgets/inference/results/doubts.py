@@ -15,7 +15,7 @@ from secr_widgets.engine.detection.functions import LONGEST_REACH, Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.estimable import spatial_recaptures
 from secr_widgets.inference.model.links import Z_95
-from secr_widgets.inference.optimiser.climb import Summit
+from secr_widgets.inference.optimiser.newton import OptimisationResult
 
 FEW_SPATIAL_RECAPTURES = 10
 TOLERABLE_BUFFER_BIAS = 0.01
@@ -29,15 +29,17 @@ VAGUE = 2.0
 
 def model_doubts(model: Model) -> list[str]:
     """Whether the covariates look as they should."""
-    found = [d for p in model.predictors.values() for v in p.variables.values() for d in v.doubts()]
+    found = [
+        d for p in model.predictors.values() for v in p.variables.values() for d in v.warnings()
+    ]
     return list(dict.fromkeys(found))
 
 
-def optimiser_doubts(model: Model, summit: Summit) -> Iterator[str]:
+def optimiser_doubts(model: Model, optimum: OptimisationResult) -> Iterator[str]:
     """Whether the optimiser found a clear maximum of the likelihood."""
-    se = np.sqrt(np.diag(summit.covariance))
+    se = np.sqrt(np.diag(optimum.covariance))
     varying = model.having("h2")
-    if varying and not model.class_column and summit.class_gain < CLEAR_GAIN + len(varying):
+    if varying and not model.class_column and optimum.class_gain < CLEAR_GAIN + len(varying):
         yield (
             "The two classes cannot be told apart. A model with one class fits about as well, so "
             'the estimates for each class mean little. Take "h2" out of the model, or record the '
@@ -55,7 +57,7 @@ def optimiser_doubts(model: Model, summit: Summit) -> Iterator[str]:
             + (aliased or f"{unknown} Try a simpler model."),
             Harm.SEVERE,
         )
-    elif not summit.converged:
+    elif not optimum.converged:
         yield ranked(
             "The fit failed, because the optimiser did not converge on a maximum of the "
             "likelihood. The estimates should not be used. Try a simpler model, or give other "

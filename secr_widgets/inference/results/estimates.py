@@ -12,7 +12,7 @@ from secr_widgets.engine.data.labels import label_of
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, natural, wald
 from secr_widgets.inference.model.variables import Variable
-from secr_widgets.inference.optimiser.climb import Summit
+from secr_widgets.inference.optimiser.newton import OptimisationResult
 from secr_widgets.inference.results.density import Density, Figure
 
 Row = tuple[float, float, float, float]
@@ -28,9 +28,13 @@ class Estimator:
     """The parameters at some `given` values of the variables, and at the baseline of the rest."""
 
     def __init__(
-        self, model: Model, summit: Summit, level: float, given: Mapping[str, Any] | None = None
+        self,
+        model: Model,
+        optimum: OptimisationResult,
+        level: float,
+        given: Mapping[str, Any] | None = None,
     ) -> None:
-        self.model, self.summit = model, summit
+        self.model, self.optimum = model, optimum
         self.sessions = list({stratum.session.name: 0 for stratum in model.strata})
         self.groups = list(filter(None, {stratum.group: 0 for stratum in model.strata}))
         self.given = self._understood(given or {})
@@ -44,12 +48,12 @@ class Estimator:
             else self.sessions.index(choice("session", label_of(session), self.sessions))
         )
         self.group = None if group is None else choice("g", label_of(group), self.groups)
-        self.density = Density(model, summit, self.coded("D"), level)
+        self.density = Density(model, optimum, self.coded("D"), level)
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return 2 * len(self.model.names) - 2 * float(self.summit.evaluation.value)
+        return 2 * len(self.model.names) - 2 * float(self.optimum.evaluation.value)
 
     @property
     def aicc(self) -> float:
@@ -84,14 +88,14 @@ class Estimator:
         """A parameter on its link scale, at each of some sets of values."""
         columns = {name: np.array([point[name] for point in points]) for name in points[0]}
         rows = self.model.rows(parameter, columns, len(points))
-        return list(map(Figure, rows(self.summit.beta).tolist(), rows.matrix))
+        return list(map(Figure, rows(self.optimum.beta).tolist(), rows.matrix))
 
     def coefficients(self) -> pd.DataFrame:
         """Every coefficient, on its link scale."""
         rows = zip(self.model.names, self.model.reporting_matrix(), strict=True)
         return table(
             {
-                name: wald(*self._with_error(Figure(row @ self.summit.beta, row)))
+                name: wald(*self._with_error(Figure(row @ self.optimum.beta, row)))
                 for name, row in rows
             }
         )
@@ -139,7 +143,7 @@ class Estimator:
             for label, figure in zip(points, self.at(name, list(points.values())), strict=True):
                 yield label, name, figure
             if (spread := model.spread(name)).any():
-                yield f"sd of {name}", "sd", Figure(abs(float(spread @ self.summit.beta)), spread)
+                yield f"sd of {name}", "sd", Figure(abs(float(spread @ self.optimum.beta)), spread)
 
     def points(self, parameter: str) -> list[tuple[str, dict[str, float]]]:
         """The label of each of a detection parameter's rows, and the values of its variables."""

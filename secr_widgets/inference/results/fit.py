@@ -38,7 +38,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
-from secr_widgets.inference.optimiser.climb import Summit
+from secr_widgets.inference.optimiser.newton import OptimisationResult
 from secr_widgets.inference.results import coverage, doubts, effects, false_moves
 from secr_widgets.inference.results.abundance import abundance_table
 from secr_widgets.inference.results.centres import centres_table, normalised
@@ -63,7 +63,7 @@ class Fit(Plottable):
     survey: Survey
     masks: tuple[Mask, ...]
     _model: Model
-    _summit: Summit
+    _optimum: OptimisationResult
     level: float = field(default=0.95, kw_only=True)
 
     @cached_property
@@ -80,17 +80,17 @@ class Fit(Plottable):
     def covariance(self) -> pd.DataFrame:
         """The covariance matrix of `coefficients`."""
         matrix, names = self._model.reporting_matrix(), list(self._model.names)
-        return pd.DataFrame(matrix @ self._summit.covariance @ matrix.T, names, names)
+        return pd.DataFrame(matrix @ self._optimum.covariance @ matrix.T, names, names)
 
     @property
     def converged(self) -> bool:
         """Whether the optimiser found a clear top. If not, do not use the estimates."""
-        return self._summit.converged
+        return self._optimum.converged
 
     @property
     def log_likelihood(self) -> float:
         """The maximum, without constants: only differences between models mean anything."""
-        return float(self._summit.evaluation.value)
+        return float(self._optimum.evaluation.value)
 
     @property
     def aic(self) -> float:
@@ -163,7 +163,7 @@ class Fit(Plottable):
     @cached_property
     def warnings(self) -> list[str]:
         """Reasons to doubt the estimates, with the most damaging first; empty if there are none."""
-        found = list(doubts.optimiser_doubts(self._model, self._summit))
+        found = list(doubts.optimiser_doubts(self._model, self._optimum))
         found += [*self._cautions, *doubts.model_doubts(self._model)]
         found += doubts.precision_doubts(self.estimates) if self.converged else ()
         sessions = {mask: at for at, mask in enumerate(self.masks)} if self.converged else {}
@@ -198,7 +198,7 @@ class Fit(Plottable):
         `session=` and `g=` choose a session and a group. A covariate of the mask gets the one value
         in every cell. A value beyond those that were sampled gives a warning.
         """
-        estimator = Estimator(self._model, self._summit, self.level, values)
+        estimator = Estimator(self._model, self._optimum, self.level, values)
         self._warn(*effects.beyond_the_span(estimator), *self._beyond_values(estimator.coded("D")))
         return estimator.estimates()
 
@@ -360,7 +360,7 @@ class Fit(Plottable):
 
     @cached_property
     def _estimator(self) -> Estimator:
-        return Estimator(self._model, self._summit, self.level)
+        return Estimator(self._model, self._optimum, self.level)
 
     @property
     def _density(self) -> Density:
@@ -372,7 +372,7 @@ class Fit(Plottable):
 
     @cached_property
     def _detections(self) -> list[Detection]:
-        return coverage.detections(self._model, self._summit.beta)
+        return coverage.detections(self._model, self._optimum.beta)
 
     @cached_property
     def _sampled(self) -> dict[str, FloatArray]:

@@ -12,7 +12,7 @@ from secr_widgets.engine.common.display import Plottable, counted, figure, verba
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.inference.likelihood.total import Likelihood
-from secr_widgets.inference.optimiser.climb import CONVERGED, Summit, climb
+from secr_widgets.inference.optimiser.newton import CONVERGED, OptimisationResult, maximise
 from secr_widgets.inference.results.density import Density
 
 ALWAYS_REFITTED, MOST_REFITTED = 3, 12
@@ -81,8 +81,8 @@ def readable(table: pd.DataFrame, most: int = MOST_SHOWN, unit: str = "") -> pd.
 
 def influence_table(fitted: Density) -> pd.DataFrame:
     """The columns of an `Influence`."""
-    model, summit = fitted.model, fitted.summit
-    if not summit.converged:
+    model, optimum = fitted.model, fitted.optimum
+    if not optimum.converged:
         raise InputError(
             "The fit failed, so the influence of each animal cannot be measured. Look at "
             "fit.warnings and survey.check(), or try a simpler model."
@@ -95,8 +95,8 @@ def influence_table(fitted: Density) -> pd.DataFrame:
 
     # Without an animal, the gradient at the estimate is minus its score, and Newton's step is the
     # covariance matrix times that gradient.
-    scores = np.vstack([likelihood.strata[at].scores(summit.beta) for at in occupied])
-    steps = -scores @ summit.covariance
+    scores = np.vstack([likelihood.strata[at].scores(optimum.beta) for at in occupied])
+    steps = -scores @ optimum.covariance
     without = density * (1 + steps @ mean.gradient)
     if model.conditional:
         without -= np.concatenate([fitted.stood_for(at) for at in occupied])
@@ -107,7 +107,7 @@ def influence_table(fitted: Density) -> pd.DataFrame:
     chosen = list(dict.fromkeys(largest + longest))[:MOST_REFITTED]
     with progress_bar("Leaving out animals", "fits", len(chosen)) as progress:
         for row in chosen:
-            start = summit.beta + steps[row] / max(length[row], 1)
+            start = optimum.beta + steps[row] / max(length[row], 1)
             stratum, animal = animals[row]
             without[row] = _refitted(fitted, stratum, animal, start)
             progress.update()
@@ -131,13 +131,13 @@ def influence_table(fitted: Density) -> pd.DataFrame:
 @np.errstate(all="ignore")
 def _refitted(fitted: Density, stratum: int, animal: int, start: FloatArray) -> float:
     """D at the maximum of the likelihood without one animal; NaN if there is no maximum."""
-    model, covariance = fitted.model.without(stratum, animal), fitted.summit.covariance
+    model, covariance = fitted.model.without(stratum, animal), fitted.optimum.covariance
     if "sigma" not in model.fixed and not any(s.session.moved.any() for s in model.strata):
         return np.nan
     likelihood = Likelihood(model)
-    beta = climb(likelihood, start, np.linalg.inv(covariance).astype(float), CONVERGED / 5)
+    beta = maximise(likelihood, start, np.linalg.inv(covariance).astype(float), CONVERGED / 5)
     top = likelihood(beta)
     if not top.gradient @ covariance @ top.gradient < (10 * CONVERGED) ** 2:
         return np.nan
-    refitted = replace(fitted, model=model, summit=Summit(beta, top, covariance, True))
+    refitted = replace(fitted, model=model, optimum=OptimisationResult(beta, top, covariance, True))
     return float(np.exp(refitted.mean(refitted.strata()).link))

@@ -20,7 +20,7 @@ NOTES = {
 def density_notes(density: Density) -> Iterator[str]:
     """Which ground the row D describes, if density varies; and sessions with no estimate."""
     model = density.model
-    if model.variables("D", "cell") and density.summit.converged:
+    if model.variables("D", "cell") and density.optimum.converged:
         sampled = density.natural(density.derived(density.strata()))
         unit = readable_unit(sampled[0])
         middle, _, low, high = (figure(HECTARES_IN[unit] * value) for value in sampled)

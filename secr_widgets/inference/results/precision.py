@@ -8,7 +8,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import natural, to_links
-from secr_widgets.inference.optimiser.climb import covariance_from, curvature_at
+from secr_widgets.inference.optimiser.newton import covariance_from, observed_information
 
 
 def se_at_truth(
@@ -18,5 +18,5 @@ def se_at_truth(
     masks = [mask] * len(survey.sessions)
     model = Model.build(survey, masks, detection.detectfn, None, False, distribution)
     beta = np.append(np.log(density), to_links(detection))
-    covariance = covariance_from(curvature_at(Likelihood(model), beta))
+    covariance = covariance_from(observed_information(Likelihood(model), beta))
     return float(natural("D", beta[0], np.sqrt(covariance[0, 0]))[1])

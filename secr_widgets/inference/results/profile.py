@@ -13,7 +13,7 @@ from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import DataWarning, InputError, suggestion
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.links import z_for
-from secr_widgets.inference.optimiser.climb import climb
+from secr_widgets.inference.optimiser.newton import maximise
 from secr_widgets.inference.results.density import Figure
 from secr_widgets.inference.results.estimates import Estimator
 
@@ -23,7 +23,7 @@ FARTHEST = 16
 
 def profile_interval(estimator: Estimator, name: str) -> tuple[float, float]:
     """The confidence limits of a row of `estimates`, or of `coefficients`."""
-    model, top = estimator.model, estimator.summit
+    model, top = estimator.model, estimator.optimum
     if not top.converged:
         raise InputError("The fit failed, so it has no profile: try a simpler model.")
     wanted = z_for(estimator.density.level)
@@ -49,7 +49,7 @@ def profile_interval(estimator: Estimator, name: str) -> tuple[float, float]:
             )
 
         best = (
-            held(climb(held, top.beta + z * along, curvature, 1e-3)).value
+            held(maximise(held, top.beta + z * along, curvature, 1e-3)).value
             if z
             else top.evaluation.value
         )
@@ -83,7 +83,7 @@ def _target(
     estimator: Estimator, name: str
 ) -> tuple[str, Callable[[FloatArray], Figure], FloatArray]:
     """A row's parameter, its figure at any coefficients, and a step in those that adds 1 to it."""
-    model, top = estimator.model, estimator.summit.beta
+    model, top = estimator.model, estimator.optimum.beta
     if strata := estimator.density_rows().get(name):
         if model.conditional:
             raise InputError(

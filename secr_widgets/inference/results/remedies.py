@@ -12,7 +12,7 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import NAMES
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.optimiser.maximise import maximise
+from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results import doubts
 from secr_widgets.inference.results.estimates import Estimator
@@ -110,7 +110,7 @@ def advice(
         else f"That model still fails this check (p = {p:.3f}), so it is not the whole explanation."
     )
     shaky = [
-        *doubts.optimiser_doubts(best.model, best.summit),
+        *doubts.optimiser_doubts(best.model, best.optimum),
         *doubts.precision_doubts(best.estimates()),
     ]
     return (
@@ -162,7 +162,7 @@ def _refitted(survey: Survey, fitted: Estimator, option: Candidate) -> Estimator
             model.trials,
         )
         guess = first_guess(survey, detectfn, model.fixed.get("sigma"))
-        summit = maximise(other, guess, lambda: None)
+        optimum = maximise_likelihood(other, guess, lambda: None)
     except InputError:
         return None
-    return Estimator(other, summit, fitted.density.level) if summit.converged else None
+    return Estimator(other, optimum, fitted.density.level) if optimum.converged else None

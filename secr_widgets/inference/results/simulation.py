@@ -21,7 +21,7 @@ from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, Detection, s
 from secr_widgets.engine.simulation.cue_sampling import draw_cues
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.sampling import draw_detections, first_of_each
-from secr_widgets.inference.model.encounters import BIT, STATES
+from secr_widgets.inference.model.exposure import BIT, STATES
 from secr_widgets.inference.model.links import inverse_logit
 from secr_widgets.inference.results.density import Density
 
@@ -41,7 +41,7 @@ class FittedSimulator:
     """What every simulated survey needs. Unless `competing`, traps are multi-catch."""
 
     def __init__(self, survey: Survey, density: Density, competing: bool = True) -> None:
-        if not density.summit.converged:
+        if not density.optimum.converged:
             raise InputError("The fit failed, so there is no model to simulate: try a simpler one.")
         self._survey, self._model = survey, density.model
         self._strata = [
@@ -78,12 +78,12 @@ class FittedSimulator:
         owners = list(zip(drawn.stratum[caught], drawn.kind[caught], strict=True))
         table: dict[str, Any] = {}
         for v in (v for p in model.parameters for v in model.variables(p, "animal")):
-            values = [model.circumstances[at].values[v.name][kind] for at, kind in owners]
+            values = [model.design_data[at].values[v.name][kind] for at, kind in owners]
             table[v.name] = [v.levels[int(value)] for value in values] if v.levels else values
         if model.group_column:
             table[model.group_column] = [model.strata[at].group for at, _ in owners]
         if model.class_column:
-            share = np.concatenate([settings.known >= 0 for settings in model.settings]).mean()
+            share = np.concatenate([matrices.known >= 0 for matrices in model.matrices]).mean()
             classes = np.array(model.classes, dtype=object)[drawn.second[caught]]
             table[model.class_column] = pd.Series(classes).where(rng.random(len(caught)) < share)
         taken = {
@@ -105,20 +105,20 @@ class _Stratum:
     """One population. `_links` has the detection parameters of every case that could arise."""
 
     def __init__(self, density: Density, at: int, shares: FloatArray, competing: bool) -> None:
-        model, beta = density.model, density.summit.beta
+        model, beta = density.model, density.optimum.beta
         self._model, self._at, self._own = model, at, model.strata[at]
-        own, settings, session = model.circumstances[at], model.settings[at], self._own.session
+        own, matrices, session = model.design_data[at], model.matrices[at], self._own.session
         if model.conditional:
             self._density = np.exp([density.in_session(self._own.index).link]) * shares.sum()
         else:
             self._density = np.exp(density.rows(at)(beta))
         self._kinds = shares / shares.sum() if shares.any() else np.ones(len(shares)) / len(shares)
-        self._second = float(inverse_logit(settings.mix(beta)[0])) if settings.mix else 0
+        self._second = float(inverse_logit(matrices.mix(beta)[0])) if matrices.mix else 0
         self._spreads = np.array([model.spread(name) @ beta for name in model.parameters])
         self._bits = sum(bit for name, bit in BIT.items() if model.having(name))
         states = np.unique(np.arange(STATES) & self._bits)
         self._slots, self._state = (
-            own.encounters.slots,
+            own.exposure.slots,
             np.searchsorted(states, np.arange(STATES) & self._bits),
         )
         self._shape = len(shares), len(states), len(self._slots.detector)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_rows
-from secr_widgets.inference.model.encounters import BIT, Encounters, Slots
+from secr_widgets.inference.model.exposure import BIT, Exposure, Slots
 from secr_widgets.inference.model.strata import Stratum
 from secr_widgets.inference.model.variables import SWITCHES, Variable
 
 
 @dataclass(frozen=True, eq=False)
-class Circumstances:
+class DesignData:
     """`values` has an array for each variable, along its own axis; for an animal's, by kind.
 
     `kind` is each animal's. Kind 0 is the survey's middling animal, which every stratum shares.
@@ -22,11 +22,11 @@ class Circumstances:
     variables: Collection[Variable]
     values: dict[str, FloatArray]
     kind: IntArray
-    encounters: Encounters
+    exposure: Exposure
 
     def table(self, kind: IntArray, state: IntArray, slot: IntArray) -> dict[str, FloatArray]:
         """The value of each variable but the class, in these cases."""
-        slots: Slots = self.encounters.slots
+        slots: Slots = self.exposure.slots
         detector, occasion = slots.detector[slot], slots.occasion[slot]
         where: dict[str, Any] = {
             "session": 0 * slot,
@@ -46,9 +46,9 @@ class Circumstances:
         return read | on
 
 
-def circumstances_of(
+def design_data_of(
     strata: Sequence[Stratum], variables: Collection[Variable], trials: int | str | None
-) -> list[Circumstances]:
+) -> list[DesignData]:
     """Those of each stratum."""
     read = [{v.name: v.values(s) for v in variables if v.axis not in SWITCHES} for s in strata]
     traits, timed, responses = (
@@ -65,13 +65,11 @@ def circumstances_of(
             kinds[at] = kind[1:]
             read[at] |= dict(zip(traits, own[examples].T, strict=True))
     return [
-        Circumstances(
+        DesignData(
             variables,
             values,
             kind,
-            Encounters.of(
-                stratum.session, [values[name] for name in timed], responses, kind, trials
-            ),
+            Exposure.of(stratum.session, [values[name] for name in timed], responses, kind, trials),
         )
         for stratum, values, kind in zip(strata, read, kinds, strict=True)
     ]

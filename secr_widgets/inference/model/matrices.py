@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_values
-from secr_widgets.inference.model.encounters import Encounters
+from secr_widgets.inference.model.exposure import Exposure
 from secr_widgets.inference.model.links import inverse_logit
 
 NODES = {1: 11, 2: 7}
@@ -28,14 +28,14 @@ class Linear:
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
+class DesignMatrices:
     """Each different row of the detection parameters' design matrices, once.
 
     A *component* is a class of animal at one node of any random effects. A model with neither has
     one component.
     """
 
-    encounters: Encounters
+    exposure: Exposure
     detection: Linear
     """Its matrix is (components, rows, coefficients)."""
     index: IntArray
@@ -57,7 +57,7 @@ class Settings:
     @cached_property
     def curves(self) -> tuple[IntArray, IntArray]:
         """A *curve* is a hazard over the cells: an example case of each, and each case's curve."""
-        detector = self.encounters.slots.detector[self.encounters.slot]
+        detector = self.exposure.slots.detector[self.exposure.slot]
         varying = [row for row in self.index[int(self.scalable) :] if np.ptp(row)]
         return distinct_values([detector, *varying], len(detector))
 

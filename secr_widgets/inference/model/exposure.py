@@ -67,7 +67,7 @@ class Slots:
 
 
 @dataclass(frozen=True, eq=False)
-class Encounters:
+class Exposure:
     """A stratum boiled down. The first five arrays have an entry for each case."""
 
     kind: IntArray
@@ -100,7 +100,7 @@ class Encounters:
         responses: Collection[str] = (),
         kind: IntArray | None = None,
         trials: int | str | None = None,
-    ) -> "Encounters":
+    ) -> "Exposure":
         """`kind` numbers the animals whose covariates differ; `trials` is as for `fit`."""
         n, animal, occasion, detector = (
             session.n_animals,

@@ -21,7 +21,7 @@ FLAT = 1e-4
 
 
 @dataclass(frozen=True)
-class Summit:
+class OptimisationResult:
     """Where a climb ended. `covariance` is NaN if the Hessian is singular."""
 
     beta: FloatArray
@@ -32,7 +32,7 @@ class Summit:
     """How much higher the log-likelihood is for having two classes, where it has."""
 
 
-def climb(
+def maximise(
     objective: Objective, start: FloatArray, curvature: FloatArray, tolerance: float
 ) -> FloatArray:
     """Go uphill by BFGS, in units of the standard errors that `curvature` suggests."""
@@ -56,7 +56,7 @@ def climb(
         return -here.value, -here.gradient @ units
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", RuntimeWarning)  # `summit` judges the result itself.
+        warnings.simplefilter("ignore", RuntimeWarning)  # `optimum` judges the result itself.
         result = scipy.optimize.minimize(
             downhill,
             np.zeros(len(start)),
@@ -67,7 +67,7 @@ def climb(
     return np.asarray(start + units @ result.x)
 
 
-def curvature_at(objective: Objective, beta: FloatArray) -> FloatArray:
+def observed_information(objective: Objective, beta: FloatArray) -> FloatArray:
     """Minus the Hessian, from small changes in the exact gradient."""
     gradient = objective(beta).gradient
     rows = [gradient - objective(beta + step).gradient for step in STEP * np.eye(len(beta))]
@@ -81,26 +81,26 @@ def covariance_from(curvature: FloatArray) -> FloatArray:
     return np.full_like(curvature, np.nan)
 
 
-def polished(here: Evaluation, beta: FloatArray, curvature: FloatArray) -> Summit:
+def polished(here: Evaluation, beta: FloatArray, curvature: FloatArray) -> OptimisationResult:
     """Judge whether `beta` is at the top and, if so, take the last small Newton step."""
     covariance = covariance_from(curvature)
     step = covariance @ here.gradient
     if not (np.isfinite(here.value) and step @ here.gradient < CONVERGED**2):
-        return Summit(beta, here, covariance, False)
+        return OptimisationResult(beta, here, covariance, False)
     # So short a step needs no new evaluation: the quadratic is exact enough.
     top = replace(
         here,
         value=here.value + float(step @ here.gradient) / 2,
-        sampled=here.sampled + here.sampled_gradient @ step,
+        esa=here.esa + here.esa_gradient @ step,
     )
-    return Summit(beta + step, top, covariance, True)
+    return OptimisationResult(beta + step, top, covariance, True)
 
 
-def summit(objective: Objective, beta: FloatArray, curvature: FloatArray) -> Summit:
+def finish(objective: Objective, beta: FloatArray, curvature: FloatArray) -> OptimisationResult:
     """Finish a climb that is already near the top, and measure the curvature there."""
     for tolerance in (CONVERGED / 2, CONVERGED / 100):
-        beta = climb(objective, beta, curvature, tolerance)
-        curvature = curvature_at(objective, beta)
+        beta = maximise(objective, beta, curvature, tolerance)
+        curvature = observed_information(objective, beta)
         if (top := polished(objective(beta), beta, curvature)).converged:
             break
     return top
