@@ -61,7 +61,7 @@ def fit_models(
         name: executor.submit(_attempt, survey, call) for name, call in calls.items() if executor
     }
     fits: dict[str, Fit] = {}
-    doubts, errors = [], []
+    messages, errors = [], []
     try:
         with progress_bar("Fitting", "models", len(calls)) as progress:
             for name, call in calls.items():
@@ -75,18 +75,18 @@ def fit_models(
     except KeyboardInterrupt:
         if not fits:
             raise
-        doubts.append(f"Fitting was stopped after {len(fits)} of {len(calls)} models.")
+        messages.append(f"Fitting was stopped after {len(fits)} of {len(calls)} models.")
     finally:
         for future in futures.values():
             future.cancel()
     if not fits:
         raise min(errors, key=lambda error: isinstance(error, NotEstimable))
-    for doubt in [
-        *doubts,
+    for message in [
+        *messages,
         *map(str, errors),
         *(shared_warnings(fits) if flag("warn", warn) else ()),
     ]:
-        warnings.warn(doubt, DataWarning, stacklevel=2)
+        warnings.warn(message, DataWarning, stacklevel=2)
     return fits
 
 

@@ -105,13 +105,13 @@ def write_report(
         warnings.simplefilter("always", DataWarning)
         name, ranks = _ranked(fit, candidates, unit)
         has_abundance = not tables.abundance.empty
-    doubts = [*fit.warnings, *(str(w.message) for w in raised if w.category is DataWarning)]
-    doubts = list(dict.fromkeys([*doubts, *_doubts(ranks, name, checks)]))
+    messages = [*fit.warnings, *(str(w.message) for w in raised if w.category is DataWarning)]
+    messages = list(dict.fromkeys([*messages, *_model_warnings(ranks, name, checks)]))
     headline = _headline(fit, tables)
 
     page.heading("Estimates")
     page.paragraphs(headline, look="lead")
-    page.paragraphs(*(f"Warning: {doubt}" for doubt in doubts), look="warning")
+    page.paragraphs(*(f"Warning: {message}" for message in messages), look="warning")
     _estimates(page, fit, tables)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # The page already has each of them.
@@ -132,7 +132,9 @@ def write_report(
     page.code('report.write_r("for_r")')
     page.code(script.code)
     written = page.write(path, overwrite)
-    return Report(written, headline, tables.estimates, methods, script.code, tuple(doubts), script)
+    return Report(
+        written, headline, tables.estimates, methods, script.code, tuple(messages), script
+    )
 
 
 def _headline(fit: Fit, tables: Tables) -> str:
@@ -219,7 +221,7 @@ def _ranked(
     return own, ranks.assign(label=[named[name].label for name in ranks.index])
 
 
-def _doubts(ranks: pd.DataFrame, name: str, checks: list[Check]) -> Iterable[str]:
+def _model_warnings(ranks: pd.DataFrame, name: str, checks: list[Check]) -> Iterable[str]:
     if (gap := ranks["delta_aicc"][name]) > CLEARLY_WORSE:
         yield (
             f"The model {ranks.index[0]!r} is better than the one reported by {gap:.1f} units of "

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sorts_of_fit import MASK, PLOT, TRUTH, cameras, fit_of, fitted, survey, with_an_empty_session
 
 import secr_widgets as sw
-from secr_widgets.inference.results.summaries import summarise, surprise
+from secr_widgets.inference.results.summaries import inverse_p, summarise
 
 GRID = sw.grid(6, 6, 40, "proximity")
 OPEN = sw.make_mask(GRID, 130, spacing=14)
@@ -182,8 +182,8 @@ def test_the_statistics_of_a_survey_small_enough_to_count():
 
 
 @given(st.lists(st.integers(-9, 9), min_size=20, max_size=40), st.randoms())
-def test_surprise_treats_the_real_survey_like_any_other(values, random):
+def test_inverse_p_treats_the_real_survey_like_any_other(values, random):
     """That is what makes the overall p-value valid."""
     values, order = np.array(values, float), random.sample(range(len(values)), len(values))
-    assert surprise(values[order]) == pytest.approx(surprise(values)[order])
-    assert (np.diff(surprise(np.sort(values))) >= 0).all()
+    assert inverse_p(values[order]) == pytest.approx(inverse_p(values)[order])
+    assert (np.diff(inverse_p(np.sort(values))) >= 0).all()

@@ -16,13 +16,13 @@ from secr_widgets.inference.results.estimates import table
 
 MOST_R_HAT = 1.05
 LEAST_ESS = 100
-CEILING, TOO_OFTEN = 0.95, 0.01
+NEAR_LIMIT, TOO_OFTEN = 0.95, 0.01
 """N presses on the ceiling if it passes 95% of M in more than 1% of draws."""
 
 
-def presses_on_ceiling(sizes: FloatArray, ceiling: int) -> bool:
+def reaches_upper_limit(sizes: FloatArray, ceiling: int) -> bool:
     """Whether these draws of N come too near M for M to be harmless."""
-    return bool(np.mean(sizes > CEILING * ceiling) > TOO_OFTEN)
+    return bool(np.mean(sizes > NEAR_LIMIT * ceiling) > TOO_OFTEN)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +39,7 @@ class Posterior(Plottable):
     draws: pd.DataFrame
     centres: FloatArray
     real: BoolArray
-    _cautions: tuple[str, ...] = ()
+    _data_warnings: tuple[str, ...] = ()
 
     @property
     def ghosts(self) -> int:
@@ -70,7 +70,7 @@ class Posterior(Plottable):
     def warnings(self) -> list[str]:
         """Reasons to doubt the estimates, in plain words; empty if there are none."""
         found, ceiling = [], self.real.shape[1]
-        if presses_on_ceiling(self.draws["N"].to_numpy(), ceiling):
+        if reaches_upper_limit(self.draws["N"].to_numpy(), ceiling):
             found.append(
                 f"Too few ghosts (augmented individuals): N comes close to its upper limit, M = "
                 f"{ceiling:,}, so density is too low and its credible interval is too narrow. "
@@ -87,7 +87,7 @@ class Posterior(Plottable):
                 f"The effective sample size of D is under {LEAST_ESS}, so its estimate and limits "
                 "would change noticeably in another run. Sample again with more draws."
             )
-        return [*found, *self._cautions]
+        return [*found, *self._data_warnings]
 
     def __repr__(self) -> str:
         warnings = (f"Warning: {warning}" for warning in self.warnings)

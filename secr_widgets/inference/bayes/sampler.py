@@ -31,7 +31,7 @@ from secr_widgets.inference.optimiser.starts import first_guess
 
 HEADROOM = 1.4
 """M is this many times the upper 95% limit of N from maximum likelihood."""
-MOST_GHOSTS_EACH = 50
+MOST_AUGMENTED_PER_ANIMAL = 50
 MAX_CHAIN_PAIRS = 20_000_000
 KEPT_CENTRES = 100
 """Each chain keeps every centre and switch of this many draws, evenly spread."""
@@ -68,7 +68,7 @@ def sample_posterior(
             )
     reject_unknown("sample_posterior", others, list(signature(sample_posterior).parameters)[:-1])
     draws, warmup = integer("draws", draws, 4, 1_000_000), integer("warmup", warmup, 0, 1_000_000)
-    running, cautions = start_chains(
+    running, messages = start_chains(
         survey, detectfn, buffer, mask, ghosts, priors, integer("chains", chains, 1, 64), seed
     )
     rows, centres, real = [], [], []
@@ -86,16 +86,16 @@ def sample_posterior(
     except KeyboardInterrupt:
         if not rows:
             raise
-        cautions.append(f"Sampling was stopped after {len(rows):,} of {draws:,} draws per chain.")
+        messages.append(f"Sampling was stopped after {len(rows):,} of {draws:,} draws per chain.")
     first, values = running[0], np.array(rows).swapaxes(0, 1)  # (chains, draws, quantities)
     labels = pd.MultiIndex.from_product([range(chains), range(len(rows))], names=["chain", "draw"])
     table = pd.DataFrame(values.reshape(len(labels), -1), labels, list(first.draw))
     kept = np.concatenate(centres[: len(real)]), np.concatenate(real)
     result = Posterior(
-        survey, first.mask, first.priors, table.astype({"N": int}), *kept, tuple(cautions)
+        survey, first.mask, first.priors, table.astype({"N": int}), *kept, tuple(messages)
     )
-    for doubt in result.warnings if warn else ():
-        warnings.warn(doubt, DataWarning, stacklevel=2)
+    for message in result.warnings if warn else ():
+        warnings.warn(message, DataWarning, stacklevel=2)
     return result
 
 
@@ -120,7 +120,7 @@ def start_chains(
     mask, n = best.mask, session.n_animals
     if ghosts is None:
         upper = best.estimates["ucl"].iloc[0] * mask.area if best.converged else np.inf
-        ghosts = int(np.clip(HEADROOM * upper - n, 30, MOST_GHOSTS_EACH * n))
+        ghosts = int(np.clip(HEADROOM * upper - n, 30, MOST_AUGMENTED_PER_ANIMAL * n))
     ghosts = integer("ghosts", ghosts, 1, MAX_ANIMALS)
     pairs = (n + ghosts) * len(session.detectors)
     within_limit("pairs of animal and detector", pairs, MAX_CHAIN_PAIRS, "Use a narrower buffer.")
@@ -132,13 +132,13 @@ def start_chains(
     )
     centre = best.detection if best.converged else first_guess(survey, detectfn)
     started = [
-        Chain(session, mask, _scattered(centre, priors, own), ghosts, priors, own)
+        Chain(session, mask, _overdispersed(centre, priors, own), ghosts, priors, own)
         for own in rng.spawn(chains)
     ]
-    return started, list(best._cautions)
+    return started, list(best._data_warnings)
 
 
-def _scattered(detection: Detection, priors: Priors, rng: np.random.Generator) -> Detection:
+def _overdispersed(detection: Detection, priors: Priors, rng: np.random.Generator) -> Detection:
     """A start of its own for each chain, without which R-hat would show nothing."""
     values = {}
     for name, value in detection.parameters.items():

@@ -13,9 +13,9 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
 from secr_widgets.inference.model.links import natural
 from secr_widgets.inference.results.centres import normalised
-from secr_widgets.inference.results.coverage import posteriors
-from secr_widgets.inference.results.density import Density, Figure, integrator
+from secr_widgets.inference.results.density import Density, LinkValue, integrator
 from secr_widgets.inference.results.estimates import Row, table
+from secr_widgets.inference.results.sampled_area import posteriors
 
 MOSTLY = 0.9
 FAR = (
@@ -31,7 +31,7 @@ def abundance_table(
     session: int,
     regions: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None,
     realised: bool,
-    doubts_about: Callable[[Mask], Iterable[str]],
+    warnings_about: Callable[[Mask], Iterable[str]],
 ) -> pd.DataFrame:
     """A row a region: the estimate, se and confidence limits, and the hectares counted."""
     if regions is None:
@@ -47,8 +47,8 @@ def abundance_table(
         cells, area, within = habitat_in(name, region, density, session)
         if not within.any() and (gap := _gap(region, density, session)):
             warnings.warn(FAR.format(name=name, km=gap / 1000), DataWarning, stacklevel=3)
-        for doubt in doubts_about(cells):
-            warnings.warn(doubt, DataWarning, stacklevel=3)
+        for message in warnings_about(cells):
+            warnings.warn(message, DataWarning, stacklevel=3)
         mean = density.in_session(session, cells)
         expected = mean._replace(link=mean.link + np.log(area))
         rows[name] = (
@@ -84,8 +84,8 @@ def habitat_in(
             np.ones(len(mask), bool) if region is mask else region.contains(mask.xy),
         )
     polygon = as_region(name, region, mask.crs or stratum.session.detectors.crs)
-    for doubt in origin_of(polygon).account.doubts:
-        warnings.warn(doubt, DataWarning, stacklevel=4)
+    for message in origin_of(polygon).account.doubts:
+        warnings.warn(message, DataWarning, stacklevel=4)
     area, within = polygon.area / M2_PER_HA, inside(polygon, mask.xy)
     if mask.buffer and not model.variables("D", "cell"):
         if model.distribution == "binomial" and area > mask.area:
@@ -102,7 +102,7 @@ def habitat_in(
     return cells, cells.area, within
 
 
-def _realised(density: Density, session: int, expected: Figure, within: BoolArray) -> Row:
+def _realised(density: Density, session: int, expected: LinkValue, within: BoolArray) -> Row:
     """The animals caught that live in the region, and those expected to have been missed there.
 
     Only the second part is lognormal, so the interval stays above the first.
@@ -114,12 +114,12 @@ def _realised(density: Density, session: int, expected: Figure, within: BoolArra
         sums, level = integrator(model, at, only=within)(beta), overall
         if not model.conditional:
             rows, shares = density.rows(at), np.ones(1)
-            level = Figure(rows(beta).mean(), rows.matrix.mean(axis=0))
+            level = LinkValue(rows(beta).mean(), rows.matrix.mean(axis=0))
         animals = np.exp(level.link) * shares
         missed -= animals @ sums.esa
         gradient -= animals @ sums.esa * level.gradient + animals @ sums.esa_gradient
     missed, resident = max(missed, 1e-9), normalised(posteriors(density, session)) @ within
-    variance = gradient @ density.optimum.covariance @ gradient + expected.of_n * missed**2
+    variance = gradient @ density.optimum.covariance @ gradient + expected.count_cv2 * missed**2
     variance += missed + resident @ (1 - resident)
     if model.distribution == "binomial":  # Its errors leave out chance in the number on the mask.
         variance += missed**2 / (

@@ -18,9 +18,9 @@ from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
 
 
-def normalised(log_chance: FloatArray) -> FloatArray:
-    """Chances that add up to 1 along the last axis, in proportion to `exp(log_chance)`."""
-    chance = np.exp(log_chance - log_chance.max(axis=-1, keepdims=True))
+def normalised(log_weight: FloatArray) -> FloatArray:
+    """Chances that add up to 1 along the last axis, in proportion to `exp(log_weight)`."""
+    chance = np.exp(log_weight - log_weight.max(axis=-1, keepdims=True))
     return np.asarray(chance / chance.sum(axis=-1, keepdims=True))
 
 

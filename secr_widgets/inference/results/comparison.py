@@ -14,10 +14,10 @@ from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import DataWarning, InputError, choice, instance
 from secr_widgets.inference.model.classes import labels_in
 from secr_widgets.inference.model.links import PROBABILITIES, link_of, natural, wald
-from secr_widgets.inference.results.coverage import share_beyond
-from secr_widgets.inference.results.doubts import TOLERABLE_BUFFER_BIAS
 from secr_widgets.inference.results.estimates import Row, table
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fit_warnings import TOLERABLE_BUFFER_BIAS
+from secr_widgets.inference.results.sampled_area import share_beyond
 
 Fits: TypeAlias = Fit | Iterable[Fit] | Mapping[str, Fit]
 CRITERIA = ("aic", "aicc")
@@ -78,8 +78,8 @@ def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFram
     figures = {
         label: np.array([one.loc[label, ["estimate", "se"]] for one in tables]) for label in labels
     }
-    for doubt in dict.fromkeys(_average_doubts(used, figures["D"])):
-        warnings.warn(doubt, DataWarning, stacklevel=2)
+    for message in dict.fromkeys(_average_warnings(used, figures["D"])):
+        warnings.warn(message, DataWarning, stacklevel=2)
     return table(
         {
             label: _with_limits(label.split()[0], *_averaged(own, weight), level)
@@ -95,7 +95,7 @@ def _averaged(figures: FloatArray, weight: FloatArray) -> tuple[float, float]:
     return mean, float(np.sqrt(share @ (se**2 + (estimate - mean) ** 2)))
 
 
-def _average_doubts(used: list[tuple[str, Fit, float]], densities: FloatArray) -> Iterator[str]:
+def _average_warnings(used: list[tuple[str, Fit, float]], densities: FloatArray) -> Iterator[str]:
     """The warnings of each model that matters to the average, by its weight or by its effect."""
     weight = np.array([w for *_, w in used])
     # A model's share of the variance is measured about the weighted median, which no model of
@@ -135,11 +135,11 @@ def shared_warnings(fits: Mapping[str, Fit], *, always_name: bool = False) -> li
     """Each warning of the fits once, with the models that gave it unless they all did."""
     owners: dict[str, list[str]] = {}
     for name, one in fits.items():
-        for doubt in one.warnings:
-            owners.setdefault(doubt, []).append(repr(name))
+        for message in one.warnings:
+            owners.setdefault(message, []).append(repr(name))
     return [
-        f"For {', '.join(names)}: " * (always_name or len(names) < len(fits)) + doubt
-        for doubt, names in owners.items()
+        f"For {', '.join(names)}: " * (always_name or len(names) < len(fits)) + message
+        for message, names in owners.items()
     ]
 
 
@@ -200,8 +200,8 @@ def _comparable(fits: Fits, more: tuple[Fit, ...]) -> tuple[list[str], list[Fit]
                 f"{names[0]!r} and {name!r} have different confidence levels, {first.level:g} and "
                 f"{fit.level:g}. Fit both with the same level."
             )
-    if doubt := _mask_doubt(names, listed):
-        warnings.warn(doubt, DataWarning, stacklevel=3)
+    if message := _mask_warning(names, listed):
+        warnings.warn(message, DataWarning, stacklevel=3)
     if failed := [name for name, fit in zip(names, listed, strict=True) if not fit.converged]:
         warnings.warn(
             f"These fits failed, and are not ranked: {failed}.", DataWarning, stacklevel=3
@@ -209,7 +209,7 @@ def _comparable(fits: Fits, more: tuple[Fit, ...]) -> tuple[list[str], list[Fit]
     return names, listed
 
 
-def _mask_doubt(names: list[str], fits: list[Fit]) -> str:
+def _mask_warning(names: list[str], fits: list[Fit]) -> str:
     """A warning if the masks differ in ground that matters to any of the fits.
 
     Two buffers that are both wide enough do not matter, unless the size of the mask is part of the

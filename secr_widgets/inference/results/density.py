@@ -17,12 +17,12 @@ from secr_widgets.inference.model.matrices import Linear
 from secr_widgets.inference.optimiser.newton import OptimisationResult
 
 
-class Figure(NamedTuple):
+class LinkValue(NamedTuple):
     """A value on its link scale, and its gradient in the coefficients."""
 
     link: float
     gradient: FloatArray
-    of_n: float = 0
+    count_cv2: float = 0
     """For a derived density, the squared CV that comes from chance in the number caught."""
 
 
@@ -51,12 +51,14 @@ class Density:
     level: float = 0.95
     _flat: dict[int, tuple[FloatArray, FloatArray]] = field(default_factory=dict, init=False)
 
-    def se(self, figure: Figure) -> float:
+    def se(self, figure: LinkValue) -> float:
         """The standard error of a figure, on its link scale."""
         variance = figure.gradient @ self.optimum.covariance @ figure.gradient
-        return float(np.sqrt(np.log1p(variance + figure.of_n) if figure.of_n else variance))
+        return float(
+            np.sqrt(np.log1p(variance + figure.count_cv2) if figure.count_cv2 else variance)
+        )
 
-    def natural(self, figure: Figure) -> tuple[float, float, float, float]:
+    def natural(self, figure: LinkValue) -> tuple[float, float, float, float]:
         """A density or an abundance, with its standard error and its confidence limits."""
         return natural("D", figure.link, self.se(figure), self.level)
 
@@ -73,14 +75,16 @@ class Density:
         wanted = [v for v in model.variables("D", "session", "cell") if v.name not in self.values]
         return model.density({v.name: v.values(own, mask) for v in wanted} | dict(self.values))
 
-    def mean(self, strata: Sequence[int], mask: Mask | None = None) -> Figure:
+    def mean(self, strata: Sequence[int], mask: Mask | None = None) -> LinkValue:
         """Density, added over these strata's groups and averaged over their sessions' masks."""
         if self.model.conditional:
             return self.derived(strata)
         with np.errstate(all="ignore"):
             return self.modelled(strata, self.optimum.beta, mask)
 
-    def modelled(self, strata: Sequence[int], beta: FloatArray, mask: Mask | None = None) -> Figure:
+    def modelled(
+        self, strata: Sequence[int], beta: FloatArray, mask: Mask | None = None
+    ) -> LinkValue:
         """The same in a full model, at any coefficients."""
         animals, gradient, areas = 0.0, np.zeros(len(beta)), {}
         for at in strata:
@@ -89,9 +93,9 @@ class Density:
             in_cells = np.exp(rows(beta)) * area / len(rows.matrix)
             animals += in_cells.sum()
             gradient += in_cells @ rows.matrix
-        return Figure(float(np.log(animals / sum(areas.values()))), gradient / animals)
+        return LinkValue(float(np.log(animals / sum(areas.values()))), gradient / animals)
 
-    def in_session(self, session: int, mask: Mask | None = None) -> Figure:
+    def in_session(self, session: int, mask: Mask | None = None) -> LinkValue:
         """One session's mean density."""
         return self.mean(self.strata(session), mask)
 
@@ -131,14 +135,14 @@ class Density:
             sizes = [np.ones(len(size)) for size in sizes]
         return {at: size / sum(map(np.sum, sizes)) for at, size in zip(strata, sizes, strict=True)}
 
-    def stood_for(self, stratum: int) -> FloatArray:
+    def horvitz_thompson_terms(self, stratum: int) -> FloatArray:
         """What each animal of a stratum adds to the `derived` density of the whole survey."""
         group = self.strata(group=self.model.strata[stratum].group)
         whole, area = sum(self.sampled(at)[1][0] for at in group), self.sampled(stratum)[1]
         return np.asarray(area[0] / (whole * area[self.model.matrices[stratum].kind]))
 
     @np.errstate(all="ignore")
-    def derived(self, strata: Sequence[int]) -> Figure:
+    def derived(self, strata: Sequence[int]) -> LinkValue:
         """Density as n / ESA, where each animal stands for the inverse of its own effective area.
 
         Sessions are weighted by the effective area of a middling animal, so that where animals are
@@ -157,6 +161,6 @@ class Density:
                 gradient = gradient + (caught * each) @ slopes
                 missed = 1 - (model.distribution == "binomial") / (each * on_masks)
                 variance += caught @ (each**2 * missed)
-        return Figure(
+        return LinkValue(
             float(np.log(density)), gradient / density, float(variance / np.square(density))
         )

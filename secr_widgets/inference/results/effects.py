@@ -12,7 +12,7 @@ from secr_widgets.engine.common.validation import InputError, suggestion
 from secr_widgets.inference.likelihood.hazards import point_hazards
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, inverse_logit, z_for
-from secr_widgets.inference.results.density import Figure
+from secr_widgets.inference.results.density import LinkValue
 from secr_widgets.inference.results.estimates import Estimator, table
 
 POINTS = 60
@@ -83,7 +83,9 @@ def density_ratio(estimator: Estimator, session: int, baseline: int) -> pd.DataF
     top, bottom = (density.mean(density.strata(at)) for at in (session, baseline))
     if not np.isfinite(top.link - bottom.link):
         raise InputError("One of these sessions has no animals, so the ratio has no interval.")
-    ratio = Figure(top.link - bottom.link, top.gradient - bottom.gradient, top.of_n + bottom.of_n)
+    ratio = LinkValue(
+        top.link - bottom.link, top.gradient - bottom.gradient, top.count_cv2 + bottom.count_cv2
+    )
     return table({label: estimator.natural("D", ratio)})
 
 
@@ -106,7 +108,7 @@ def detection_band(estimator: Estimator, distance: ArrayLike) -> pd.DataFrame:
     else:
         slopes[0] = inverse_logit(-links[0])
         slopes *= found.chain
-    se = np.array([estimator.density.se(Figure(0, slope @ matrix)) for slope in slopes.T])
+    se = np.array([estimator.density.se(LinkValue(0, slope @ matrix)) for slope in slopes.T])
     margin = z_for(estimator.density.level) * se
     limits = np.column_stack([log_h, log_h - margin, log_h + margin])
     chances = -np.expm1(-np.exp(np.minimum(limits, 10)))

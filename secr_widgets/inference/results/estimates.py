@@ -13,7 +13,7 @@ from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, natural, wald
 from secr_widgets.inference.model.variables import Variable
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results.density import Density, Figure
+from secr_widgets.inference.results.density import Density, LinkValue
 
 Row = tuple[float, float, float, float]
 RESPONSES = {
@@ -84,18 +84,18 @@ class Estimator:
         }
         return values | self.coded(parameter)
 
-    def at(self, parameter: str, points: list[dict[str, float]]) -> list[Figure]:
+    def at(self, parameter: str, points: list[dict[str, float]]) -> list[LinkValue]:
         """A parameter on its link scale, at each of some sets of values."""
         columns = {name: np.array([point[name] for point in points]) for name in points[0]}
         rows = self.model.rows(parameter, columns, len(points))
-        return list(map(Figure, rows(self.optimum.beta).tolist(), rows.matrix))
+        return list(map(LinkValue, rows(self.optimum.beta).tolist(), rows.matrix))
 
     def coefficients(self) -> pd.DataFrame:
         """Every coefficient, on its link scale."""
         rows = zip(self.model.names, self.model.reporting_matrix(), strict=True)
         return table(
             {
-                name: wald(*self._with_error(Figure(row @ self.optimum.beta, row)))
+                name: wald(*self._with_error(LinkValue(row @ self.optimum.beta, row)))
                 for name, row in rows
             }
         )
@@ -116,7 +116,7 @@ class Estimator:
             .rename_axis("session")
         )
 
-    def natural(self, parameter: str, figure: Figure) -> Row:
+    def natural(self, parameter: str, figure: LinkValue) -> Row:
         """A figure on its parameter's own scale, with its error and limits."""
         if parameter != "sd":
             return natural(parameter, *self._with_error(figure))
@@ -133,7 +133,7 @@ class Estimator:
             }
         return rows | {f"D group {name}": strata(self.session, name) for name in self.groups}
 
-    def figures(self) -> Iterator[tuple[str, str, Figure]]:
+    def figures(self) -> Iterator[tuple[str, str, LinkValue]]:
         """Each row's label, its parameter and its figure."""
         model = self.model
         for label, strata in self.density_rows().items():
@@ -143,7 +143,11 @@ class Estimator:
             for label, figure in zip(points, self.at(name, list(points.values())), strict=True):
                 yield label, name, figure
             if (spread := model.spread(name)).any():
-                yield f"sd of {name}", "sd", Figure(abs(float(spread @ self.optimum.beta)), spread)
+                yield (
+                    f"sd of {name}",
+                    "sd",
+                    LinkValue(abs(float(spread @ self.optimum.beta)), spread),
+                )
 
     def points(self, parameter: str) -> list[tuple[str, dict[str, float]]]:
         """The label of each of a detection parameter's rows, and the values of its variables."""
@@ -178,7 +182,7 @@ class Estimator:
             return len(self.sessions) > 1
         return any(v.covariate or v.name != "g" for v in self.model.variables(parameter, "session"))
 
-    def _with_error(self, figure: Figure) -> tuple[float, float, float]:
+    def _with_error(self, figure: LinkValue) -> tuple[float, float, float]:
         return figure.link, self.density.se(figure), self.density.level
 
     def _understood(self, given: Mapping[str, Any]) -> dict[str, Any]:

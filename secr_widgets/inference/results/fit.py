@@ -39,7 +39,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results import coverage, doubts, effects, false_moves
+from secr_widgets.inference.results import effects, fit_warnings, identity_errors, sampled_area
 from secr_widgets.inference.results.abundance import abundance_table
 from secr_widgets.inference.results.centres import centres_table, normalised
 from secr_widgets.inference.results.closure import ClosureTest, closure_test
@@ -163,15 +163,15 @@ class Fit(Plottable):
     @cached_property
     def warnings(self) -> list[str]:
         """Reasons to doubt the estimates, with the most damaging first; empty if there are none."""
-        found = list(doubts.optimiser_doubts(self._model, self._optimum))
-        found += [*self._cautions, *doubts.model_doubts(self._model)]
-        found += doubts.precision_doubts(self.estimates) if self.converged else ()
+        found = list(fit_warnings.convergence_warnings(self._model, self._optimum))
+        found += [*self._data_warnings, *fit_warnings.covariate_warnings(self._model)]
+        found += fit_warnings.precision_warnings(self.estimates) if self.converged else ()
         sessions = {mask: at for at, mask in enumerate(self.masks)} if self.converged else {}
-        beyond = [doubt for mask, at in sessions.items() for doubt in self._beyond(at, mask)]
+        beyond = [message for mask, at in sessions.items() for message in self._beyond(at, mask)]
         return worst_first([*found, *beyond[:2]])
 
     @cached_property
-    def _cautions(self) -> list[str]:
+    def _data_warnings(self) -> list[str]:
         """The doubts that come from the data and the mask, whatever the method."""
         by_session = {
             s.name: mask for s, mask in zip(self.survey.sessions, self.masks, strict=True)
@@ -179,12 +179,18 @@ class Fit(Plottable):
         check, sigma = self.survey.check(by_session), self._narrowest.sigma
         false: list[str] = []
         if "sigma" not in self._model.fixed:
-            false += false_moves.dominant_animal(check, self.influence) if self.converged else ()
-            false = false or list(false_moves.sigma_like_the_array(check, sigma))
-        found = [*check.warnings, *false, *doubts.data_doubts(self.survey, self._model)]
+            false += (
+                identity_errors.dominant_animal(check, self.influence) if self.converged else ()
+            )
+            false = false or list(identity_errors.sigma_like_the_array(check, sigma))
+        found = [
+            *check.warnings,
+            *false,
+            *fit_warnings.recapture_warnings(self.survey, self._model),
+        ]
         if self.converged and not false:  # A mask need not be made to suit a σ that is in doubt.
             widest = max(self._detections, key=lambda detection: detection.reach)
-            found += doubts.mask_doubts(self.survey, self.masks, widest, sigma)
+            found += fit_warnings.mask_warnings(self.survey, self.masks, widest, sigma)
         return found + list(self.survey.notes)
 
     @property
@@ -245,7 +251,7 @@ class Fit(Plottable):
     def buffer_plateau(self, session: str | None = None) -> pd.DataFrame:
         """ESA (ha) and n / ESA against buffer width (m), with detection held at its estimate."""
         index = self._index(session)
-        return coverage.plateau(
+        return sampled_area.plateau(
             self._density, index, self.survey.sessions[index], self.masks[index], self.reach
         )
 
@@ -337,8 +343,8 @@ class Fit(Plottable):
         return WRITERS[Fit](self, path, *options)
 
     def __repr__(self) -> str:
-        cautions = [*(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]
-        return "\n".join([self._heading, self.estimates.to_string(), *cautions])
+        messages = [*(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]
+        return "\n".join([self._heading, self.estimates.to_string(), *messages])
 
     def _repr_html_(self) -> str:
         mask = self.masks[0]
@@ -372,11 +378,11 @@ class Fit(Plottable):
 
     @cached_property
     def _detections(self) -> list[Detection]:
-        return coverage.detections(self._model, self._optimum.beta)
+        return sampled_area.detections(self._model, self._optimum.beta)
 
     @cached_property
     def _sampled(self) -> dict[str, FloatArray]:
-        return coverage.sampled_values(self._density)
+        return sampled_area.sampled_values(self._density)
 
     def _beyond(self, session: int, mask: Mask) -> list[str]:
         """Warnings that density on a mask is an extrapolation."""
@@ -390,11 +396,11 @@ class Fit(Plottable):
         return self._beyond_values(values, fitted)
 
     def _beyond_values(self, values: Mapping[str, Any], fitted: Any = 1) -> list[str]:
-        return list(coverage.beyond_the_sample(self._model, self._sampled, values, fitted))
+        return list(sampled_area.beyond_the_sample(self._model, self._sampled, values, fitted))
 
-    def _warn(self, *doubts: str) -> None:
-        for doubt in doubts:
-            warnings.warn(doubt, DataWarning, stacklevel=3)
+    def _warn(self, *messages: str) -> None:
+        for message in messages:
+            warnings.warn(message, DataWarning, stacklevel=3)
 
     def _index(self, session: str | None) -> int:
         return self.survey.sessions.index(self.survey.session(session))
@@ -405,5 +411,7 @@ class Fit(Plottable):
 
     def _posteriors(self, index: int) -> FloatArray:
         if index not in self._known_posteriors:
-            self._known_posteriors[index] = normalised(coverage.posteriors(self._density, index))
+            self._known_posteriors[index] = normalised(
+                sampled_area.posteriors(self._density, index)
+            )
         return self._known_posteriors[index]

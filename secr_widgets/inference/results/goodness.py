@@ -18,11 +18,11 @@ from secr_widgets.inference.results.remedies import LEVEL, advice, candidates
 from secr_widgets.inference.results.simulation import FittedSimulator
 from secr_widgets.inference.results.summaries import (
     Detections,
-    adjusted,
+    freeman_tukey,
+    inverse_p,
+    monte_carlo_p,
+    residuals_given_size,
     summarise,
-    surprise,
-    unevenness,
-    upper_p,
 )
 
 BINS, RECHECKS = 12, 99
@@ -184,17 +184,19 @@ def goodness_of_fit(survey: Survey, fitted: Estimator, count: int, seed: Seed) -
     by_detector, by_occasion = np.array(at_sites, float), np.array(on_occasions, float)
 
     table = pd.DataFrame([summary.statistics for summary in summaries])
-    residuals = adjusted(table.to_numpy(), np.array([summary.size for summary in summaries]))
+    residuals = residuals_given_size(
+        table.to_numpy(), np.array([summary.size for summary in summaries])
+    )
     values: dict[str, Any] = dict(zip(map(str, table), residuals.T, strict=True))
-    values["detector"] = unevenness(by_detector)
-    values["occasion"] = sum(map(unevenness, np.split(by_occasion, starts[1:-1], axis=1)))
+    values["detector"] = freeman_tukey(by_detector)
+    values["occasion"] = sum(map(freeman_tukey, np.split(by_occasion, starts[1:-1], axis=1)))
     p_values, findings, combined = {}, {}, np.zeros(len(summaries))
     for name, statistic in STATISTICS.items():
         excess = values[name] - np.median(values[name])
         extremity = np.abs(excess) if statistic.low else excess
-        p_values[name] = float(upper_p(extremity)[0])
+        p_values[name] = float(monte_carlo_p(extremity)[0])
         findings[name] = statistic.low if statistic.low and excess[0] < 0 else statistic.high
-        combined += statistic.weight * surprise(extremity)
+        combined += statistic.weight * inverse_p(extremity)
 
     occasions = [
         f"{s.name}: " * (len(sessions) > 1) + str(at + 1)
@@ -207,7 +209,7 @@ def goodness_of_fit(survey: Survey, fitted: Estimator, count: int, seed: Seed) -
         "occasion": _compared(by_occasion, pd.Index(occasions, name="occasion")),
         "distance": _binned([summary.moves for summary in summaries], "metres", whole=False),
     }
-    overall, again = float(upper_p(combined)[0]), int(rng.integers(2**32))
+    overall, again = float(monte_carlo_p(combined)[0]), int(rng.integers(2**32))
     return GoodnessOfFit(
         str(fitted.model), overall, p_values, tables, findings, survey, fitted, again
     )

@@ -99,7 +99,7 @@ def influence_table(fitted: Density) -> pd.DataFrame:
     steps = -scores @ optimum.covariance
     without = density * (1 + steps @ mean.gradient)
     if model.conditional:
-        without -= np.concatenate([fitted.stood_for(at) for at in occupied])
+        without -= np.concatenate([fitted.horvitz_thompson_terms(at) for at in occupied])
 
     length = np.sqrt(np.abs(np.vecdot(steps, scores)))
     largest = np.argsort(-np.abs(without - density))[:ALWAYS_REFITTED].tolist()

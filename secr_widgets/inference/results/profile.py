@@ -14,7 +14,7 @@ from secr_widgets.engine.common.validation import DataWarning, InputError, sugge
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.links import z_for
 from secr_widgets.inference.optimiser.newton import maximise
-from secr_widgets.inference.results.density import Figure
+from secr_widgets.inference.results.density import LinkValue
 from secr_widgets.inference.results.estimates import Estimator
 
 FARTHEST = 16
@@ -74,14 +74,15 @@ def profile_interval(estimator: Estimator, name: str) -> tuple[float, float]:
         warnings.warn(open_ended, DataWarning, stacklevel=3)
     if parameter:
         limits = [
-            max(estimator.natural(parameter, Figure(link, 0 * direction))[0], 0) for link in limits
+            max(estimator.natural(parameter, LinkValue(link, 0 * direction))[0], 0)
+            for link in limits
         ]
     return float(limits[0]), float(limits[1])
 
 
 def _target(
     estimator: Estimator, name: str
-) -> tuple[str, Callable[[FloatArray], Figure], FloatArray]:
+) -> tuple[str, Callable[[FloatArray], LinkValue], FloatArray]:
     """A row's parameter, its figure at any coefficients, and a step in those that adds 1 to it."""
     model, top = estimator.model, estimator.optimum.beta
     if strata := estimator.density_rows().get(name):
@@ -91,7 +92,7 @@ def _target(
             )
         return "D", lambda beta: estimator.density.modelled(strata, beta), model.pick("D")
     rows = {
-        n: ("", Figure(row @ top, row))
+        n: ("", LinkValue(row @ top, row))
         for n, row in zip(model.names, model.reporting_matrix(), strict=True)
     }
     rows |= {label: (parameter, figure) for label, parameter, figure in estimator.figures()}
@@ -102,6 +103,6 @@ def _target(
     parameter, (link, slope, _) = rows[name]
     return (
         parameter,
-        lambda beta: Figure(link + slope @ (beta - top), slope),
+        lambda beta: LinkValue(link + slope @ (beta - top), slope),
         slope / (slope @ slope or 1),
     )

@@ -14,7 +14,7 @@ from secr_widgets.engine.detection.functions import NAMES
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
-from secr_widgets.inference.results import doubts
+from secr_widgets.inference.results import fit_warnings
 from secr_widgets.inference.results.estimates import Estimator
 
 LEVEL = 0.05
@@ -109,14 +109,14 @@ def advice(
         if p > LEVEL
         else f"That model still fails this check (p = {p:.3f}), so it is not the whole explanation."
     )
-    shaky = [
-        *doubts.optimiser_doubts(best.model, best.optimum),
-        *doubts.precision_doubts(best.estimates()),
+    problems = [
+        *fit_warnings.convergence_warnings(best.model, best.optimum),
+        *fit_warnings.precision_warnings(best.estimates()),
     ]
     return (
         f"{opening} The best is {option.meaning}, which lowers AICc by {gain:.1f} and changes "
         f"density from {was} to {now} per {unit}. {outcome} To fit it, use {how}."
-    ) + " The data support it poorly, so read the warnings of that fit." * bool(shaky)
+    ) + " The data support it poorly, so read the warnings of that fit." * bool(problems)
 
 
 def _empty_occasions(survey: Survey) -> str:

@@ -70,7 +70,7 @@ def _squared_cv(values: FloatArray) -> float:
     return float(np.log(np.mean(values**2.0) / values.mean() ** 2)) if values.any() else 0
 
 
-def adjusted(statistics: FloatArray, sizes: FloatArray) -> FloatArray:
+def residuals_given_size(statistics: FloatArray, sizes: FloatArray) -> FloatArray:
     """What is left of each column of `statistics` after its regression on the surveys' `sizes`.
 
     The fit has matched the real survey's size, whereas simulated surveys vary in theirs. Left in,
@@ -80,18 +80,18 @@ def adjusted(statistics: FloatArray, sizes: FloatArray) -> FloatArray:
     return np.asarray(statistics - design @ np.linalg.lstsq(design, statistics)[0]).round(10)
 
 
-def unevenness(counts: FloatArray) -> FloatArray:
+def freeman_tukey(counts: FloatArray) -> FloatArray:
     """The Freeman-Tukey distance of each row from the usual shares of its own total."""
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0) / max(counts.sum(), 1))
     return np.asarray(((np.sqrt(counts) - np.sqrt(expected)) ** 2).sum(axis=1))
 
 
-def upper_p(values: FloatArray) -> FloatArray:
+def monte_carlo_p(values: FloatArray) -> FloatArray:
     """For each value, the share of them all that are at least as large."""
     return np.asarray(1 - np.searchsorted(np.sort(values), values) / len(values))
 
 
-def surprise(values: FloatArray) -> FloatArray:
+def inverse_p(values: FloatArray) -> FloatArray:
     """1 / p for each value. The largest gets more, by how far it lies beyond the next.
 
     A p-value from simulation cannot fall below 1 / (replicates + 1), however gross the misfit.
@@ -100,4 +100,4 @@ def surprise(values: FloatArray) -> FloatArray:
     ordered = np.sort(values)
     scale = np.quantile(values, 0.9) - np.median(values) or values.std() or 1
     beyond = np.clip((values - ordered[-2]) / scale, 0, 50)
-    return np.asarray(np.exp(2 * beyond) / upper_p(values))
+    return np.asarray(np.exp(2 * beyond) / monte_carlo_p(values))

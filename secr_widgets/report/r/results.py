@@ -91,7 +91,7 @@ class Results:
             f"alpha <- {1 - fit.level:.6g}",
             *self._setup,
             *self._helpers(body),
-            *self._cautions([label for label, code in rows.items() if not code]),
+            *self._differences([label for label, code in rows.items() if not code]),
             f"# The report's figures. Densities are in animals per {tables.unit}.",
             f"results <- rbind(\n{body}\n)",
             'colnames(results) <- c("estimate", "SE", "lcl", "ucl")',
@@ -136,7 +136,7 @@ class Results:
             yield f"baseline <- {r_call('data.frame', **values)}"
         yield from (code.format(**blanks) for name, code in HELPERS.items() if f"{name}(" in body)
 
-    def _cautions(self, missing: list[str]) -> Iterator[str]:
+    def _differences(self, missing: list[str]) -> Iterator[str]:
         if missing:
             yield f"# secr has no counterpart of the report's {', '.join(map(in_r, missing))}."
         if self._model.class_column and not self._model.conditional:

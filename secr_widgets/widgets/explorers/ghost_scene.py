@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.detection.esa import detection_probability
-from secr_widgets.inference.bayes.posterior import presses_on_ceiling
+from secr_widgets.inference.bayes.posterior import reaches_upper_limit
 from secr_widgets.plots.posteriors import size_histogram
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH, axes, title
 from secr_widgets.widgets.canvas import Canvas, detector_markers
@@ -88,7 +88,7 @@ def so_far(draws: pd.DataFrame) -> list[tuple[str, str]]:
 
 def warnings(draws: pd.DataFrame, ceiling: int) -> list[str]:
     """The warning about too few ghosts, if it is deserved."""
-    if len(draws) < FEWEST_DRAWS or not presses_on_ceiling(draws["N"].to_numpy(), ceiling):
+    if len(draws) < FEWEST_DRAWS or not reaches_upper_limit(draws["N"].to_numpy(), ceiling):
         return []
     return [f"Too few ghosts: N keeps reaching its upper limit, M = {ceiling:,}. Add more ghosts."]
 

@@ -27,7 +27,7 @@ VAGUE = 2.0
 """A link-scale standard error above this leaves a parameter unknown within a factor of 50."""
 
 
-def model_doubts(model: Model) -> list[str]:
+def covariate_warnings(model: Model) -> list[str]:
     """Whether the covariates look as they should."""
     found = [
         d for p in model.predictors.values() for v in p.variables.values() for d in v.warnings()
@@ -35,7 +35,7 @@ def model_doubts(model: Model) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def optimiser_doubts(model: Model, optimum: OptimisationResult) -> Iterator[str]:
+def convergence_warnings(model: Model, optimum: OptimisationResult) -> Iterator[str]:
     """Whether the optimiser found a clear maximum of the likelihood."""
     se = np.sqrt(np.diag(optimum.covariance))
     varying = model.having("h2")
@@ -72,7 +72,7 @@ def optimiser_doubts(model: Model, optimum: OptimisationResult) -> Iterator[str]
         )
 
 
-def precision_doubts(estimates: pd.DataFrame) -> Iterator[str]:
+def precision_warnings(estimates: pd.DataFrame) -> Iterator[str]:
     """Whether the 95% confidence interval of density is too wide to be of use."""
     estimate, se = estimates["estimate"]["D"], estimates["se"]["D"]
     with np.errstate(all="ignore"):
@@ -87,7 +87,7 @@ def precision_doubts(estimates: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def data_doubts(survey: Survey, model: Model) -> Iterator[str]:
+def recapture_warnings(survey: Survey, model: Model) -> Iterator[str]:
     """Whether the survey holds enough to estimate σ."""
     if (
         "sigma" not in model.fixed
@@ -100,7 +100,7 @@ def data_doubts(survey: Survey, model: Model) -> Iterator[str]:
         )
 
 
-def mask_doubts(
+def mask_warnings(
     survey: Survey, masks: Sequence[Mask], widest: Detection, sigma: float
 ) -> Iterator[str]:
     """Whether the masks reach far enough for the `widest` function, and resolve `sigma`."""

@@ -15,7 +15,7 @@ from secr_widgets.engine.data.harm import Harm, ranked
 from secr_widgets.engine.data.tracks import Tracks
 
 FEWEST_MOVERS = 4
-MORE_SCATTERED = 12
+MORE_DISPERSED = 12
 """An animal is examined if its sum of squared distances is this many times any other's."""
 MANY_DETECTIONS, WIDER = 10, 4
 """It is also examined if it has so many detections, with this many times the others' variance."""
@@ -32,7 +32,7 @@ def dominant_animal(check: DataCheck, influence: Callable[[], pd.DataFrame]) -> 
     Such an animal's detections are far more scattered than the others'. That takes almost no time
     to see, so the `influence` of the animals is computed only if one is.
     """
-    if not (scattered := _scattered(Tracks.of_each(check.sessions))):
+    if not (scattered := _most_dispersed(Tracks.of_each(check.sessions))):
         return
     tracks, animal = scattered
     session, name = tracks.session, tracks.session.animals[animal]
@@ -55,7 +55,7 @@ def dominant_animal(check: DataCheck, influence: Callable[[], pd.DataFrame]) -> 
         )
 
 
-def _scattered(survey: list[Tracks]) -> tuple[Tracks, int] | None:
+def _most_dispersed(survey: list[Tracks]) -> tuple[Tracks, int] | None:
     """The animal whose detections are far more scattered than the others', if there is one."""
     squares = np.concatenate([tracks.squares for tracks in survey])
     if np.count_nonzero(squares > 1e-6) < FEWEST_MOVERS:
@@ -64,7 +64,7 @@ def _scattered(survey: list[Tracks]) -> tuple[Tracks, int] | None:
     second, first = map(int, np.argsort(squares)[-2:])
     variance = (squares.sum() - squares[first]) / (recaptures.sum() - recaptures[first])
     wide = squares[first] / recaptures[first] > WIDER * variance
-    if squares[first] > MORE_SCATTERED * squares[second] or (
+    if squares[first] > MORE_DISPERSED * squares[second] or (
         wide and recaptures[first] + 1 >= MANY_DETECTIONS
     ):
         return [(tracks, at) for tracks in survey for at in range(len(tracks.counts))][first]
