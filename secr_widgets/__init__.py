@@ -1,7 +1,6 @@
 """Learn spatially explicit capture-recapture, then analyse your own survey with it."""
 
 from secr_widgets import plots
-from secr_widgets import report as _report  # noqa: F401  (it gives a fit its `report`)
 from secr_widgets.course.asking import ask, outcome, predict, review
 from secr_widgets.course.checking import check
 from secr_widgets.course.gathering import class_progress

@@ -31,7 +31,7 @@ from secr_widgets.design.tradeoff import (
 )
 from secr_widgets.design.traffic_light import TrafficLight, judge
 from secr_widgets.engine.common.arrays import FloatArray, Seed
-from secr_widgets.engine.common.display import Plottable, counted, facts_html, figure, warnings_html
+from secr_widgets.engine.common.display import Axes, counted, facts_html, figure, warnings_html
 from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_OCCASIONS, MAX_PAIRS, within_limit
 from secr_widgets.engine.common.validation import (
     InputError,
@@ -57,7 +57,7 @@ ANY = 1e9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design(Plottable):
+class Design:
     """Detectors, a guess at the animals, and a number of occasions.
 
     `density` is per hectare: one number, one for each mask cell, or a covariate's name. Animals
@@ -510,6 +510,37 @@ class Design(Plottable):
             (f"Span of one {whole}", f"{span:,.0f} m, {span / (2 * self.range_radius):.2f} ranges"),
         ]
 
+    def plot(self, *, filled: bool = True, labels: bool = True, ax: "Axes | None" = None) -> "Axes":
+        """Draw contours of p(x), as `sw.plots.detection_contours` does.
+
+        p(x) is the probability that an animal with its activity centre at x is detected at least
+        once in the whole survey.
+
+        Parameters
+        ----------
+        filled : bool, default True
+            Whether to colour the map by p(x), as well as drawing the contours.
+        labels : bool, default True
+            Whether to write the value of p(x) on every second contour.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> design = sw.Design(sw.grid(), sw.Detection(g0=0.2, sigma=20), 5, density=10)
+        >>> design.plot(filled=False).get_xlabel()
+        'x (m)'
+        """
+        from secr_widgets.plots.designs import detection_contours
+
+        return detection_contours(self, filled=filled, labels=labels, ax=ax)
+
     def __repr__(self) -> str:
         size = f"{counted(len(self.detectors), 'detector')}, {counted(self.occasions, 'occasion')}"
         return f"<Design: {size}, RSE {self.rse:.1%}>"
@@ -557,7 +588,7 @@ class Design(Plottable):
 
 
 @dataclass(frozen=True)
-class OptimalSpacing(Plottable):
+class OptimalSpacing:
     """The best `spacing` in metres, the `rse` there, and the `design` with that spacing."""
 
     spacing: float
@@ -577,6 +608,30 @@ class OptimalSpacing(Plottable):
             ("As a multiple of σ", f"{self.relative:.2f}"),
             ("RSE there", figure(100 * self.rse, "%")),
         ]
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the predicted RSE of density against detector spacing, with the optimum marked.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> design = sw.Design(sw.grid(), sw.Detection(g0=0.2, sigma=20), 5, density=10)
+        >>> design.optimal_spacing().plot().get_ylabel()
+        'Predicted RSE'
+        """
+        from secr_widgets.plots.designs import optimum_curve
+
+        return optimum_curve(self, ax=ax)
 
     def _repr_html_(self) -> str:
         return facts_html("Spacing", self.facts()) + warnings_html("Warning", self.warnings)

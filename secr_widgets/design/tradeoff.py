@@ -10,7 +10,7 @@ import pandas as pd
 
 from secr_widgets.design.power import assumption
 from secr_widgets.engine.common.arrays import BoolArray
-from secr_widgets.engine.common.display import Plottable, counted, verbatim
+from secr_widgets.engine.common.display import Axes, counted, verbatim
 
 SIZES = (0.6, 0.8, 1, 1.2, 1.45)
 """The sides of the grids to try, as multiples of the present side."""
@@ -27,7 +27,7 @@ Layout = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CostAndPower(Plottable, Generic[Plan]):
+class CostAndPower(Generic[Plan]):
     """Plans, with their power to show that density was multiplied by `ratio`.
 
     Row i of `table` is about `designs[i]`, and row 0 is the present design. Its columns are
@@ -46,6 +46,34 @@ class CostAndPower(Plottable, Generic[Plan]):
     def frontier(self) -> pd.DataFrame:
         """The efficient rows, cheapest first."""
         return self.table[self.table["efficient"]].sort_values("cost")
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the power of each plan against its total cost.
+
+        A line joins the plans that give the most power for their cost, and a ring marks the
+        present design.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> design = sw.Design(sw.grid(), sw.Detection(g0=0.2, sigma=20), 5, density=10)
+        >>> plans = design.cost_and_power(sw.Costs(detector=10, visit=1))
+        >>> plans.plot().get_xlabel()
+        'Total cost'
+        """
+        from secr_widgets.plots.designs import cost_and_power_curve
+
+        return cost_and_power_curve(self, ax=ax)
 
     def __repr__(self) -> str:
         return f"<CostAndPower: {counted(len(self.table), 'plan')}, {len(self.frontier)} efficient>"

@@ -4,5 +4,3 @@
 `cameras` and `trapping` each read one form of field records, and `records` turns what they read
 into a survey. `datasets.py` fetches published surveys, and `practice` makes up others.
 """
-
-from secr_widgets.io.surveys import writing  # noqa: F401  (gives data their `write` method)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import choice, generator
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import make_mask
@@ -22,7 +23,6 @@ from secr_widgets.io.practice.folders import write_missing
 from secr_widgets.io.practice.ocelots import camera_study
 from secr_widgets.io.practice.voles import trapping_study
 from secr_widgets.io.surveys.reading import read_survey
-from secr_widgets.io.tables.sources import FilePath
 
 __all__ = [
     "Unavailable",

@@ -1,6 +1,5 @@
 """Matplotlib functions. Each takes an optional `ax` and returns it."""
 
-from secr_widgets.plots import checks, influence, style  # noqa: F401  (they give results a `plot`)
 from secr_widgets.plots.alternatives import show
 from secr_widgets.plots.calendar import effort_calendar
 from secr_widgets.plots.curves import convergence, detection_curve

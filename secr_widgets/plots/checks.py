@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.data.check import DataCheck
 from secr_widgets.engine.data.findings import MOST_DESCRIBED, Suspect
 from secr_widgets.engine.data.survey import Survey
@@ -16,8 +15,7 @@ LINE_HEIGHT = 0.085
 """The least distance between two numbers, as a share of the map's longer side."""
 
 
-@plot_of(DataCheck)
-def _suspects_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
+def flagged_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
     """The detections, with a ring round each flagged place and the number of its warning."""
     ax = map_axes(ax)
     for mask in dict.fromkeys(check.masks):

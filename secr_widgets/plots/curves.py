@@ -6,12 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.engine.common.arrays import HA_PER_KM2
-from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, TRUTH, axes, title
 
 
-@plot_of(Detection)
 def detection_curve(
     detection: Detection,
     *,

@@ -13,7 +13,7 @@ from secr_widgets.design.power import assumption, change_interval, power
 from secr_widgets.design.tradeoff import CostAndPower, change_in_words
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
-from secr_widgets.engine.common.display import counted, plot_of
+from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import InputError, choice
 from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
 from secr_widgets.plots.style import (
@@ -32,7 +32,6 @@ from secr_widgets.plots.style import (
 LEVELS = np.arange(1, 10) / 10
 
 
-@plot_of(Design)
 def detection_contours(
     design: Design, *, filled: bool = True, labels: bool = True, ax: Axes | None = None
 ) -> Axes:
@@ -72,8 +71,8 @@ def spacing_curve(
     return draw_spacing(table, design.optimal_spacing(), show, design.detectors.spacing, ax)
 
 
-@plot_of(OptimalSpacing)
-def _optimum(best: OptimalSpacing, *, ax: Axes | None = None) -> Axes:
+def optimum_curve(best: OptimalSpacing, *, ax: Axes | None = None) -> Axes:
+    """What `OptimalSpacing.plot` draws."""
     return draw_spacing(best.design.spacing_curve(), best, "rse", None, ax)
 
 
@@ -156,8 +155,8 @@ def change_band(
     return ax
 
 
-@plot_of(CostAndPower)
-def _cost_and_power(plans: CostAndPower[Design], *, ax: Axes | None = None) -> Axes:
+def cost_and_power_curve(plans: CostAndPower[Any], *, ax: Axes | None = None) -> Axes:
+    """What `CostAndPower.plot` draws."""
     ax, table, frontier = axes(ax), plans.table[["cost", "power"]], plans.frontier
     doubtful = plans.table["doubtful"]
     ax.axhline(0.8, color=MUTED, ls=":")

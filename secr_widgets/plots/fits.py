@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
-from secr_widgets.engine.common.display import percent, plot_of
+from secr_widgets.engine.common.display import percent
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.curves import detection_curve
@@ -28,7 +28,6 @@ from secr_widgets.plots.style import (
 MAX_CONTOURS = 5
 
 
-@plot_of(Fit)
 def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The fitted detection function, with its confidence band."""
     detection = fit.detection

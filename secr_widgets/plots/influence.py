@@ -3,13 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.common.display import counted, plot_of
+from secr_widgets.engine.common.display import counted
 from secr_widgets.inference.results.influence import MOST_SHOWN, Influence
 from secr_widgets.plots.style import ESTIMATE, INK, axes, literal, title
 
 
-@plot_of(Influence)
-def _influence_bars(influence: Influence, *, ax: Axes | None = None) -> Axes:
+def influence_bars(influence: Influence, *, ax: Axes | None = None) -> Axes:
     """A bar for each of the most influential animals, with the largest change at the top."""
     top, several = influence.head(MOST_SHOWN), influence["session"].nunique() > 1
     names = [

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import Bounds
-from secr_widgets.engine.common.display import counted, plot_of
+from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import choice
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
@@ -76,7 +76,6 @@ def mark_detectors(ax: Axes, detectors: Detectors, size: float = 4) -> None:
     mark(ax, "detector", detectors.xy, size, label="Detector")
 
 
-@plot_of(Detectors)
 def detector_map(detectors: Detectors, *, labels: bool = False, ax: Axes | None = None) -> Axes:
     """The layout, with each detector's ID if `labels` is true."""
     ax = map_axes(ax)
@@ -89,7 +88,6 @@ def detector_map(detectors: Detectors, *, labels: bool = False, ax: Axes | None 
     return ax
 
 
-@plot_of(Mask)
 def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None) -> Axes:
     """The cells of a mask, coloured by a `covariate` if one is named."""
     values = None if covariate is None else mask.covariate(covariate)
@@ -118,7 +116,6 @@ def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None
     return ax
 
 
-@plot_of(Survey)
 def survey_map(
     survey: Survey, *, session: str | None = None, corners: bool = False, ax: Axes | None = None
 ) -> Axes:

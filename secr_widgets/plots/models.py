@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
-from secr_widgets.engine.common.display import percent, plot_of
+from secr_widgets.engine.common.display import percent
 from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.engine.data.session import Session
 from secr_widgets.inference.results.effects import effects_in
@@ -82,7 +82,6 @@ def effect(
     return ax
 
 
-@plot_of(GoodnessOfFit)
 def goodness_of_fit(check: GoodnessOfFit, by: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Observed counts against the model's, by "animal", "detector", "occasion" or "distance".
 

@@ -5,13 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.common.display import plot_of
 from secr_widgets.engine.common.validation import choice
 from secr_widgets.inference.bayes.posterior import Posterior
 from secr_widgets.plots.style import MODEL, TRUTH, axes, title
 
 
-@plot_of(Posterior)
 def posterior_histogram(posterior: Posterior, *, ax: Axes | None = None) -> Axes:
     """A histogram of the draws of N, from the number detected up to its upper limit, M."""
     detected = posterior.survey.n_animals

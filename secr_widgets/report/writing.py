@@ -15,9 +15,8 @@ import pandas as pd
 
 from secr_widgets import plots
 from secr_widgets.engine.common.densities import area_unit, readable_unit
-from secr_widgets.engine.common.display import figure, percent, verbatim, warnings_html
+from secr_widgets.engine.common.display import RCall, figure, percent, verbatim, warnings_html
 from secr_widgets.engine.common.validation import DataWarning, InputError, instance
-from secr_widgets.engine.common.writable import RCall, writer_of
 from secr_widgets.engine.data.overview import period_text, place_facts
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.inference.model.links import COLUMNS
@@ -83,7 +82,6 @@ class Report:
         )
 
 
-@writer_of(Fit)
 def write_report(
     fit: Fit,
     path: object,

@@ -5,6 +5,20 @@ import json
 import pytest
 from promises.record import RELEASES, public_surface
 
+# These were released as `(*paths, **options)` or `(**options)`, and accepted the arguments below.
+FORWARDED = {
+    "sw.Design.plot": ["*", "filled=True", "labels=True", "ax=None"],
+    "sw.Detection.plot": ["*", "hazard=False", "max_distance=None", "ax=None"],
+    "sw.Detectors.plot": ["*", "labels=False", "ax=None"],
+    "sw.Detectors.write": ["path", "*", "comment=''", "overwrite=False"],
+    "sw.Fit.plot": ["*", "ax=None"],
+    "sw.Mask.plot": ["*", "covariate=None", "ax=None"],
+    "sw.Mask.write": ["path", "*", "covariate=None", "overwrite=False"],
+    "sw.Posterior.plot": ["*", "ax=None"],
+    "sw.Survey.plot": ["*", "session=None", "corners=False", "ax=None"],
+    "sw.Survey.write": ["captures", "detectors=None", "*", "overwrite=False"],
+}
+
 
 def by_position(arguments):
     stop = next((i for i, text in enumerate(arguments) if text[0] == "*"), len(arguments))
@@ -26,6 +40,7 @@ def breaks(old, new):
 @pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda path: path.name)
 def test_released_names_keep_their_arguments_in_order_with_their_defaults(release):
     released = json.loads((release / "signatures.json").read_text(encoding="utf-8"))
+    released |= {name: real for name, real in FORWARDED.items() if "**options" in released[name]}
     today = public_surface()
     assert sorted(released.keys() - today.keys()) == []
     broken = {name: breaks(old, today[name]) for name, old in released.items()}

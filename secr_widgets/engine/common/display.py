@@ -1,11 +1,17 @@
 """How results show themselves in a notebook, without the engine depending on matplotlib."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any, TypeVar
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes  # For the annotations of the `plot` methods.
+else:
+    Axes = Any
 
 UNITS = {
     "D": "animals per ha",
@@ -18,26 +24,16 @@ UNITS = {
     "N": "animals",
     "sd": "link scale",
 }
-_PLOTS: dict[type, Callable[..., Any]] = {}
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+FilePath = str | PathLike[str]
 
 
-class Plottable:
-    """Gives a result a `plot` method, which `secr_widgets.plots` fills in with `plot_of`."""
+class RCall(str):
+    """A line of R, which a notebook shows without quotes."""
 
-    def plot(self, **options: Any) -> Any:
-        """Draw this with its function in `sw.plots`, on `ax=` if given, and return the axes."""
-        return _PLOTS[type(self)](self, **options)
+    __slots__ = ()
 
-
-def plot_of(result: type[Plottable]) -> Callable[[_Function], _Function]:
-    """Make the decorated function the one that `result.plot()` calls."""
-
-    def register(function: _Function) -> _Function:
-        _PLOTS[result] = function
-        return function
-
-    return register
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def verbatim(html: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from secr_widgets.engine.common.display import Plottable, counted, warnings_html
+from secr_widgets.engine.common.display import Axes, counted, warnings_html
 from secr_widgets.engine.data.findings import Suspect
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
@@ -13,7 +13,7 @@ ALL_CLEAR = "The data check gave no warnings."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DataCheck(Plottable):
+class DataCheck:
     """The result of `survey.check()`. Its `plot()` marks the flagged records on a map.
 
     Attributes
@@ -48,6 +48,33 @@ class DataCheck(Plottable):
         rows = [(s.kind, s.name, s.message, numbers[s.warning]) for s in self.suspects]
         columns = ["kind", "name", "message", "warning"]
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), columns)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw a map of the detections, with a ring round each flagged record.
+
+        The number beside a ring is that of the warning which describes the record.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+        >>> survey.check().plot().get_xlabel()
+        'x (m)'
+        """
+        from secr_widgets.plots.checks import flagged_map
+
+        return flagged_map(self, ax=ax)
 
     def __repr__(self) -> str:
         found = [f"Warning {n}: {text}" for n, text in enumerate(self.warnings, 1)]

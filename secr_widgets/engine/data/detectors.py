@@ -20,7 +20,7 @@ from secr_widgets.engine.common.arrays import (
     distances,
     frozen,
 )
-from secr_widgets.engine.common.display import Plottable, counted, facts_html
+from secr_widgets.engine.common.display import Axes, FilePath, RCall, counted, facts_html
 from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
 from secr_widgets.engine.common.validation import (
     InputError,
@@ -30,7 +30,6 @@ from secr_widgets.engine.common.validation import (
     points,
     positive,
 )
-from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.edges import Edges
 from secr_widgets.engine.data.projection import (
@@ -45,7 +44,7 @@ EXCLUSIVE_TYPES = ("multi", "single", "polygonX", "transectX")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Detectors(Plottable, Writable):
+class Detectors:
     """An array of detectors of one type.
 
     `xy` is (detectors, 2), in metres. `ids` default to "1", "2", ... `usage` is (detectors,
@@ -203,6 +202,65 @@ class Detectors(Plottable, Writable):
             return table
         xy, owner = shapely.get_coordinates(self.shapes, return_index=True)
         return table.iloc[owner].assign(x=xy[:, 0], y=xy[:, 1]).reset_index(drop=True)
+
+    def plot(self, *, labels: bool = False, ax: "Axes | None" = None) -> "Axes":
+        """Draw a map of the detectors, as `sw.plots.detector_map` does.
+
+        Parameters
+        ----------
+        labels : bool, default False
+            Whether to write each detector's ID beside it.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.grid(4, 3).plot(labels=True).get_xlabel()
+        'x (m)'
+        """
+        from secr_widgets.plots.maps import detector_map
+
+        return detector_map(self, labels=labels, ax=ax)
+
+    def write(
+        self, path: "FilePath", *, comment: str = "", overwrite: bool = False
+    ) -> RCall | None:
+        """Write the detectors to a text file that R's secr reads, or to a file for a GPS.
+
+        The text file has one line per detector: its ID, x and y in metres, any usage, and then any
+        covariates after a slash. A polygon or transect has one line per vertex.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. A name that ends in .gpx or .kml gives waypoints for a GPS, for
+            which the detectors must have a coordinate system (`crs`).
+        comment : str, default ""
+            Text for the top of a text file. Each of its lines is written after a #.
+        overwrite : bool, default False
+            Whether to replace a file that already exists.
+
+        Returns
+        -------
+        str or None
+            The line of R that reads the text file, or None for waypoints.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> r_code = sw.grid(4, 3).write("traps.txt", comment="North meadow", overwrite=True)
+        >>> len(sw.read_detectors("traps.txt", detector="proximity"))
+        12
+        """
+        from secr_widgets.io.surveys.writing import write_detectors
+
+        return write_detectors(self, path, comment, overwrite)
 
     def __repr__(self) -> str:
         return f"<Detectors: {counted(len(self), f'{self.detector} detector')}>"

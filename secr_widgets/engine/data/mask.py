@@ -20,7 +20,7 @@ from secr_widgets.engine.common.arrays import (
     IntArray,
     bounds_of,
 )
-from secr_widgets.engine.common.display import Plottable, facts_html
+from secr_widgets.engine.common.display import Axes, FilePath, RCall, facts_html
 from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
 from secr_widgets.engine.common.validation import (
     DataWarning,
@@ -32,7 +32,6 @@ from secr_widgets.engine.common.validation import (
     points,
     positive,
 )
-from secr_widgets.engine.common.writable import READERS, Writable
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.projection import (
@@ -51,7 +50,7 @@ class MapSource:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Mask(Plottable, Writable):
+class Mask:
     """Square cells, `spacing` metres wide, centred on `xy`. `covariates` has a row a cell.
 
     `buffer` is set if the cells are simply all those within that many metres of the detectors.
@@ -156,7 +155,9 @@ class Mask(Plottable, Writable):
         accounts, keep = [self.account], np.ones(len(self), dtype=bool)
         for name, given in covariates.items():
             if is_map(given) or isinstance(given, MapSource):
-                given, account = READERS["covariate"](given, name, self)
+                from secr_widgets.io.maps.layers import read_covariate
+
+                given, account = read_covariate(given, name, self)
                 accounts, keep = [*accounts, account], keep & given.notna().to_numpy()
             values = given(*self.xy.T) if callable(given) else given
             classes = isinstance(getattr(values, "dtype", None), pd.CategoricalDtype)
@@ -259,6 +260,66 @@ class Mask(Plottable, Writable):
         """A row a cell: x, y and the covariates."""
         table = pd.DataFrame(self.xy, columns=["x", "y"])
         return pd.concat([table, self.covariates.reset_index(drop=True)], axis=1)
+
+    def plot(self, *, covariate: str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw a map of the habitat mask, as `sw.plots.mask_map` does.
+
+        Parameters
+        ----------
+        covariate : str, optional
+            The covariate by which to colour the cells. By default they all have one colour.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=80).with_covariates(east=lambda x, y: x)
+        >>> mask.plot(covariate="east").get_xlabel()
+        'x (m)'
+        """
+        from secr_widgets.plots.maps import mask_map
+
+        return mask_map(self, covariate=covariate, ax=ax)
+
+    def write(
+        self, path: "FilePath", *, covariate: str | None = None, overwrite: bool = False
+    ) -> RCall | None:
+        """Write the habitat mask to a text file that R's secr reads, or to a GeoTIFF for a GIS.
+
+        The text file has one line per cell: x and y in metres, and then all the covariates.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. A name that ends in .tif gives a GeoTIFF.
+        covariate : str, optional
+            The numeric covariate that a GeoTIFF is to hold. The default is "D" if the mask has
+            it, or else the mask's only covariate. A mask with none has 1 in every cell.
+        overwrite : bool, default False
+            Whether to replace a file that already exists.
+
+        Returns
+        -------
+        str or None
+            The line of R that reads the text file, or None for a GeoTIFF.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=80, spacing=10)
+        >>> r_code = mask.write("mask.txt", overwrite=True)
+        >>> len(sw.read_mask("mask.txt")) == len(mask)
+        True
+        """
+        from secr_widgets.io.surveys.writing import write_mask
+
+        return write_mask(self, path, covariate, overwrite)
 
     def __repr__(self) -> str:
         return f"<Mask: {len(self):,} cells of {self.spacing:.4g} m, {self.area:,.5g} ha>"

@@ -13,7 +13,6 @@ from shapely.geometry.base import BaseGeometry
 from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray, FloatArray
 from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, points
-from secr_widgets.engine.common.writable import READERS
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.projection import (
     Crs,
@@ -89,7 +88,9 @@ def as_region(name: str, value: RegionLike, crs: "Crs | None" = None) -> BaseGeo
         origin = Origin(account, crs, any(origin.chosen for origin in origins))
         return whole if account == Account() else with_origin(whole, origin)
     if is_map(value):
-        value = READERS["region"](value)
+        from secr_widgets.io.maps.regions import read_region
+
+        value = read_region(value)
     if crs and (origin := origin_of(value)).crs and origin.crs != crs:
         moved = shapely.make_valid(reprojected(value, origin.crs, crs), method="structure")
         return with_origin(moved, Origin(origin.account, crs))

@@ -7,9 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.display import UNITS, Plottable, counted, facts_html, warnings_html
+from secr_widgets.engine.common.display import (
+    UNITS,
+    Axes,
+    FilePath,
+    RCall,
+    counted,
+    facts_html,
+    warnings_html,
+)
 from secr_widgets.engine.common.validation import InputError, choice, instance
-from secr_widgets.engine.common.writable import Writable
 from secr_widgets.engine.data.account import TITLE, Account
 from secr_widgets.engine.data.check import DataCheck
 from secr_widgets.engine.data.covariates import Table, with_covariates
@@ -26,7 +33,7 @@ from secr_widgets.engine.data.suspects import survey_findings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Survey(Plottable, Writable):
+class Survey:
     """One or more sessions. `notes` are warnings that any analysis of them should repeat."""
 
     sessions: tuple[Session, ...]
@@ -229,6 +236,78 @@ class Survey(Plottable, Writable):
                 end = {"session": session.name, "animal": "NONE", "occasion": session.occasions}
                 tables.append(pd.DataFrame([end]))
         return pd.concat([t for t in tables if len(t)] or tables, ignore_index=True)
+
+    def plot(
+        self, *, session: str | None = None, corners: bool = False, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw a map of the detections, as `sw.plots.survey_map` does.
+
+        Each animal has its own colour, and a line joins its detections in order of occasion.
+
+        Parameters
+        ----------
+        session : str, optional
+            The name of the session to draw. By default all the sessions are overlaid.
+        corners : bool, default False
+            Whether to write the ID of the detector nearest to each corner of the layout.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+        >>> survey.plot().get_xlabel()
+        'x (m)'
+        """
+        from secr_widgets.plots.maps import survey_map
+
+        return survey_map(self, session=session, corners=corners, ax=ax)
+
+    def write(
+        self,
+        captures: "FilePath",
+        detectors: "FilePath | Mapping[str, FilePath] | None" = None,
+        *,
+        overwrite: bool = False,
+    ) -> RCall:
+        """Write the survey as the capture file and the detector file that R's secr reads.
+
+        Parameters
+        ----------
+        captures : str or Path
+            The file for the detections, which has one line for each.
+        detectors : str, Path or dict
+            The file for the detectors, which must be given. If the sessions differ in their
+            detectors or occasions, each needs its own file: give a pattern such as
+            "traps_{session}.txt", or a dict from each session's name to its file.
+        overwrite : bool, default False
+            Whether to replace a file that already exists.
+
+        Returns
+        -------
+        str
+            The R code that reads the files.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+        >>> r_code = survey.write("captures.txt", "traps.txt", overwrite=True)
+        >>> again = sw.read_survey("captures.txt", "traps.txt", detector="proximity")
+        >>> again.n_detections == survey.n_detections
+        True
+        """
+        from secr_widgets.io.surveys.writing import write_survey
+
+        return write_survey(self, captures, detectors, overwrite)
 
     def __repr__(self) -> str:
         totals = f"{counted(self.n_animals, 'animal')}, {counted(self.n_detections, 'detection')}"

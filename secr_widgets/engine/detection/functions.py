@@ -7,7 +7,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.display import Plottable, facts_html
+from secr_widgets.engine.common.display import Axes, facts_html
 from secr_widgets.engine.common.validation import InputError, choice, number, positive
 
 PARAMETERS: dict[str, tuple[str, ...]] = {
@@ -61,7 +61,7 @@ def shape(
 
 
 @dataclass(frozen=True)
-class Detection(Plottable):
+class Detection:
     """A detection function and its parameters; `sigma` and `w` are in metres.
 
     HN, EX and HR give a probability, `g0 * k(d)`. HHN, HEX, HHR, HAN, HVP and HCG give a hazard,
@@ -140,6 +140,36 @@ class Detection(Plottable):
     def probability(self, distance: ArrayLike) -> FloatArray:
         """Probability of detection on one occasion by a lone detector `distance` metres away."""
         return -np.expm1(-self.hazard(distance))
+
+    def plot(
+        self, *, hazard: bool = False, max_distance: float | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw the detection function against distance, as `sw.plots.detection_curve` does.
+
+        Parameters
+        ----------
+        hazard : bool, default False
+            Whether to draw the hazard per occasion in place of the probability of detection.
+        max_distance : float, optional
+            The end of the distance axis, in metres. The default is 4 `sigma`, plus any `w`.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> ax = sw.Detection(g0=0.2, sigma=20).plot()
+        >>> float(ax.get_xlim()[1])
+        80.0
+        """
+        from secr_widgets.plots.curves import detection_curve
+
+        return detection_curve(self, hazard=hazard, max_distance=max_distance, ax=ax)
 
     def _repr_html_(self) -> str:
         facts = [

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray
-from secr_widgets.engine.common.display import Plottable, counted, estimates_html, warnings_html
+from secr_widgets.engine.common.display import Axes, counted, estimates_html, warnings_html
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.bayes.priors import Priors
@@ -26,7 +26,7 @@ def reaches_upper_limit(sizes: FloatArray, ceiling: int) -> bool:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior(Plottable):
+class Posterior:
     """The result of `sample_posterior`.
 
     `draws` has a row for each chain and draw. For some of them, `centres` (draws, M, 2) and `real`
@@ -88,6 +88,35 @@ class Posterior(Plottable):
                 "would change noticeably in another run. Sample again with more draws."
             )
         return [*found, *self._data_warnings]
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw a histogram of the posterior draws of N, as `sw.plots.posterior_histogram` does.
+
+        A dashed line marks M, the size of the augmented population. The draws should stay well
+        below it.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.3, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(4, 4), detection, 5, density=10, seed=1)
+        >>> posterior = sw.sample_posterior(survey, draws=200, seed=1)
+        >>> posterior.plot().get_ylabel()
+        'Draws'
+        """
+        from secr_widgets.plots.posteriors import posterior_histogram
+
+        return posterior_histogram(self, ax=ax)
 
     def __repr__(self) -> str:
         warnings = (f"Warning: {warning}" for warning in self.warnings)

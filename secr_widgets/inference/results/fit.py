@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
 from secr_widgets.engine.common.display import (
-    Plottable,
+    Axes,
     counted,
     estimates_html,
     figure,
@@ -29,7 +29,6 @@ from secr_widgets.engine.common.validation import (
     instance,
     suggestion,
 )
-from secr_widgets.engine.common.writable import WRITERS
 from secr_widgets.engine.data.harm import worst_first
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import Crs
@@ -51,9 +50,12 @@ from secr_widgets.inference.results.notes import density_notes, notes_on
 from secr_widgets.inference.results.profile import profile_interval
 from secr_widgets.inference.results.simulation import FittedSimulator
 
+if TYPE_CHECKING:
+    from secr_widgets.report.writing import Report
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Plottable):
+class Fit:
     """The result of `fit`. `masks` has one for each session of `survey`.
 
     `level` is the confidence level of every interval that the fit gives.
@@ -329,7 +331,7 @@ class Fit(Plottable):
         checks: Iterable[GoodnessOfFit | ClosureTest] = (),
         region: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None = None,
         overwrite: bool = False,
-    ) -> Any:
+    ) -> "Report":
         """Write one self-contained HTML page: data, maps, models, estimates, warnings and methods.
 
         Densities are per `units`: "ha", "km2" or "100 km2", by default whichever reads best. `text`
@@ -339,8 +341,36 @@ class Fit(Plottable):
         The result has the page's `path`, `estimates`, `methods`, `r_code` and `warnings`. Its
         `write_r(folder)` saves the data with a script that repeats the fit in R.
         """
-        options = units, title, text, candidates, checks, region, overwrite
-        return WRITERS[Fit](self, path, *options)
+        from secr_widgets.report.writing import write_report
+
+        return write_report(self, path, units, title, text, candidates, checks, region, overwrite)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the fitted detection function with its confidence band.
+
+        This is the same as `sw.plots.fitted_curve`.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+        >>> sw.fit(survey).plot().get_xlabel()
+        'Distance from activity centre (m)'
+        """
+        from secr_widgets.plots.fits import fitted_curve
+
+        return fitted_curve(self, ax=ax)
 
     def __repr__(self) -> str:
         messages = [*(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray, Seed
-from secr_widgets.engine.common.display import Plottable, facts_html, warnings_html
+from secr_widgets.engine.common.display import Axes, facts_html, warnings_html
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import generator, integer
 from secr_widgets.engine.data.survey import Survey
@@ -91,7 +91,7 @@ STATISTICS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GoodnessOfFit(Plottable):
+class GoodnessOfFit:
     """The result of `fit.goodness_of_fit`.
 
     `p_values` has one for each of eight statistics. `p_value` is the chance that a survey from the
@@ -138,6 +138,37 @@ class GoodnessOfFit(Plottable):
             (f"{STATISTICS[name].title} ({name})", f"p = {p:.3f}")
             for name, p in self.p_values.items()
         ]
+
+    def plot(self, by: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the observed counts against those simulated from the fitted model.
+
+        This is the same as `sw.plots.goodness_of_fit`.
+
+        Parameters
+        ----------
+        by : {"animal", "detector", "occasion", "distance"}, optional
+            The counts to draw. By default each of the four gets a panel, and the first panel is
+            returned. If only `ax` is given, the counts by animal are drawn.
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+        >>> check = sw.fit(survey).goodness_of_fit(seed=1)
+        >>> check.plot(by="distance").get_title()[:11]
+        'By distance'
+        """
+        from secr_widgets.plots.models import goodness_of_fit
+
+        return goodness_of_fit(self, by, ax=ax)
 
     def __repr__(self) -> str:
         each = (f"{title}: {p}" for title, p in self._facts)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
-from secr_widgets.engine.common.display import Plottable, counted, figure, verbatim
+from secr_widgets.engine.common.display import Axes, counted, figure, verbatim
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.inference.likelihood.total import Likelihood
@@ -21,7 +21,7 @@ LONG_STEP = 0.5
 MOST_SHOWN = 10
 
 
-class Influence(Plottable, pd.DataFrame):  # type: ignore[misc]
+class Influence(pd.DataFrame):  # type: ignore[misc]
     """The result of `fit.influence()`: a DataFrame with one row per animal, largest change first.
 
     Its `plot()` draws the largest changes. Any part that you select is an ordinary DataFrame.
@@ -46,6 +46,34 @@ class Influence(Plottable, pd.DataFrame):  # type: ignore[misc]
     def to_frame(self) -> pd.DataFrame:
         """The same table as an ordinary DataFrame, which displays all of its rows and columns."""
         return pd.DataFrame(self, copy=True)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
+        """Draw a bar for each of the ten most influential animals.
+
+        A bar shows the percentage by which the estimate of density changes when that animal is
+        left out. The largest change is at the top.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+        >>> sw.fit(survey).influence().plot().get_xlabel()
+        'Change in density if the animal is left out (%)'
+        """
+        from secr_widgets.plots.influence import influence_bars
+
+        return influence_bars(self, ax=ax)
 
     def __repr__(self) -> str:
         return "\n".join([caption(self), readable(self).to_string()])

@@ -10,7 +10,6 @@ import shapely
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError, choice, flag
-from secr_widgets.engine.common.writable import reader_of
 from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.mask import MapSource, Mask
 from secr_widgets.engine.data.missing_codes import missing_code_warning, missing_codes
@@ -56,8 +55,7 @@ class Layer(MapSource):
     crs: Any = None
 
 
-@reader_of("covariate")
-def _covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]", Account]:
+def read_covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]", Account]:
     """A value for each cell, with gaps only in those to drop, and the account of them."""
     layer = given if isinstance(given, Layer) else Layer(given)
     source = name_of(layer.source)

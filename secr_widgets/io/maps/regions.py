@@ -15,7 +15,6 @@ from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError, points
-from secr_widgets.engine.common.writable import reader_of
 from secr_widgets.engine.data.projection import (
     DEGREES,
     as_crs,
@@ -37,7 +36,6 @@ from secr_widgets.io.tables.sources import Loaded, Source
 from secr_widgets.io.tables.units import Space, on_globe
 
 
-@reader_of("region")
 def read_region(
     source: Source | Sequence[Source],
     *,

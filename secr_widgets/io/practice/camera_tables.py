@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray, Seed
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import InputError, choice, generator, instance, number
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.projection import DEGREES, as_crs, transformed
@@ -18,7 +19,6 @@ from secr_widgets.io.practice.fieldwork import Camera, cameras_of
 from secr_widgets.io.practice.folders import made_folder
 from secr_widgets.io.tables.atomic import write_files
 from secr_widgets.io.tables.exports import csv_bytes
-from secr_widgets.io.tables.sources import FilePath
 
 FORMS = ("camtrapR", "camtrap-dp")
 Line = dict[str, Any]

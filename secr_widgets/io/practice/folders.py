@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.atomic import as_path, write_files
-from secr_widgets.io.tables.sources import FilePath
 
 
 def made_folder(folder: FilePath) -> Path:

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from secr_widgets.engine.common.arrays import Seed
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import flag, generator
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import make_mask
@@ -21,7 +22,6 @@ from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.io.practice.camera_tables import write_cameras
 from secr_widgets.io.practice.folders import write_missing
 from secr_widgets.io.practice.untidy import UNIDENTIFIED, Slips, made_untidy
-from secr_widgets.io.tables.sources import FilePath
 
 FILES = ("records.csv", "stations.csv", "lake.geojson")
 SYSTEM, CORNER, SPECIES = "EPSG:32616", np.array([290_000, 1_930_000]), "Leopardus pardalis"

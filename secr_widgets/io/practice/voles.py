@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from secr_widgets.engine.common.arrays import IntArray, Seed, distances
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import flag, generator
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import make_mask
@@ -17,7 +18,6 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.sampling import draw_detections
 from secr_widgets.io.practice.folders import write_missing
-from secr_widgets.io.tables.sources import FilePath
 
 SPECIES, SIDE, SPACING = "Bank vole", 8, 10
 DENSITIES = {"Fenced": 60, "Grazed": 30}

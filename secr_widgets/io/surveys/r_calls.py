@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from secr_widgets.engine.common.writable import RCall
+from secr_widgets.engine.common.display import RCall
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from secr_widgets.engine.common.display import listed
+from secr_widgets.engine.common.display import FilePath, RCall, listed
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.common.writable import RCall, writer_of
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
@@ -29,16 +28,13 @@ from secr_widgets.io.surveys.r_calls import (
 )
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.io.tables.journal import warn
-from secr_widgets.io.tables.sources import FilePath
 
 
-@writer_of(Survey)
 def write_survey(
     survey: Survey,
     captures: FilePath,
-    detectors: FilePath | Mapping[str, FilePath] | None = None,
-    *,
-    overwrite: bool = False,
+    detectors: FilePath | Mapping[str, FilePath] | None,
+    overwrite: bool,
 ) -> RCall:
     """Write the captures, and the detectors to one file, a dict of files, or "{session}.txt"."""
     if detectors is None:
@@ -73,9 +69,8 @@ def survey_texts(
     return files, capthist_call(survey, files[0][0], sharing), list(changes)
 
 
-@writer_of(Detectors)
 def write_detectors(
-    detectors: Detectors, path: FilePath, *, comment: str = "", overwrite: bool = False
+    detectors: Detectors, path: FilePath, comment: str, overwrite: bool
 ) -> RCall | None:
     """Write a line a detector or vertex: ID, x, y, usage, and covariates after a slash.
 
@@ -94,10 +89,7 @@ def write_detectors(
     return r_call("read.traps", _text_path(path), **trap_options([safe], "covnames"))
 
 
-@writer_of(Mask)
-def write_mask(
-    mask: Mask, path: FilePath, *, covariate: str | None = None, overwrite: bool = False
-) -> RCall | None:
+def write_mask(mask: Mask, path: FilePath, covariate: str | None, overwrite: bool) -> RCall | None:
     """Write a header, then a line a cell: x, y and covariates. Or one `covariate` as a GeoTIFF."""
     if is_raster(as_path(path)):
         names = list(map(str, mask.covariates))

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import InputError, flag
-from secr_widgets.io.tables.sources import FilePath
 
 
 def as_path(path: object) -> Path:

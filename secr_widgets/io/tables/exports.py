@@ -5,9 +5,9 @@ import gzip
 import numpy as np
 import pandas as pd
 
+from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.atomic import as_path, write_files
-from secr_widgets.io.tables.sources import FilePath
 
 
 def write_table(table: pd.DataFrame, path: FilePath, *, overwrite: bool = False) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.writable import RCall
+from secr_widgets.engine.common.display import RCall
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey

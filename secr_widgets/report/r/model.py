@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from secr_widgets.engine.common.display import joined
-from secr_widgets.engine.common.writable import RCall
+from secr_widgets.engine.common.display import RCall, joined
 from secr_widgets.inference.model.formulas import Factor
 from secr_widgets.inference.model.names import RESPONSES
 from secr_widgets.inference.model.predictors import Predictor

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from secr_widgets.engine.common.densities import HECTARES_IN
-from secr_widgets.engine.common.writable import RCall
+from secr_widgets.engine.common.display import RCall
 from secr_widgets.inference.results.abundance import habitat_in
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.io.surveys.r_calls import in_r, r_call

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+from secr_widgets.engine.common.display import RCall
 from secr_widgets.engine.common.validation import DataWarning, InputError
-from secr_widgets.engine.common.writable import RCall
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.io.surveys.r_calls import folded, in_r
 from secr_widgets.io.tables.atomic import as_path, write_files

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from secr_widgets.engine.common.writable import RCall
+from secr_widgets.engine.common.display import RCall
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.names import OWNERS
 from secr_widgets.inference.model.variables import Variable

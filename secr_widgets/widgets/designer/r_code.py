@@ -4,7 +4,7 @@ import textwrap
 
 from secr_widgets.design.design_warnings import OPTIMISED
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.writable import RCall
+from secr_widgets.engine.common.display import RCall
 from secr_widgets.io.surveys.r_calls import folded, in_r, r_call
 from secr_widgets.widgets.designer.fields import marked
 from secr_widgets.widgets.designer.scenario import Scenario

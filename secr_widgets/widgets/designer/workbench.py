@@ -10,11 +10,10 @@ import pandas as pd
 from secr_widgets.design.design import Design
 from secr_widgets.design.simulated_power import SimulatedPower, pairs_table
 from secr_widgets.design.workers import Workers, usable_cores
-from secr_widgets.engine.common.display import counted
+from secr_widgets.engine.common.display import FilePath, counted
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.atomic import as_path, write_files
-from secr_widgets.io.tables.sources import FilePath
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.base import App
 from secr_widgets.widgets.designer.fields import has_region
