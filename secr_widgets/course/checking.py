@@ -1,4 +1,4 @@
-"""Reply to a learner's answer: hints that climb with each wrong try, and a record of a pass."""
+"""Reply to a learner's answer: more help after each wrong try, and a record of a pass."""
 
 import logging
 from collections import Counter

@@ -187,7 +187,7 @@ def facts(*pairs: tuple[str, str]) -> str:
 
 
 def note(*lines: str) -> str:
-    """HTML for cautions in plain words, to put in an `ipywidgets.HTML`."""
+    """HTML for warnings in plain words, to put in an `ipywidgets.HTML`."""
     return "".join(f'<div class="sw-note" role="status">{escape(line)}</div>' for line in lines)
 
 

@@ -31,14 +31,14 @@ MODULES = (
     "labels",
     "backdrop",
     "painter",
-    "courier",
+    "throttle",
     "gestures",
     "view",
     "canvas",
 )
 PAGE = "clamp(340px, 62vh, 640px)"
 """A map's usual width: as much as leaves room for a row of controls on one screen."""
-VEIL = 0.75
+OPACITY = 0.75
 """Shading is this much thinner than in a plot, so that markers of any colour show on it."""
 Layer = dict[str, Any]
 Frames = tuple[Sequence[float], list[bytes]]
@@ -80,7 +80,7 @@ class Canvas(anywidget.AnyWidget):
     scene = traitlets.Dict().tag(sync=True)
     layers = traitlets.List[Layer]().tag(sync=True)
     overlay = traitlets.Dict().tag(sync=True)
-    herd = traitlets.Dict().tag(sync=True)
+    animals = traitlets.Dict().tag(sync=True)
     positions = traitlets.Bytes().tag(sync=True)
     flashes = traitlets.Dict().tag(sync=True)
     playback = traitlets.Dict().tag(sync=True)
@@ -139,14 +139,14 @@ class Canvas(anywidget.AnyWidget):
         readable = options.get("readable")
         readings = {
             "hundredths": np.rint(100 * picture).astype("u1").tobytes(),
-            "reading": readable if isinstance(readable, str) else "Chance",
+            "reading": readable if isinstance(readable, str) else "Probability",
         }
         self.overlay = {
             "bounds": bounds,
             "columns": picture.shape[1],
-            "rgba": (colours(picture) * [255, 255, 255, 255 * VEIL]).astype("u1").tobytes(),
+            "rgba": (colours(picture) * [255, 255, 255, 255 * OPACITY]).astype("u1").tobytes(),
             "legend": legend,
-            "ramp": (colours(np.linspace(0, 1, 5)) * [255, 255, 255, VEIL]).round(2).tolist(),
+            "ramp": (colours(np.linspace(0, 1, 5)) * [255, 255, 255, OPACITY]).round(2).tolist(),
             "crisp": options.get("crisp", False),
             **(readings if readable else {}),
         }

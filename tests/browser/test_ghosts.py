@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-FILLED = "view.player.dress(view.model.get('herd')).caught.filter(Boolean).length"
+FILLED = "view.player.restyle(view.model.get('animals')).caught.filter(Boolean).length"
 
 
 def test_the_chain_plays_and_the_map_agrees_with_the_draws(open_notebook):

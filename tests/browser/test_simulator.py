@@ -12,7 +12,7 @@ INK = "view.front.toDataURL()"
 REPLAY = """{
   view.rebuild();
   const {painter} = view, frames = [];
-  painter.animals = (herd, xy) => Object.assign(frames.at(-1), {xy: [...xy], filled: herd.caught});
+  painter.animals = (animals, xy) => Object.assign(frames.at(-1), {xy: [...xy], filled: animals.caught});
   painter.capture = (...given) => {
     frames.at(-1).rings += 1;
     frames.at(-1).lines += Number(given.length > 4);
@@ -50,7 +50,7 @@ def test_run_pause_slide_and_finish(open_notebook, subshells):
     assert notebook.value("sim.readout.occasion") == paused
     assert notebook.canvas_state("view.player.playback.committed") == paused
     expect(page.locator(".sw-facts")).to_contain_text(f"{paused} of 16")
-    caught = notebook.canvas_state("view.model.get('herd').caught.filter(Boolean).length")
+    caught = notebook.canvas_state("view.model.get('animals').caught.filter(Boolean).length")
     assert caught == notebook.value("sim.survey.n_animals")
 
     notebook.button("Resume").click()

@@ -14,14 +14,14 @@ def test_matrix_cells_hold_detector_ids_in_the_canvas_colours():
     sim.step(6)
     ax = sw.plots.capture_matrix(sim.survey)
     cells = {(int(t.get_position()[1]), int(t.get_position()[0])): t.get_text() for t in ax.texts}
-    animals, herd = sim.survey.session().animals, sim.canvas.herd
+    animals, drawn = sim.survey.session().animals, sim.canvas.animals
     for (animal, occasion), rows in sim.survey.to_frame().groupby(["animal", "occasion"]):
         row = animals.index(animal)
         assert cells[row, 0] == animal
         if len(rows) == 1:
             assert cells[row, occasion] == rows.detector.item()
         fill = ax.collections[0].get_facecolor().reshape(len(animals), -1, 4)[row, occasion]
-        assert to_hex(fill) == herd["colours"][herd["labels"].index(animal)]
+        assert to_hex(fill) == drawn["colours"][drawn["labels"].index(animal)]
 
 
 def test_a_large_matrix_says_which_part_it_shows():

@@ -43,7 +43,7 @@ def test_it_plays_the_chain_of_sample_posterior(app):
     app.step(59)
     posterior = sampled(app, 60)
     pd.testing.assert_frame_equal(app.draws, posterior.draws.loc[0])
-    assert app.canvas.herd["caught"] == posterior.real[-1].tolist()
+    assert app.canvas.animals["caught"] == posterior.real[-1].tolist()
     assert app.canvas.positions == app.canvas.pack(posterior.centres[-1])
     assert f"{posterior.draws['D'].mean():.2f} per ha" in text(app)
 
@@ -86,7 +86,7 @@ def test_too_few_ghosts_are_named_and_more_cure_it(app):
         app.controls["ghosts"].value = count
         assert app.draws.empty
         app.step(80)
-        assert len(app.canvas.herd["caught"]) == app.survey.n_animals + count
+        assert len(app.canvas.animals["caught"]) == app.survey.n_animals + count
         assert ("Too few ghosts" in text(app)) == warned
 
 

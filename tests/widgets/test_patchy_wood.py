@@ -67,6 +67,6 @@ def test_the_second_interval_is_a_t_interval_of_the_logs_when_plots_vary_little(
 
 
 def test_a_treatment_with_no_voles_has_no_interval(explorer):
-    explorer._luck[:] = 1
+    explorer._uniforms[:] = 1
     explorer.move(0, 0, (100, 100))
     assert np.isnan(list(explorer.intervals.values())).all()

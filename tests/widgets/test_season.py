@@ -239,7 +239,7 @@ def test_the_nights_pass_with_captures_by_sex_and_no_animals(season):
         assert drawn(season, "Female", "Male") == (captures.occasion < night).sum()
         assert drawn(season, "_F tonight", "_M tonight") == (captures.occasion == night).sum()
         assert season._map.ticking >= 1000
-        assert (season._map.herd, season._map.positions) == ({}, b"")
+        assert (season._map.animals, season._map.positions) == ({}, b"")
         season._map.on_tick()
     assert (season._map.ticking, season.status) == (0, "")
     assert "Fit" in buttons(season)

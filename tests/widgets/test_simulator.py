@@ -242,7 +242,7 @@ def test_differences_among_animals_show_on_the_canvas_and_in_the_captures():
     assert sim.pending == ("variation",)
     sim.reset()
     sim.step(10)
-    second, caught = (np.array(sim.canvas.herd[key]) for key in ("second", "caught"))
+    second, caught = (np.array(sim.canvas.animals[key]) for key in ("second", "caught"))
     assert 70 < second.sum() < 130
     assert caught.any()
     assert not caught[second].any()
@@ -251,7 +251,7 @@ def test_differences_among_animals_show_on_the_canvas_and_in_the_captures():
     sim.step(10)
     assert sim.controls["variation"].value == "Custom"
     assert sim.survey.to_frame().groupby("animal").occasion.nunique().max() == 1
-    assert np.array_equal(np.array(sim.canvas.herd["sizes"]) < 1, sim.canvas.herd["caught"])
+    assert np.array_equal(np.array(sim.canvas.animals["sizes"]) < 1, sim.canvas.animals["caught"])
     assert sim.status == ""
 
 

@@ -116,13 +116,13 @@ def test_expected_pairs_are_the_mean_of_simulated_ones():
 
 
 def test_dragging_you_shows_a_bad_guess_as_bad():
-    hill = sw.explorers.Likelihood()
-    drag(hill._hill, "_You", 16, 0.05)
-    assert (hill.controls["sigma"].value, hill.controls["g0"].value) == (16, 0.05)
-    seen, expected = (layer["paths"][1][2][1] for layer in hill._totals.layers[:2])
-    assert seen == hill.survey.n_movements > 5 * expected
-    hill.optimise()
-    assert hill._totals.layers[1]["paths"][1][2][1] == pytest.approx(seen, rel=0.2)
+    likelihood = sw.explorers.Likelihood()
+    drag(likelihood._surface_chart, "_You", 16, 0.05)
+    assert (likelihood.controls["sigma"].value, likelihood.controls["g0"].value) == (16, 0.05)
+    seen, expected = (layer["paths"][1][2][1] for layer in likelihood._totals.layers[:2])
+    assert seen == likelihood.survey.n_movements > 5 * expected
+    likelihood.optimise()
+    assert likelihood._totals.layers[1]["paths"][1][2][1] == pytest.approx(seen, rel=0.2)
 
 
 def test_repeats_pile_up_and_count_their_misses():

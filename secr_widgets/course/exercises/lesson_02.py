@@ -93,19 +93,19 @@ EXERCISES = [
         solution=lambda g, K: 1 - (1 - g) ** K,
         cases=[(0.2, 10), (0.5, 1), (np.array([0.0, 0.027, 1.0]), 5)],
         mistakes={
-            "Chances do not add: K * g can pass 1. Start from the chance of a miss.": (
+            "Probabilities do not add: K * g can pass 1. Start from the probability of a miss.": (
                 lambda g, K: K * g
             ),
-            "That is the chance of being missed every time. Take it from 1.": (
+            "That is the probability of being missed every time. Take it from 1.": (
                 lambda g, K: (1 - g) ** K
             ),
-            "That is the chance of being caught on every occasion.": lambda g, K: g**K,
-            "That is the chance of at least one miss. A miss has chance 1 - g.": (
+            "That is the probability of being caught on every occasion.": lambda g, K: g**K,
+            "That is the probability of at least one miss. A miss has probability 1 - g.": (
                 lambda g, K: 1 - g**K
             ),
         },
-        hint="One miss has chance 1 - g. What is the chance of K misses in a row?",
-        praise="One minus the chance of nothing but misses: lesson 03 uses this twice.",
+        hint="One miss has probability 1 - g. What is the probability of K misses in a row?",
+        praise="One minus the probability of nothing but misses: lesson 03 uses this twice.",
         retired=True,
     ),
     Exercise(
@@ -139,7 +139,7 @@ EXERCISES = [
             "Y": "Ten nights at 0.2 would add up to 2. The probabilities of the misses multiply.",
         },
         nudge="Think of two animals: one that lives at a camera, and one far away.",
-        hint="In ten nights one animal had a chance of 89%, and another 24%, with the same g0.",
+        hint="In ten nights p was 89% for one animal and 24% for another, with the same g0.",
         praise="The animals also range well beyond 150 m, so both of the claims were wrong.",
     ),
 ]

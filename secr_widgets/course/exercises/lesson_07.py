@@ -76,7 +76,7 @@ EXERCISES = [
             "That is every detection. An animal's first is not a recapture: take away p.": (
                 lambda D, a, p, c: D * a * np.sum(c)
             ),
-            "Not every animal has a first detection. Take away its chance p, rather than 1.": (
+            "Not every animal has a first detection. Take away its probability p, rather than 1.": (
                 lambda D, a, p, c: D * a * np.sum(c - 1)
             ),
             "That is E(n), the first detections. Recaptures are all the others: c - p.": (

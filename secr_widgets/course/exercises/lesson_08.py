@@ -115,7 +115,7 @@ EXERCISES = [
         solution=lambda D_hat, D: np.sqrt(np.mean((D_hat - D) ** 2)) / D,
         cases=[(np.array([11.0, 17.0]), 10), (np.array([0.4, 0.7, 0.55, 0.9]), 0.5)],
         mistakes={
-            "That is the scatter about the estimates' own mean. Measure from the truth, D.": (
+            "That is the spread about the estimates' own mean. Measure from the truth, D.": (
                 lambda D_hat, D: np.std(D_hat) / D
             ),
             "That is the bias alone. Square each error before you take the mean.": (
@@ -129,6 +129,6 @@ EXERCISES = [
             ),
         },
         hint="Square each of D_hat - D, take the mean, take its square root, and divide by D.",
-        praise="An RSE reports the scatter alone. This counts the bias too.",
+        praise="An RSE reports the standard deviation alone. This counts the bias too.",
     ),
 ]

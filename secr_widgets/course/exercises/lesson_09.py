@@ -94,7 +94,7 @@ EXERCISES = [
             "That is for one occasion. Over K occasions, K * h cues are expected.": (
                 lambda h, K, a: a * np.sum(1 - np.exp(-h))
             ),
-            "exp(-K * h) is the chance of finding no cue. Take it from 1.": (
+            "exp(-K * h) is the probability of finding no cue. Take it from 1.": (
                 lambda h, K, a: a * np.sum(np.exp(-K * h))
             ),
             "That is in cells. Multiply by a, the area of a cell.": (

@@ -20,8 +20,8 @@ def _draw_chance_real(chance_real: Callable[..., Any], ax: Any) -> None:
 def _draw_chance_of_moving(chance_of_moving: Callable[..., Any], ax: Any) -> None:
     ratio = np.linspace(0.02, 2, 100)
     for real, dashes, label in [(True, "-", "Real"), (False, ":", "Switched off")]:
-        chance = chance_of_moving(0.4 * ratio, np.full(100, 0.4), np.full(100, real))
-        ax.plot(ratio, chance, dashes, color=style.MODEL, label=label)
+        probability = chance_of_moving(0.4 * ratio, np.full(100, 0.4), np.full(100, real))
+        ax.plot(ratio, probability, dashes, color=style.MODEL, label=label)
     ax.set(xlabel="P new / P old", ylabel="Probability of moving", ylim=(0, 1.05))
     ax.legend(frameon=False)
 

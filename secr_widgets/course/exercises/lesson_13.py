@@ -20,7 +20,7 @@ from secr_widgets.io.practice.untidy import DEGREES_OUT, MISTYPED, TIME
 class _Answers:
     """The densities are per 100 km²."""
 
-    fates: dict[str, int]
+    statuses: dict[str, int]
     misread: tuple[str, str]
     on_land: float
     with_lake: float
@@ -50,8 +50,10 @@ def _answers() -> _Answers:
 
 
 def _share(*left_out: str) -> float:
-    fates = _answers().fates
-    return fates["unidentified"] / sum(n for fate, n in fates.items() if fate not in left_out)
+    statuses = _answers().statuses
+    return statuses["unidentified"] / sum(
+        n for status, n in statuses.items() if status not in left_out
+    )
 
 
 EXERCISES = [

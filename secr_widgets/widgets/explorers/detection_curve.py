@@ -1,4 +1,4 @@
-"""g0 is one point on a curve, and is not the chance of catching an animal."""
+"""g0 is one point on a curve, and is not the probability of catching an animal."""
 
 from collections.abc import Iterable
 
@@ -21,7 +21,7 @@ FARTHEST = 800
 
 
 class DetectionCurve(Explorer):
-    """The chance that one detector catches an animal centred `distance` metres away.
+    """The probability that one detector catches an animal centred `distance` metres away.
 
     `controls` lists those to show, from distance, occasions, g0 and sigma, which is in metres.
     `detection` holds the half-normal that is drawn.
@@ -61,14 +61,14 @@ class DetectionCurve(Explorer):
         (overall,) = detection_probability(grid(1, 1), self.detection, [(d, 0)], occasions)
         self._facts.value = facts(
             ("g0", f"{g0:.2f}"),
-            (f"Chance on one occasion at {d} m", f"{once:.3f}"),
+            (f"Probability on one occasion at {d} m", f"{once:.3f}"),
             (f"At least once in {counted(occasions, 'occasion')}", f"{overall:.3f}"),
         )
         x = np.linspace(0, FARTHEST, 161)
         survey = detection_probability(grid(1, 1), self.detection, np.outer(x, (1, 0)), occasions)
         self._curve.axes(
             ("Distance d from the detector to the centre (m)", (-20, FARTHEST)),
-            ("Chance of detection", (0, 1)),
+            ("Probability of detection", (0, 1)),
             f"The half-normal falls from {g0:.2f} at the detector to {once:.3f} at {d} m.",
             hint="Drag g0 up and down. Drag σ or the centre from side to side.",
         )

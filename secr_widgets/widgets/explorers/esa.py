@@ -38,7 +38,7 @@ class Esa(Explorer):
         self._map, self._pile, self._facts = Canvas(400), Canvas(400), ipywidgets.HTML()
         self._map.frame(
             (0, 0, SIDE, SIDE),
-            "Map of cells, shaded by the chance of detection.",
+            "Map of cells, shaded by the probability of detection.",
             "km",
             "Drag the Sweep line across.",
         )

@@ -11,7 +11,7 @@ from secr_widgets.inference.bayes.posterior import reaches_upper_limit
 from secr_widgets.plots.posteriors import size_histogram
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH, axes, title
 from secr_widgets.widgets.canvas import Canvas, detector_markers
-from secr_widgets.widgets.explorers.chain_reel import ChainReel
+from secr_widgets.widgets.explorers.draw_queue import DrawQueue
 
 OVERLAYS = {
     "none": "Nothing",
@@ -22,9 +22,9 @@ FEWEST_DRAWS = 50
 """Fewer than this say too little for a credible interval, or for a warning about M."""
 
 
-def show_ground(canvas: Canvas, reel: ChainReel) -> None:
+def show_ground(canvas: Canvas, queue: DrawQueue) -> None:
     """Frame the mask, with room for markers at its edge, and mark the detectors."""
-    chain = reel.chain
+    chain = queue.chain
     west, south, east, north = chain.mask.bounds
     rim = 0.02 * max(east - west, north - south)
     canvas.frame(
@@ -34,14 +34,14 @@ def show_ground(canvas: Canvas, reel: ChainReel) -> None:
     canvas.layers = [detector_markers("Detector", chain.session.detectors)]
 
 
-def show_herd(canvas: Canvas, reel: ChainReel) -> None:
+def show_animals(canvas: Canvas, queue: DrawQueue) -> None:
     """Each centre is a diamond: dotted if detected, and for a ghost, filled while it is on."""
-    n, ghosts = reel.chain.n, reel.chain.M - reel.chain.n
-    canvas.positions = canvas.pack(reel.now.centres)
-    canvas.herd = {
+    n, ghosts = queue.chain.n, queue.chain.M - queue.chain.n
+    canvas.positions = canvas.pack(queue.now.centres)
+    canvas.animals = {
         "colours": [ESTIMATE] * n + [MODEL] * ghosts,
-        "labels": [*reel.chain.session.animals, *(f"G{i + 1}" for i in range(ghosts))],
-        "caught": reel.now.real.tolist(),
+        "labels": [*queue.chain.session.animals, *(f"G{i + 1}" for i in range(ghosts))],
+        "caught": queue.now.real.tolist(),
         "second": [True] * n + [False] * ghosts,
         "sizes": [1.3] * n + [1] * ghosts,
         "centres": True,
@@ -52,25 +52,25 @@ def show_herd(canvas: Canvas, reel: ChainReel) -> None:
     }
 
 
-def show_overlay(canvas: Canvas, reel: ChainReel, overlay: str) -> None:
+def show_overlay(canvas: Canvas, queue: DrawQueue, overlay: str) -> None:
     """Shade the mask by one of `OVERLAYS`."""
-    data, mask = reel.chain.session, reel.chain.mask
+    data, mask = queue.chain.session, queue.chain.mask
     if overlay == "p":
-        p = detection_probability(data.detectors, reel.now.detection, mask, data.occasions)
+        p = detection_probability(data.detectors, queue.now.detection, mask, data.occasions)
         canvas.shade(mask, p, "Probability of detection, 0 to 1")
-    elif overlay == "centres" and reel.shown:
-        most = reel.visits.max()
-        top = figure(most / reel.shown / mask.cell_area, " per ha", 2)
-        canvas.shade(mask, reel.visits / most, f"Real centres, 0 to {top}", RAMPS["density"])
+    elif overlay == "centres" and queue.shown:
+        most = queue.visits.max()
+        top = figure(most / queue.shown / mask.cell_area, " per ha", 2)
+        canvas.shade(mask, queue.visits / most, f"Real centres, 0 to {top}", RAMPS["density"])
     else:
         canvas.overlay = {}
 
 
-def present(reel: ChainReel) -> list[tuple[str, str]]:
+def present(queue: DrawQueue) -> list[tuple[str, str]]:
     """The figures of the draw on the map."""
-    n, draw = reel.chain.n, reel.now.draw
+    n, draw = queue.chain.n, queue.now.draw
     return [
-        ("Draw", f"{reel.shown:,}"),
+        ("Draw", f"{queue.shown:,}"),
         ("N (detected + on)", f"{n} + {draw['N'] - n} = {draw['N']}"),
         ("ψ", f"{draw['psi']:.2f}"),
     ]

@@ -21,7 +21,7 @@ from secr_widgets.widgets.base import column, facts, labelled, note, row, select
 from secr_widgets.widgets.canvas import Canvas, Frames
 from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers import ghost_scene as scene
-from secr_widgets.widgets.explorers.chain_reel import ChainReel
+from secr_widgets.widgets.explorers.draw_queue import DrawQueue
 from secr_widgets.widgets.panel import Pacer, Panel
 
 CONTROLS = ("run", "step", "reset", "speed", "ghosts", "overlay")
@@ -78,8 +78,8 @@ class Ghosts(Explorer):
             if buffer is None and mask is None:
                 mask = make_mask(cameras, 80, spacing=10)
         self.survey, self._seed = survey, integer("seed", seed)
-        (chain,), self._cautions = start_chains(survey, "HN", buffer, mask, ghosts, seed=seed)
-        self.mask, self._reel = chain.mask, ChainReel(chain)
+        (chain,), self._data_warnings = start_chains(survey, "HN", buffer, mask, ghosts, seed=seed)
+        self.mask, self._queue = chain.mask, DrawQueue(chain)
         self._playing, self._epoch, self._pacer = False, 0, Pacer()
         self._build(shown)
 
@@ -87,7 +87,7 @@ class Ghosts(Explorer):
     def draws(self) -> pd.DataFrame:
         """A row for each draw shown so far: D per hectare, g0, sigma in metres, N and psi."""
         with self._lock:
-            return self._reel.draws
+            return self._queue.draws
 
     def run(self) -> None:
         """Play in the browser. See also `step`."""
@@ -105,7 +105,7 @@ class Ghosts(Explorer):
         """Make that many draws at once, and pause. It needs no browser."""
         with self._lock:
             try:
-                self._reel.show(self._reel.shown + integer("draws", draws, 1, 1_000_000))
+                self._queue.show(self._queue.shown + integer("draws", draws, 1, 1_000_000))
             finally:
                 self._epoch += 1
                 self.pause()
@@ -117,7 +117,7 @@ class Ghosts(Explorer):
             self.pause()
 
     def _build(self, shown: tuple[str, ...]) -> None:
-        count = self._reel.chain.M - self._reel.chain.n
+        count = self._queue.chain.M - self._queue.chain.n
         most = min(max(300, 2 * count), MAX_ANIMALS)
         speeds = [
             (f"{name.title()}: {rate} per second", name) for name, rate in DRAWS_PER_SECOND.items()
@@ -138,7 +138,7 @@ class Ghosts(Explorer):
         self._parts += self._buttons.values()
         self.canvas = Canvas()
         self.canvas.on_request = self._on_request
-        scene.show_ground(self.canvas, self._reel)
+        scene.show_ground(self.canvas, self._queue)
         self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
         self._summary: list[tuple[str, str]] = []
         self._trace = Panel(380, 135, margins=(48, 36, 18, 20))
@@ -159,12 +159,12 @@ class Ghosts(Explorer):
     def _restart(self) -> None:
         ghosts = self.controls["ghosts"].value
         (chain,), _ = start_chains(self.survey, mask=self.mask, ghosts=ghosts, seed=self._seed)
-        self._reel = ChainReel(chain)
+        self._queue = DrawQueue(chain)
         self._epoch += 1
-        scene.show_ground(self.canvas, self._reel)
+        scene.show_ground(self.canvas, self._queue)
 
     def _refresh(self) -> None:
-        control, count = self.controls["ghosts"], self._reel.chain.M - self._reel.chain.n
+        control, count = self.controls["ghosts"], self._queue.chain.M - self._queue.chain.n
         if control.value != count:
             try:
                 self._restart()
@@ -175,16 +175,16 @@ class Ghosts(Explorer):
 
     def _update(self, *, plots: bool = True) -> None:
         """Show the latest draw: the canvas first, since the plots are slow."""
-        reel, canvas = self._reel, self.canvas
+        queue, canvas = self._queue, self.canvas
         rate = DRAWS_PER_SECOND[self.controls["speed"].value]
         with canvas.hold_sync():
-            scene.show_herd(canvas, reel)
+            scene.show_animals(canvas, queue)
             canvas.playback = {
                 "epoch": self._epoch,
                 "motion": 0,
-                "time": reel.shown,
-                "committed": reel.shown,
-                "until": (reel.shown // RUN_LENGTH + 1) * RUN_LENGTH,
+                "time": queue.shown,
+                "committed": queue.shown,
+                "until": (queue.shown // RUN_LENGTH + 1) * RUN_LENGTH,
                 "rate": rate,
                 "every": math.ceil(rate / 4),
                 "playing": self._playing,
@@ -193,35 +193,35 @@ class Ghosts(Explorer):
         run.description, run.icon = ("Pause", "pause") if self._playing else ("Run", "play")
         if plots:
             self._draw_plots()
-        self._facts.value = facts(*scene.present(reel), *self._summary)
+        self._facts.value = facts(*scene.present(queue), *self._summary)
 
     def _draw_plots(self) -> None:
-        start, reel = time.monotonic(), self._reel
-        draws, n, ceiling = reel.draws, reel.chain.n, reel.chain.M
-        scene.show_overlay(self.canvas, reel, self.controls["overlay"].value)
+        start, queue = time.monotonic(), self._queue
+        draws, n, ceiling = queue.draws, queue.chain.n, queue.chain.M
+        scene.show_overlay(self.canvas, queue, self.controls["overlay"].value)
         self._summary = scene.so_far(draws)
-        self._warnings.value = note(*scene.warnings(draws, ceiling), *self._cautions)
-        key = ceiling, reel.shown
+        self._warnings.value = note(*scene.warnings(draws, ceiling), *self._data_warnings)
+        key = ceiling, queue.shown
         self._trace.draw(lambda ax: scene.draw_trace(ax, draws, n, ceiling), key)
         self._histogram.draw(lambda ax: scene.draw_histogram(ax, draws, n, ceiling), key)
         self._pacer.rest(start)
 
     def _frames_after(self, draw: float) -> Frames:
-        times, frames = self._reel.after(round(draw), self.canvas.playback["rate"])
+        times, frames = self._queue.after(round(draw), self.canvas.playback["rate"])
         centres = np.array([frame.centres for frame in frames])
         return times, [self.canvas.pack(centres), b"".join(f.real.tobytes() for f in frames)]
 
     def _on_request(self, request: dict[str, Any]) -> None:
         """Send frames first; then count the draws that have been shown."""
         with self._guarded(clear=False):
-            reel, playback = self._reel, self.canvas.playback
+            queue, playback = self._queue, self.canvas.playback
             if not self.canvas.answer(request, self._frames_after):
                 return
-            before = reel.shown
-            reel.show(min(int(request["time"] + 1e-6), reel.made))
+            before = queue.shown
+            queue.show(min(int(request["time"] + 1e-6), queue.made))
             if not self._playing and request["time"] != before:
                 self._epoch += 1  # Paused between two draws: put the map back on the earlier.
                 self._update()
-            elif reel.shown > before:
-                self._playing = reel.shown < playback["until"]
+            elif queue.shown > before:
+                self._playing = queue.shown < playback["until"]
                 self._update(plots=self._pacer.due() or not self._playing)

@@ -1,4 +1,4 @@
-"""The hazard is the mean number of visits, and g is the chance that there is at least one."""
+"""The hazard is the mean number of visits, and g is the probability that there is at least one."""
 
 import ipywidgets
 import numpy as np
@@ -45,25 +45,25 @@ class Hazard(Explorer):
         self.detection = Detection("HHN", lambda0=self._lambda0, sigma=SIGMA)
         g0 = float(self.detection.probability(0))
         self._facts.value = facts(
-            ("Chance of no visit", f"{1 - g0:.2f}"),
-            ("Chance of at least one visit (g0)", f"{g0:.2f}"),
+            ("Probability of no visit", f"{1 - g0:.2f}"),
+            ("Probability of at least one visit (g0)", f"{g0:.2f}"),
         )
         with self._visits.hold_sync(), self._curves.hold_sync():
             self._draw_visits(g0)
             self._draw_curves()
 
     def _draw_visits(self, g0: float) -> None:
-        chance = scipy.stats.poisson.pmf(VISITS, self._lambda0)
+        probability = scipy.stats.poisson.pmf(VISITS, self._lambda0)
         left, right = VISITS - 0.4, VISITS + 0.4
         self._visits.axes(
             ("Visits in one night", (-0.6, 8.6)),
-            ("Chance", (0, 1)),
-            f"The chance of each number of visits. One or more has a chance of {g0:.2f}.",
+            ("Probability", (0, 1)),
+            f"The probability of each number of visits. One or more has a probability of {g0:.2f}.",
             title="A trap at the activity centre",
         )
         self._visits.layers = [
-            bars("Not detected", left[:1], right[:1], chance[:1], MUTED),
-            bars("Detected", left[1:], right[1:], chance[1:], CAPTURE),
+            bars("Not detected", left[:1], right[:1], probability[:1], MUTED),
+            bars("Detected", left[1:], right[1:], probability[1:], CAPTURE),
         ]
 
     def _draw_curves(self) -> None:
@@ -71,10 +71,10 @@ class Hazard(Explorer):
         self._curves.axes(
             ("Distance d from the activity centre (m)", (0, DISTANCES[-1])),
             ("Per night", (0, HIGHEST + 0.1)),
-            f"The hazard falls with distance from {h[0]:.2f}, and the chance from {g[0]:.2f}.",
+            f"The hazard falls with distance from {h[0]:.2f}, and the probability from {g[0]:.2f}.",
             title="A trap at any distance",
         )
         self._curves.layers = [
             curve("Hazard, h(d)", DISTANCES, h, MODEL, dashed=True),
-            curve("Chance of detection, g(d)", DISTANCES, g, CAPTURE),
+            curve("Probability of detection, g(d)", DISTANCES, g, CAPTURE),
         ]

@@ -1,4 +1,4 @@
-"""Each hit and each miss is a factor in the chance of a capture history."""
+"""Each hit and each miss is a factor in the probability of a capture history."""
 
 import ipywidgets
 import numpy as np
@@ -97,7 +97,7 @@ class History(Explorer):
                 self._map.shade(
                     MASK,
                     everywhere / everywhere.max(),
-                    "Chance of this history",
+                    "Probability of this history",
                     RAMPS["posterior"],
                 )
         order = np.argsort(hits, kind="stable")  # Misses first, or their small steps would be lost.
@@ -105,7 +105,7 @@ class History(Explorer):
         with self._chart.hold_sync():
             self._chart.axes(
                 ("Camera", (-0.6, len(xy) - 0.4)),
-                ("Chance", (0, 1.08)),
+                ("Probability", (0, 1.08)),
                 f"The nine factors, whose product is {figure(self.chance, digits=2)}.",
                 title="Multiply them, from left to right",
                 xticks=dict(enumerate(CAMERAS.ids[k] for k in order)),
@@ -123,6 +123,6 @@ class History(Explorer):
         self._facts.value = facts(
             ("Product of the misses", f"{each[~hits].prod():.3f}"),
             ("Product of the hits", f"{each[hits].prod():.4f}"),
-            ("Chance of this history", f"{self.chance:.4f}"),
+            ("Probability of this history", f"{self.chance:.4f}"),
             ("Your highest so far", f"{self._best:.4f}"),
         )

@@ -71,20 +71,20 @@ class Likelihood(Explorer):
         self._trail: dict[tuple[float, float], float] = {}
         self._surface: FloatArray | None = None
         self._facts = ipywidgets.HTML()
-        self._hill, self._totals, self._pairs = (Chart(300, 320) for _ in range(3))
-        self._hill.axes(
+        self._surface_chart, self._totals, self._pairs = (Chart(300, 320) for _ in range(3))
+        self._surface_chart.axes(
             ("σ (m)", SIGMA),
             ("g0", G0),
             "Your guess at g0 and σ, and the trail of your earlier ones.",
             title="The likelihood surface",
             hint="Drag the marker named You to try other values.",
         )
-        self._listen(self._hill, lambda gesture: self._set(g0=gesture.y, sigma=gesture.x))
+        self._listen(self._surface_chart, lambda gesture: self._set(g0=gesture.y, sigma=gesture.x))
         button = self._button("Maximise the likelihood", self.optimise)
         chosen = selection("controls", controls, tuple(made))
         sliders = chosen_controls(made, [name for name in chosen if name != "show_surface"])
         last = row(*[made["show_surface"]] * ("show_surface" in chosen), button)
-        charts = row(self._hill, self._totals, self._pairs).add_class("sw-trio")
+        charts = row(self._surface_chart, self._totals, self._pairs).add_class("sw-trio")
         for chart in charts.children:  # The stylesheet sizes them.
             chart.layout.flex = chart.layout.max_width = None
         self._show(self._facts, charts, sliders, last)
@@ -94,12 +94,12 @@ class Likelihood(Explorer):
         """Move the sliders to the maximum likelihood estimates, and show the surface."""
         self._set(True, **self.fit.detection.parameters, show_surface=True)
 
-    def _height(self, g0: float, sigma: float) -> float:
+    def _log_likelihood(self, g0: float, sigma: float) -> float:
         return log_likelihood(self.survey, Detection("HN", g0=g0, sigma=sigma), self.mask)
 
     def _refresh(self) -> None:
         g0, sigma, show_surface = (control.value for control in self.controls.values())
-        self.log_likelihood = self._height(g0, sigma)
+        self.log_likelihood = self._log_likelihood(g0, sigma)
         self._trail.pop((sigma, g0), None)
         self._trail[sigma, g0] = self.log_likelihood
         guess = Detection("HN", g0=g0, sigma=sigma)
@@ -127,21 +127,21 @@ class Likelihood(Explorer):
         _compare(self._pairs, "Pairs of captures", "Distance apart (m)", by_distance)
 
     def _draw_surface(self, show_surface: bool) -> None:
-        trail, top = list(self._trail)[-LONGEST_TRAIL:], self.fit.detection
+        trail, best = list(self._trail)[-LONGEST_TRAIL:], self.fit.detection
         layers = [
             paths("_Trail", [trail], MUTED, width=1),
             markers("Your best", max(self._trail, key=self._trail.__getitem__), "ring", "ink"),
-            *[markers("Maximum", (top.sigma, top.parameters["g0"]), "estimate", ESTIMATE, size=6)]
+            *[markers("Maximum", (best.sigma, best.parameters["g0"]), "estimate", ESTIMATE, size=6)]
             * show_surface,
             handle("You", trail[-1], MODEL),
         ]
-        with self._hill.hold_sync():
-            self._hill.layers = layers
+        with self._surface_chart.hold_sync():
+            self._surface_chart.layers = layers
             if not show_surface:
-                self._hill.overlay = {}
-            elif not self._hill.overlay:
+                self._surface_chart.overlay = {}
+            elif not self._surface_chart.overlay:
                 box = SIGMA[0], G0[0], SIGMA[1], G0[1]
-                self._hill.paint(
+                self._surface_chart.paint(
                     box, self._whole_surface(), "Log-likelihood: low to high", RAMPS["other"]
                 )
 
@@ -150,7 +150,7 @@ class Likelihood(Explorer):
         if self._surface is None:
             g0s = np.geomspace(*G0, SURFACE_STEPS)  # The surface is steepest at low values.
             sigmas = np.geomspace(*SIGMA, SURFACE_STEPS)
-            heights = [[self._height(g0, sigma) for sigma in sigmas] for g0 in g0s]
+            heights = [[self._log_likelihood(g0, sigma) for sigma in sigmas] for g0 in g0s]
             smooth = scipy.interpolate.RectBivariateSpline(g0s, sigmas, heights)
             fine = smooth(np.linspace(*G0, 240), np.linspace(*SIGMA, 240)) - self.fit.log_likelihood
             self._surface = (np.searchsorted(DROPS, fine) / len(DROPS)).astype(float) ** 2

@@ -36,7 +36,7 @@ class Metropolis(Explorer):
     def __init__(self, *, seed: Seed = 1) -> None:
         super().__init__()
         self._rng, self.draws = generator(seed), [np.array([35.0, 85.0])]
-        self.stage, self._coin, self._moves = "propose", 0.0, 0
+        self.stage, self._uniform, self._moves = "propose", 0.0, 0
         self.proposal = self._proposed()
         self._map, self._chart = Canvas(), Chart(400, 250)
         self._facts, self._story = ipywidgets.HTML(), ipywidgets.HTML()
@@ -79,39 +79,43 @@ class Metropolis(Explorer):
     def _proposed(self) -> np.ndarray:
         return np.asarray(self.draws[-1] + self._rng.normal(0, STRIDE, 2))
 
-    def _chances(self) -> tuple[float, float, float]:
-        """P at the old place and the new, and the chance of moving."""
+    def _probabilities(self) -> tuple[float, float, float]:
+        """P at the old place and the new, and the probability of moving."""
         before = self.draws[-2 if self.stage == "move" else -1]
         old, new = factors([before, self.proposal], HITS).prod(axis=1)
         return old, new, min(1, new / old)
 
     def _advance(self) -> None:
         if self.stage == "toss":
-            moved = self._coin < self._chances()[2]
+            moved = self._uniform < self._probabilities()[2]
             self.draws.append(self.proposal if moved else self.draws[-1])
             self._moves += moved
         self.stage = STAGES[(STAGES.index(self.stage) + 1) % len(STAGES)]
         if self.stage == "propose":
             self.proposal = self._proposed()
         elif self.stage == "toss":
-            self._coin = self._rng.random()
+            self._uniform = self._rng.random()
 
     def _dragged(self, gesture: Gesture) -> None:
         self.proposal, self.stage = np.array([gesture.x, gesture.y]), "compare"
         self._refresh()
 
     def _refresh(self) -> None:
-        (old, new, chance), shown, here = self._chances(), STAGES.index(self.stage), self.draws[-1]
+        (old, new, probability), shown, here = (
+            self._probabilities(),
+            STAGES.index(self.stage),
+            self.draws[-1],
+        )
         outcome = (
             "is accepted. The new position is recorded as a draw"
-            if self._coin < chance
+            if self._uniform < probability
             else "is rejected. The old position is recorded again as a draw"
         )
         told = (
             "The sampler proposes a new position, a random step away from the centre.",
-            f"P new ÷ P old is {new / old:.2f}, so the probability of moving is {chance:.2f}.",
-            f"The sampler picks a random number between 0 and 1, and gets {self._coin:.2f}. "
-            f"The centre moves if this is below {chance:.2f}.",
+            f"P new ÷ P old is {new / old:.2f}, so the probability of moving is {probability:.2f}.",
+            f"The sampler picks a random number between 0 and 1, and gets {self._uniform:.2f}. "
+            f"The centre moves if this is below {probability:.2f}.",
             f"The proposal {outcome}.",
         )
         self._story.value = (
@@ -132,8 +136,8 @@ class Metropolis(Explorer):
         else:
             title, top, digits = "The centre moves if the random number is lower", 1.2, 2
             pair = [
-                ("Probability of moving", chance, ESTIMATE),
-                ("Random number", self._coin, MODEL),
+                ("Probability of moving", probability, ESTIMATE),
+                ("Random number", self._uniform, MODEL),
             ]
         layers = []
         for x, (name, value, colour) in enumerate(pair if shown else pair[:1]):

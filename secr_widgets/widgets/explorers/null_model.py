@@ -99,8 +99,8 @@ class NullModel(Explorer):
         rng = generator(self.controls["seed"].value)
         self._centres = simulate_population(self._mask, DENSITY, fixed=True, seed=rng)
         d = distances(self._centres, self._cameras.xy)  # (animals, cameras)
-        luck = rng.random((OCCASIONS, *d.shape))
-        usual, other = luck < self._usual.probability(d), luck < changed.probability(d)
+        uniforms = rng.random((OCCASIONS, *d.shape))
+        usual, other = uniforms < self._usual.probability(d), uniforms < changed.probability(d)
         self._second = (np.arange(len(d)) % 2 == 1) & self._classes
         caught = usual.any(axis=2)  # (occasions, animals)
         caught_before = caught.cumsum(axis=0) > caught

@@ -76,10 +76,10 @@ class Overlap(Explorer):
             yticks={2: "Before", 1: "After"},
             hint="Drag the later estimate.",
         )
-        rungs = [[(x, y) for x in limits] for y, limits in [(2, before), (1, after)]]
+        intervals = [[(x, y) for x in limits] for y, limits in [(2, before), (1, after)]]
         self._two.layers = [
             curve("Lower limit before", before[0], [0, 2], MUTED, width=1, dashed=True),
-            paths("95% confidence interval", rungs, ESTIMATE, width=3),
+            paths("95% confidence interval", intervals, ESTIMATE, width=3),
             markers("_Before", (1, 2), "estimate", ESTIMATE, size=6),
             handle("After", (ratio, 1), ESTIMATE),
         ]

@@ -89,7 +89,7 @@ class PaddedMatrix(Explorer):
             if ghost == chain.M:
                 chain.move_centres()
                 chain.psi = chain.rng.beta(1 + chain.real.sum(), 1 + chain.M - chain.real.sum())
-            self._toss(DETECTED if ghost == chain.M else ghost)
+            self._update_switch(DETECTED if ghost == chain.M else ghost)
         return True
 
     def _dragged(self, gesture: Gesture) -> None:
@@ -99,9 +99,9 @@ class PaddedMatrix(Explorer):
                 (gesture.x, gesture.y), chain.mask.bounds[:2], chain.mask.bounds[2:]
             )
             chain.log_p = chain.log_chance(chain.centres, TRUTH)
-            self._toss(ghost)
+            self._update_switch(ghost)
 
-    def _toss(self, ghost: int) -> None:
+    def _update_switch(self, ghost: int) -> None:
         self._ghost, chain = ghost, self._chain
         chain.real[ghost] = chain.rng.random() < chain.chance_real()[ghost - DETECTED]
         self._refresh()
@@ -118,10 +118,10 @@ class PaddedMatrix(Explorer):
         chain, ghost, (rows, columns) = self._chain, self._ghost, self._counts.shape
         told, y = "Every ghost is switched off. Press Next ghost.", rows - np.arange(rows)
         if ghost is not None:
-            p, chance = 1 - np.exp(chain.log_p[ghost]), chain.chance_real()[ghost - DETECTED]
+            p, p_real = 1 - np.exp(chain.log_p[ghost]), chain.chance_real()[ghost - DETECTED]
             told = (
                 f"Ghost G{ghost - DETECTED + 1} has p(x) = {p:.2f}, so its probability of being "
-                f"real is {chance:.2f}. "
+                f"real is {p_real:.2f}. "
                 f"This time it is switched {'on' if chain.real[ghost] else 'off'}."
             )
         self._story.value = f'<p role="status" style="margin:6px 0">{told}</p>'

@@ -124,7 +124,7 @@ class PatchyWood(Explorer):
         with self._lock:
             for _ in range(integer("times", times, 1, 10_000)):
                 self._xy = self._random_sites()
-                self._luck = self._rng.random(len(self._voles))
+                self._uniforms = self._rng.random(len(self._voles))
                 self._survey()
                 self.placings += 1
                 for name, limits in self.intervals.items():
@@ -140,7 +140,7 @@ class PatchyWood(Explorer):
         density = np.exp(PATCHINESS * surface / surface.std())
         density *= MEAN_DENSITY / density.mean()
         self._voles = simulate_population(wood, density, seed=self._rng)
-        self._luck = self._rng.random(len(self._voles))
+        self._uniforms = self._rng.random(len(self._voles))
         legend = f"True density, 0 to {TOP} per ha"
         self._map.shade(wood, np.minimum(density / TOP, 1), legend, RAMPS["density"])
 
@@ -163,7 +163,7 @@ class PatchyWood(Explorer):
     def _trap(self, middle: FloatArray) -> int:
         offset = self._voles - middle
         near = (np.abs(offset[:, 0]) < MARGIN) & (np.abs(offset[:, 1]) < MARGIN)
-        return int((self._luck[near] < self._near.at(offset[near], self._p)).sum())
+        return int((self._uniforms[near] < self._near.at(offset[near], self._p)).sum())
 
     def _refresh(self) -> None:
         plots = self.controls["plots"].value

@@ -20,10 +20,11 @@ DECLINES = np.linspace(0, STEEPEST / 100, 91)
 
 
 class Power(Explorer):
-    """The chance that two surveys show a true `decline`, if the first has this `rse`.
+    """The probability that two surveys show a true `decline`, if the first has this `rse`.
 
     Both are percentages. The surveys have separate detection parameters, and the test is two-sided
-    at the 5% level. `controls` lists those to show, from rse and decline. `power` holds the chance.
+    at the 5% level. `controls` lists those to show, from rse and decline.
+    `power` holds the probability.
     """
 
     def __init__(
@@ -71,7 +72,7 @@ class Power(Explorer):
         ax.plot(self._decline, self.power, "o", color=ESTIMATE, ms=8, clip_on=False)
         ax.set(ylabel="Power", ylim=(0, 1.03))
         ax.legend(frameon=False, loc="lower right")
-        title(ax, "Chance of detecting the decline")
+        title(ax, "Probability of detecting the decline")
 
 
 def _by_decline(ax: Axes) -> Axes:

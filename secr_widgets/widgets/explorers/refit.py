@@ -37,10 +37,10 @@ class Refit(Explorer):
             name = type(self).__name__
             raise InputError(f"{name} shows one session: pass sw.Survey([survey.session(name)]).")
         self.survey = survey
-        self.fit = self._ample = fit(survey, warn=False)
-        if not self._ample.converged:
-            raise InputError(self._ample.warnings[0])
-        self._sigma = self._ample.detection.sigma
+        self.fit = self._reference = fit(survey, warn=False)
+        if not self._reference.converged:
+            raise InputError(self._reference.warnings[0])
+        self._sigma = self._reference.detection.sigma
         self._step = int(10 ** max(0, math.floor(math.log10(self._sigma / 2))))
         self._map, self._chart = Canvas(), Chart(400, 250)
         self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
@@ -62,7 +62,7 @@ class Refit(Explorer):
     def _fit_on(self, mask: Mask, edge: list[Layer]) -> float:
         """Fit, and draw the map with its `edge`. It gives the density, or NaN if the fit failed."""
         data, (control,) = self.survey.session(), self.controls.values()
-        self.fit = fit(self.survey, mask=mask, start=self._ample.detection, warn=False)
+        self.fit = fit(self.survey, mask=mask, start=self._reference.detection, warn=False)
         density = self.fit.estimates.to_numpy()[0, [0, 2, 3]] * (
             1 if self.fit.converged else np.nan
         )
@@ -80,7 +80,7 @@ class Refit(Explorer):
         return float(density[0])
 
     def _draw_chart(self, label: str, now: float, most: float) -> None:
-        top = 2.2 * self._ample.estimates["estimate"]["D"]
+        top = 2.2 * self._reference.estimates["estimate"]["D"]
         good = {x: trial for x, trial in self._trials.items() if np.isfinite(trial).all()}
         description = "The density and its 95% confidence interval, for each value tried."
         self._chart.axes(

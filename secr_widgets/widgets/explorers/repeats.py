@@ -1,4 +1,4 @@
-"""Surveys that are repeated one by one, and pile up into a histogram and a ladder of intervals."""
+"""Repeated surveys build up a histogram of estimates and a stack of confidence intervals."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -27,8 +27,8 @@ from secr_widgets.widgets.chart import Chart, bars, curve
 from secr_widgets.widgets.explorer import Explorer
 
 BATCH, BINS, ENOUGH = 100, 40, 50
-HEAP = 0.36
-"""The share of a chart's height that the histogram has. The ladder is above it."""
+HISTOGRAM = 0.36
+"""The share of a chart's height that the histogram has. The intervals are above it."""
 
 
 class Repeats(Explorer):
@@ -120,8 +120,8 @@ class Repeats(Explorer):
             estimate, low, high = np.array([own[2:] for own in self._rows if own[0] == name]).T
             good, bounded = estimate[np.isfinite(estimate)], np.isfinite(low)
             mean = good.mean() if len(good) else np.nan
-            held = ((low <= truth) & (truth <= high)).sum()
-            coverage = f"{held / max(bounded.sum(), 1):.0%} ({held} of {bounded.sum()})"
+            covered = ((low <= truth) & (truth <= high)).sum()
+            coverage = f"{covered / max(bounded.sum(), 1):.0%} ({covered} of {bounded.sum()})"
             # Both RSEs are relative to the estimates, so that a bias in those affects neither.
             with np.errstate(all="ignore"):
                 on_log_scale = pd.Series(np.log(high / low)).dropna().median() / (2 * Z_95)
@@ -143,14 +143,18 @@ class Repeats(Explorer):
         chart, truth, top = self._charts[name], self._truth[name], self._top[name]
         x, edges = np.minimum(estimate, 0.999 * top), np.linspace(0, top, BINS + 1)
         counts = np.histogram(x[np.isfinite(x)], edges)[0]
-        heights = HEAP * counts / max(counts.max(), 10)
+        heights = HISTOGRAM * counts / max(counts.max(), 10)
         latest = np.flatnonzero(np.isfinite(x))[-BATCH:]
-        y = HEAP + 0.03 + (0.95 - HEAP) * (np.arange(len(latest)) + 1) / max(len(latest), 20)
+        y = (
+            HISTOGRAM
+            + 0.03
+            + (0.95 - HISTOGRAM) * (np.arange(len(latest)) + 1) / max(len(latest), 20)
+        )
         miss, size = ((low > truth) | (high < truth))[latest], 3 if len(latest) <= 30 else 1.6
-        rungs = np.stack(
+        intervals = np.stack(
             [np.column_stack([np.minimum(end[latest], 2 * top), y]) for end in (low, high)], 1
         )
-        drawn, at = np.isfinite(rungs).all(axis=(1, 2)), np.column_stack([x[latest], y])
+        drawn, at = np.isfinite(intervals).all(axis=(1, 2)), np.column_stack([x[latest], y])
         newest = [(x[-1], heights[int(x[-1] / top * BINS)] + 0.02)] if np.isfinite(x[-1]) else []
         label = f"Estimate ({self._unit})" + ". Larger ones are at the edge." * bool(
             (estimate > top).any()
@@ -165,9 +169,9 @@ class Repeats(Explorer):
         )
         chart.layers = [
             bars("_Estimates", edges[:-1], edges[1:] - top / 400, heights, ESTIMATE),
-            *[paths(self._interval, list(rungs[drawn & ~miss]), MUTED, width=1.6)]
+            *[paths(self._interval, list(intervals[drawn & ~miss]), MUTED, width=1.6)]
             * bool(drawn.any()),
-            *[paths("Misses the truth", list(rungs[miss]), TRUTH, width=2)] * bool(drawn.any()),
+            *[paths("Misses the truth", list(intervals[miss]), TRUTH, width=2)] * bool(drawn.any()),
             markers("Estimate", at, "estimate", ESTIMATE, size=size),
             curve("Truth", truth, [0, 1], TRUTH, dashed=True, width=1.5),
             markers("_Newest", newest, "estimate", ESTIMATE, size=5, fall=True),

@@ -27,7 +27,7 @@ class Shore(Refit):
         super().__init__(survey)
         self._far = self._stop(BUFFER)
         self._open = make_mask(self.survey.detectors, self._far, spacing=CELL * self._sigma)
-        dry = fit(self.survey, mask=self._open, start=self._ample.detection, warn=False)
+        dry = fit(self.survey, mask=self._open, start=self._reference.detection, warn=False)
         self._dry = dry.estimates["estimate"]["D"]
         self._west = self.survey.detectors.bounds[0]
         self._map.frame(

@@ -27,9 +27,10 @@ class Triangulation(Explorer):
     """One animal among 16 cameras, 50 m apart. Click a camera to record the animal there.
 
     `captures` lists detector IDs, once for each capture. `controls` lists those to show, from
-    occasions, use_misses, g0 and sigma, which is in metres. `posterior` holds the chance that the
+    occasions, use_misses, g0 and sigma, which is in metres.
+    `posterior` holds the probability that the
     centre is in each cell of `mask`. After the first capture, the map outlines the smallest region
-    that holds 95% of that chance.
+    that holds 95% of that probability.
     """
 
     def __init__(

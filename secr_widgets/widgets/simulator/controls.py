@@ -10,8 +10,8 @@ from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.engine.simulation.settings import MAX_POPULATION, MAX_SEED, PRESETS, VARIATIONS
 from secr_widgets.engine.simulation.variation import ALIKE
 from secr_widgets.widgets.base import labelled, slider
+from secr_widgets.widgets.simulator.frame_queue import FRAMES_PER_OCCASION
 from secr_widgets.widgets.simulator.options import OPTIONS, Options
-from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION
 from secr_widgets.widgets.simulator.units import PER_KM
 
 BUTTONS = ("run", "step", "reset", "new")

@@ -30,7 +30,7 @@ class RunningFit:
         self._live = live
         self._rows: dict[int, tuple[float, ...]] = {}
         self._start: Detection | None = None
-        self._cautions: list[str] = []
+        self._warnings: list[str] = []
 
     def catch_up(self, *, hurry: bool) -> None:
         """Fit the newest occasion, then any earlier ones that were passed over."""
@@ -40,17 +40,17 @@ class RunningFit:
         for occasion in range(now, 0, -max(1, -(-now // MOST_AT_ONCE))):
             near = range(occasion, min(occasion + now // MOST_AT_ONCE, now) + 1)
             if time.monotonic() < deadline and not any(k in self._rows for k in near):
-                self._rows[occasion], cautions = self._fit(occasion)
+                self._rows[occasion], warnings = self._fit(occasion)
                 if occasion == now:
-                    self._cautions = cautions
+                    self._warnings = warnings
 
     @property
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """What to know about the newest estimate, including that it is behind the run."""
         newest = max(self._rows, default=0)
         if self._live.occasion - newest > 1:
             return [f"The likelihood estimate is that of occasion {newest}, and is catching up."]
-        return self._cautions
+        return self._warnings
 
     @property
     def table(self) -> pd.DataFrame:

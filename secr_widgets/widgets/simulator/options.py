@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from secr_widgets.engine.common.validation import choice, flag
-from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION
+from secr_widgets.widgets.simulator.frame_queue import FRAMES_PER_OCCASION
 
 
 @dataclass(frozen=True)

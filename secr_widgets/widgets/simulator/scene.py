@@ -41,20 +41,20 @@ def show_scene(
         PLACE_HINT if custom else FOLLOW_HINT,
     )
     if followed is not None:
-        chance = live.centre_posterior(followed)
+        posterior = live.centre_posterior(followed)
         legend = f"Likely places for {followed}'s activity centre (click elsewhere to hide)"
-        canvas.shade(live.mask, chance / chance.max(), legend, RAMPS["posterior"])
+        canvas.shade(live.mask, posterior / posterior.max(), legend, RAMPS["posterior"])
     elif options.show_surface:
         p = detection_probability(live.detectors, live.detection, live.mask)
-        legend = "Chance of detection on one occasion, 0 to 1"
+        legend = "Probability of detection on one occasion, 0 to 1"
         canvas.shade(
-            live.mask, p, legend, ONE_OCCASION, readable="Chance of at least one detection"
+            live.mask, p, legend, ONE_OCCASION, readable="Probability of at least one detection"
         )
     else:
         canvas.overlay = {}
     caught = live.caught
     colours, labels = _looks(count)
-    canvas.herd = {
+    canvas.animals = {
         "colours": colours,
         "labels": labels,
         "caught": np.isin(range(count), caught).tolist(),

@@ -18,9 +18,13 @@ from secr_widgets.widgets.base import App, column, facts, note, row, selection
 from secr_widgets.widgets.canvas import Canvas, Frames, Gesture
 from secr_widgets.widgets.simulator import controls as ui
 from secr_widgets.widgets.simulator.fits import RunningFit
+from secr_widgets.widgets.simulator.frame_queue import (
+    FRAMES_PER_OCCASION,
+    FRAMES_PER_SECOND,
+    FrameQueue,
+)
 from secr_widgets.widgets.simulator.options import OPTIONS, Options
 from secr_widgets.widgets.simulator.panels import PLOTS, Panels
-from secr_widgets.widgets.simulator.reel import FRAMES_PER_OCCASION, FRAMES_PER_SECOND, Reel
 from secr_widgets.widgets.simulator.scene import flash_captures, show_scene
 from secr_widgets.widgets.simulator.units import PER_KM, readout_facts
 
@@ -92,7 +96,7 @@ class Simulator(App):
         self._live = LiveSurvey(seed=seed, detectors=detectors, **_model_part(settings))
         self._figures = selection("readouts", readouts, tuple(self._live.readout.facts()))
         super().__init__()
-        self._reel, self._fits = Reel(self._live), RunningFit(self._live)
+        self._queue, self._fits = FrameQueue(self._live), RunningFit(self._live)
         self._followed: str | None = None
         self._playing = self._started = self._syncing = False
         self._run = self._epoch = self._motion = 0
@@ -130,7 +134,7 @@ class Simulator(App):
             self._options = options
             if self._rules != before:
                 self._motion += 1
-                self._reel.rules_changed()
+                self._queue.rules_changed()
 
     def run(self) -> None:
         """Play in the browser; after a complete run, for S more occasions. See also `step`."""
@@ -148,7 +152,7 @@ class Simulator(App):
         """Sample that many occasions at once, and pause. It needs no browser."""
         with self._change():
             self._live.step(occasions)
-            self._reel.skip_to(self._live.occasion)
+            self._queue.skip_to(self._live.occasion)
             self._playing, self._started = False, self._live.occasion > 0
             self._epoch += 1
             flash_captures(self.canvas, self._live)
@@ -243,7 +247,7 @@ class Simulator(App):
     def _restart(self, action: Callable[[], None]) -> None:
         with self._change():
             action()
-            self._reel, self._fits = Reel(self._live), RunningFit(self._live)
+            self._queue, self._fits = FrameQueue(self._live), RunningFit(self._live)
             self._followed = None
             self._playing = self._started = False
             self._run += 1
@@ -266,24 +270,24 @@ class Simulator(App):
             start, fitting = time.monotonic(), self._options.show_fit
             if plots and fitting:
                 self._fits.catch_up(hurry=self._playing)
-            figures, cautions = (
-                (self._fits.facts(self._units), self._fits.cautions) if fitting else ([], [])
+            figures, warnings = (
+                (self._fits.facts(self._units), self._fits.warnings) if fitting else ([], [])
             )
             self._readout.value = facts(
                 *map(readout_facts(live.readout, self._units).__getitem__, self._figures), *figures
             )
-            self._notes.value = note(*ui.notes(self._inputs, live), *cautions)
+            self._notes.value = note(*ui.notes(self._inputs, live), *warnings)
             if plots:
                 self._panels.draw(live, self.history, self._run, start)
         finally:
             self._syncing = False
 
     def _show_playback(self) -> None:
-        self.canvas.positions = self.canvas.pack(self._reel.positions)
+        self.canvas.positions = self.canvas.pack(self._queue.positions)
         self.canvas.playback = {
             "epoch": self._epoch,
             "motion": self._motion,
-            "time": self._reel.time,
+            "time": self._queue.time,
             "committed": self._live.occasion,
             "until": self._live.target_occasions,
             "rate": FRAMES_PER_SECOND / FRAMES_PER_OCCASION[self._options.speed],
@@ -305,7 +309,7 @@ class Simulator(App):
             custom = self._live.applied.detector_layout == "custom"
             # Where clicks place detectors, only a caught animal is worth getting in the way.
             if gesture.layer == "Animal" and (not custom or gesture.index in self._live.caught):
-                self.follow(self.canvas.herd["labels"][gesture.index])
+                self.follow(self.canvas.animals["labels"][gesture.index])
             elif self._followed is not None or not custom:
                 self.follow(None)
             elif gesture.layer == "Detector" and gesture.index is not None:
@@ -316,7 +320,7 @@ class Simulator(App):
                 self.add_detector(gesture.x, gesture.y)
 
     def _frames_after(self, time: float) -> Frames:
-        times, positions = self._reel.after(time, self._options.speed)
+        times, positions = self._queue.after(time, self._options.speed)
         return times, [self.canvas.pack(positions)]
 
     def _on_request(self, request: dict[str, Any]) -> None:
@@ -328,13 +332,13 @@ class Simulator(App):
             ended = min(int(request["time"] + 1e-6), live.target_occasions) - live.occasion
             if self._playing and ended > 0:
                 live.step(ended)
-                self._reel.shown(request["time"])
+                self._queue.shown(request["time"])
                 flash_captures(self.canvas, live)
                 # The slower speeds leave time to redraw after every occasion.
                 due = self._panels.due() if self._options.speed == "fast" else self._panels.due(1)
                 self._refresh(plots=due or self.phase == "complete")
             elif not self._playing:
-                self._reel.shown(min(request["time"], live.occasion + 1))
+                self._queue.shown(min(request["time"], live.occasion + 1))
                 self._refresh()
 
 

@@ -59,7 +59,7 @@ export class Gestures {
         targets.push({ layer: name, index, at: painter.toPixels(point), label, drag });
       });
     }
-    model.get("herd").labels?.forEach((name, index) => {
+    model.get("animals").labels?.forEach((name, index) => {
       const at = painter.animalAt(visits.xy, index);
       targets.push({ layer: "Animal", index, at, label: `Animal ${name}`, drag: false });
     });
@@ -109,11 +109,11 @@ export class Gestures {
 
   /** @type {(target: Target | null, drag: boolean, how?: "send" | "offer") => void} */
   send(target, drag, how = "send") {
-    const { painter, courier } = this.view;
+    const { painter, throttle } = this.view;
     if (!painter || !this.cursor || !painter.scene.hint) return;
     const [x, y] = painter.toMetres(this.cursor);
     const gesture = { x, y, drag, layer: target?.layer ?? null, index: target?.index ?? null };
-    courier[how]({ type: "gesture", gesture });
+    throttle[how]({ type: "gesture", gesture });
   }
 
   /** @param {KeyboardEvent} event */

@@ -15,7 +15,7 @@ import { bytesOf } from "./player.js";
 /** @import { Labels } from "./labels.js" */
 /** @import { Crowd } from "./markers.js" */
 /** @import { Trails } from "./trails.js" */
-/** @import { Herd, Layer, Overlay, Point, Scene } from "./types.js" */
+/** @import { Animals, Layer, Overlay, Point, Scene } from "./types.js" */
 
 /** Above this many, labels would hide each other; hovering still shows any one. */
 const MAX_LABELS = 50;
@@ -239,7 +239,7 @@ export class Painter {
     if (many) this.crowd.flush(this.context);
   }
 
-  /** @type {(herd: Herd, xy: Float32Array, trails: Trails) => void} */
+  /** @type {(animals: Animals, xy: Float32Array, trails: Trails) => void} */
   animals({ colours = [], labels, caught, second, sizes, centres }, xy, trails) {
     const size = Math.max(sizes ? 4 : 3, Math.min(6, Math.round(60 / Math.sqrt(colours.length))));
     const places = colours.map((_, i) => this.animalAt(xy, i));

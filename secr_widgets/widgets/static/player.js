@@ -1,6 +1,6 @@
 // The clock and the queue of frames. One player serves every view of a canvas.
 
-/** @import { Herd, Model, Reply } from "./types.js" */
+/** @import { Animals, Model, Reply } from "./types.js" */
 
 /** Seconds of frames to keep in hand: enough to cover a slow link and a redraw of the panels. */
 const LOW_WATER = 1.5;
@@ -102,18 +102,18 @@ export class Player {
   }
 
   /**
-   * The herd as it looks at this moment: frames may say which markers are filled.
-   * @param {Herd} herd
-   * @returns {Herd}
+   * The animals as they look at this moment: frames may say which markers are filled.
+   * @param {Animals} animals
+   * @returns {Animals}
    */
-  dress(herd) {
+  restyle(animals) {
     const { filled } = this.queue[0];
-    const caught = filled ? Array.from(filled, Boolean) : herd.caught;
-    const { hollow } = herd;
+    const caught = filled ? Array.from(filled, Boolean) : animals.caught;
+    const { hollow } = animals;
     const colours = hollow
-      ? herd.colours?.map((own, i) => (caught[i] ? own : hollow))
-      : herd.colours;
-    return { ...herd, caught, colours };
+      ? animals.colours?.map((own, i) => (caught[i] ? own : hollow))
+      : animals.colours;
+    return { ...animals, caught, colours };
   }
 
   interpolate() {

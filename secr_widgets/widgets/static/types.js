@@ -58,7 +58,7 @@
  */
 
 /**
- * @typedef {object} Herd
+ * @typedef {object} Animals
  * @property {string[]} [colours]
  * @property {string[]} labels
  * @property {boolean[]} caught Drawn filled.
@@ -97,7 +97,7 @@
 
 /**
  * The kernel's reply. Its buffer holds float32 x and y, from the scene's origin, for each time.
- * A second buffer may hold a byte for each time and animal, which overrides the herd's `caught`.
+ * A second buffer may hold a byte for each time and animal, which overrides the animals' `caught`.
  * @typedef {{id: string, epoch: number, times: number[]}} Reply
  */
 
@@ -106,7 +106,7 @@
  * @property {Scene} scene
  * @property {Layer[]} layers
  * @property {Overlay} overlay
- * @property {Herd} herd
+ * @property {Animals} animals
  * @property {DataView} positions
  * @property {Flashes} flashes
  * @property {Playback} playback

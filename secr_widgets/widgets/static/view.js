@@ -1,10 +1,10 @@
 // One view of a canvas: its elements, its size and theme, and its animation loop.
 
-import { Courier } from "./courier.js";
 import { Gestures } from "./gestures.js";
 import { Labels } from "./labels.js";
 import { Crowd, SHAPES } from "./markers.js";
 import { Painter } from "./painter.js";
+import { Throttle } from "./throttle.js";
 import { Trails } from "./trails.js";
 import { Visits } from "./visits.js";
 
@@ -63,7 +63,7 @@ export class View {
     this.frames = 0;
     this.stalls = 0;
     this.stop = new AbortController();
-    this.courier = new Courier(model, this.stop.signal);
+    this.throttle = new Throttle(model, this.stop.signal);
     this.gestures = new Gestures(this, this.stop.signal);
     this.watch();
   }
@@ -79,7 +79,7 @@ export class View {
       this.model.on(`change:${name}`, action);
       signal.addEventListener("abort", () => this.model.off(`change:${name}`, action));
     };
-    for (const name of ["scene", "layers", "overlay", "herd"]) on(name, rebuild);
+    for (const name of ["scene", "layers", "overlay", "animals"]) on(name, rebuild);
     for (const name of ["positions", "playback", "ticking"]) on(name, () => this.invalidate());
     on("layers", () => {
       this.layered = performance.now();
@@ -175,11 +175,11 @@ export class View {
       item.append(name);
       return key;
     };
-    const herd = this.model.get("herd");
-    const { colours, hollow, states = ["Not caught", "Caught"], keys = [] } = herd;
+    const animals = this.model.get("animals");
+    const { colours, hollow, states = ["Not caught", "Caught"], keys = [] } = animals;
     if (colours) {
-      entry(herd.centres ? "◇" : "○", states[0], hollow);
-      entry(herd.centres ? "◆" : "●", states[1], herd.solid);
+      entry(animals.centres ? "◇" : "○", states[0], hollow);
+      entry(animals.centres ? "◆" : "●", states[1], animals.solid);
       for (const key of keys) entry(...key);
     }
     for (const layer of this.model.get("layers")) {
@@ -202,13 +202,13 @@ export class View {
     player.tick(now);
     const calm = player.calm.matches;
     const xy = visits.place(player.xy, now, calm);
-    const herd = visits.dress(player.dress(this.model.get("herd")), now);
+    const animals = visits.restyle(player.restyle(this.model.get("animals")), now);
     painter.clear();
-    visits.mark(painter, this.model.get("flashes"), herd, now, calm);
+    visits.mark(painter, this.model.get("flashes"), animals, now, calm);
     const { playing, epoch } = player.playback;
     const moving = playing || visits.active(now);
     this.trails.follow(xy, now, epoch, moving && !calm);
-    painter.animals(herd, xy, this.trails);
+    painter.animals(animals, xy, this.trails);
     const falling = this.model.get("layers").filter((layer) => layer.fall);
     const fallen = calm ? 1 : Math.min(1, Math.max(0, now - this.layered) / FALL_MS);
     for (const layer of falling) painter.layer(layer, fallen * fallen);
@@ -218,9 +218,9 @@ export class View {
       painter.passing(layer, share, calm);
     }
     const ticking = this.model.get("ticking");
-    if (ticking && now - this.ticked >= ticking && this.courier.free) {
+    if (ticking && now - this.ticked >= ticking && this.throttle.free) {
       this.ticked = now;
-      this.courier.send({ type: "tick" });
+      this.throttle.send({ type: "tick" });
     }
     this.drawCursor(painter);
 

@@ -2,7 +2,7 @@
 // Only the drawing changes. The kernel has already decided the captures, from the activity centres.
 
 /** @import { Painter } from "./painter.js" */
-/** @import { Flashes, Herd, Playback, Point } from "./types.js" */
+/** @import { Flashes, Animals, Playback, Point } from "./types.js" */
 
 /**
  * @typedef {object} Visit
@@ -110,21 +110,21 @@ export class Visits {
   }
 
   /**
-   * The herd as it looks at `now`: an animal stays hollow until it reaches its first detector.
-   * @type {(herd: Herd, now: number) => Herd}
+   * The animals as they look at `now`: an animal stays hollow until it reaches its first detector.
+   * @type {(animals: Animals, now: number) => Animals}
    */
-  dress(herd, now) {
-    if (!this.away.size) return herd;
-    const caught = [...herd.caught];
+  restyle(animals, now) {
+    if (!this.away.size) return animals;
+    const caught = [...animals.caught];
     for (const [animal, { first, start, leg }] of this.away) {
       if (first) caught[animal] = now >= start + leg;
     }
-    return { ...herd, caught };
+    return { ...animals, caught };
   }
 
   /**
    * A ring spreads from a detector as an animal reaches it. If `calm`, a line joins the two instead.
-   * @type {(painter: Painter, flashes: Flashes, herd: Herd, now: number, calm: boolean) => void}
+   * @type {(painter: Painter, flashes: Flashes, animals: Animals, now: number, calm: boolean) => void}
    */
   mark(painter, { links = [] }, { colours = [] }, now, calm) {
     if (calm) {

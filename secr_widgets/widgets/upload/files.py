@@ -8,7 +8,7 @@ import ipywidgets
 
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.widgets.picker import FilePicker
-from secr_widgets.widgets.upload.previews import Top, tops_of, value_counts
+from secr_widgets.widgets.upload.previews import Preview, previews_of, value_counts
 
 PICKERS = {
     "captures": (
@@ -45,7 +45,7 @@ class Files:
             kind: ipywidgets.HBox([picker, self._names[kind], self._removers[kind]])
             for kind, picker in self.pickers.items()
         }
-        self.tops, self.counts = cache(self._tops), cache(self._counts)
+        self.previews, self.counts = cache(self._previews), cache(self._counts)
         for kind, line in self.lines.items():
             line.add_class("sw-file")
             self.hold(kind, [])
@@ -55,16 +55,20 @@ class Files:
         self.uploads[kind] = files
         self._names[kind].value = label or ", ".join(f.name for f in files) or PICKERS[kind][1]
         self._removers[kind].layout.display = None if files else "none"
-        self.tops.cache_clear()
+        self.previews.cache_clear()
         self.counts.cache_clear()
 
     def _counts(self, heading: str, encoding: str | None) -> dict[str, int]:
         """The number of rows with each value of a column, in the captures and the detectors."""
-        tops = [top for kind in ("captures", "detectors") for top in self.tops(kind, encoding)]
-        return value_counts(tops, heading, encoding)
+        previews = [
+            preview
+            for kind in ("captures", "detectors")
+            for preview in self.previews(kind, encoding)
+        ]
+        return value_counts(previews, heading, encoding)
 
-    def _tops(self, kind: str, encoding: str | None) -> list[Top]:
-        return tops_of(self.uploads[kind], encoding)
+    def _previews(self, kind: str, encoding: str | None) -> list[Preview]:
+        return previews_of(self.uploads[kind], encoding)
 
     def _picker(self, kind: str) -> FilePicker:
         picker = FilePicker(PICKERS[kind][0], multiple=kind not in ("captures", "effort"))

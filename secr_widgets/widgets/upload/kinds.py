@@ -13,7 +13,7 @@ from secr_widgets.io.surveys.reading import read_survey
 from secr_widgets.io.tables.forms import CAPTURES, DETECTORS, Form
 from secr_widgets.io.trapping import forms as trapping
 from secr_widgets.io.trapping.reading import read_trapping
-from secr_widgets.widgets.upload.previews import Top, best_for
+from secr_widgets.widgets.upload.previews import Preview, best_for
 
 MOST_HOURS_OF_CHECKS = 10
 """Traps are checked at set times, whereas photographs are taken at any hour."""
@@ -74,18 +74,22 @@ TRAPPING = Kind(
 KINDS = (NUMBERED, CAMERAS, TRAPPING)
 
 
-def tables_of(kind: Kind, first: Sequence[Top], second: Sequence[Top]) -> list[Top | None]:
+def tables_of(
+    kind: Kind, first: Sequence[Preview], second: Sequence[Preview]
+) -> list[Preview | None]:
     """The captures, and the detectors. With no `second` files, both may be among the `first`."""
     captures = best_for(kind.forms[0], first)
-    others = second or [top for top in first if captures and top.header != captures.header]
+    others = second or [
+        preview for preview in first if captures and preview.header != captures.header
+    ]
     return [captures, best_for(kind.forms[1], others)]
 
 
-def kind_of(first: Sequence[Top], second: Sequence[Top], *, dated: bool = False) -> Kind:
+def kind_of(first: Sequence[Preview], second: Sequence[Preview], *, dated: bool = False) -> Kind:
     """What the tables seem to be. The captures may already be known to be `dated`."""
-    for top in () if dated else first:
-        roles = CAPTURES.roles(top.header)
-        if "occasion" in roles and not top.holds_dates(roles["occasion"]):
+    for preview in () if dated else first:
+        roles = CAPTURES.roles(preview.header)
+        if "occasion" in roles and not preview.holds_dates(roles["occasion"]):
             return NUMBERED
     captures, stations = tables_of(CAMERAS, first, second)
     if captures is None:

@@ -10,7 +10,7 @@ from secr_widgets.engine.data.account import IGNORED, Column
 from secr_widgets.io.tables.sheets import SHEET
 from secr_widgets.widgets.base import column, row
 from secr_widgets.widgets.upload.kinds import TRAPPING, Kind, tables_of
-from secr_widgets.widgets.upload.previews import Top, best_for
+from secr_widgets.widgets.upload.previews import Preview, best_for
 
 TABLES = ("captures", "detectors", "effort")
 JOINED = ("session", "occasion", "date", "animal", "other", "fault_from", "fault_to")
@@ -113,17 +113,21 @@ def columns_read(columns: Iterable[Column]) -> list[Columns]:
     return found
 
 
-def columns_seen(kind: Kind, files: Sequence[list[Top]], chosen: dict[str, Any]) -> list[Columns]:
+def columns_seen(
+    kind: Kind, files: Sequence[list[Preview]], chosen: dict[str, Any]
+) -> list[Columns]:
     """The same for tables that could not be read, from the start of each one's files."""
-    tops = [*tables_of(kind, files[0], files[1]), best_for(kind.forms[2], files[2])]
+    previews = [*tables_of(kind, files[0], files[1]), best_for(kind.forms[2], files[2])]
     named = {r: (h,) if isinstance(h, str) else tuple(h or ()) for r, h in chosen.items()}
     found = []
-    for form, top in zip(kind.forms, tops, strict=True):
-        header, own = top.header if top else [], form.choosing(named)
+    for form, preview in zip(kind.forms, previews, strict=True):
+        header, own = preview.header if preview else [], form.choosing(named)
         roles = {at: role for role, at in own.loosened.roles(header).items()}
         roles |= {at: role for role in named for at in own.named(role, header)}
         found.append([(text, roles.get(at, IGNORED)) for at, text in enumerate(header) if text])
-    sheets = [top for top in files[0] if tops[0] and top.header == tops[0].header]
+    sheets = [
+        preview for preview in files[0] if previews[0] and preview.header == previews[0].header
+    ]
     if kind is TRAPPING and len(sheets) > 1:
         found[0].insert(0, (SHEET, IGNORED if "session" in named else "session"))
     return found

@@ -19,12 +19,12 @@ from secr_widgets.io.tables.sheet_reading import read_sheet
 from secr_widgets.io.tables.sources import Loaded, decode
 from secr_widgets.io.tables.tokens import NUMERIC
 
-TOP_ROWS, TOP_CHARACTERS = 300, 300_000
+PREVIEW_ROWS, PREVIEW_CHARACTERS = 300, 300_000
 HOUR = re.compile(r"(?:^|[ T])(\d\d?):\d\d")
 
 
 @dataclass(frozen=True)
-class Top:
+class Preview:
     """The start of one table: its `header`, which may be empty, and the first of its `rows`."""
 
     file: Loaded
@@ -32,9 +32,9 @@ class Top:
     rows: list[list[str]]
 
     @classmethod
-    def of(cls, file: Loaded, table: Table) -> "Top":
+    def of(cls, file: Loaded, table: Table) -> "Preview":
         """Titles are narrower than the header, and data are seldom free of numbers and dates."""
-        rows = [row.cells for row in table.rows[:TOP_ROWS]]
+        rows = [row.cells for row in table.rows[:PREVIEW_ROWS]]
         widths = [sum(map(bool, cells)) for cells in rows[:20]]
         at = next(index for index, width in enumerate(widths) if 2 * width > max(widths))
         worded = not any(NUMERIC.fullmatch(t) or LIKE_A_DATE.fullmatch(t) for t in rows[at][:3])
@@ -57,9 +57,9 @@ class Top:
         return len({int(time[1]) for time in times if time})
 
 
-def tops_of(uploads: Iterable[BytesIO], encoding: str | None) -> list[Top]:
+def previews_of(uploads: Iterable[BytesIO], encoding: str | None) -> list[Preview]:
     """The start of each table in some files. Maps and unreadable files have none."""
-    tops = []
+    previews = []
     for upload in uploads:
         with suppress(InputError), journal():
             file = Loaded(upload.name, upload.getvalue())
@@ -68,21 +68,25 @@ def tops_of(uploads: Iterable[BytesIO], encoding: str | None) -> list[Top]:
             parts = open_package(file)[:2] if is_archive(file.content) else [file]
             for part in filter(None, parts):
                 tables = read_tables(_start(part, encoding), 3, 0, encoding=encoding)
-                tops += [Top.of(part, table) for table in tables]
-    return tops
+                previews += [Preview.of(part, table) for table in tables]
+    return previews
 
 
-def best_for(form: Form, tops: Iterable[Top]) -> Top | None:
+def best_for(form: Form, previews: Iterable[Preview]) -> Preview | None:
     """The table whose header has the most of the columns that `form` needs."""
     needed = set[str]().union(*form.enough)
-    return max(tops, key=lambda top: len(needed & form.roles(top.header).keys()), default=None)
+    return max(
+        previews, key=lambda preview: len(needed & form.roles(preview.header).keys()), default=None
+    )
 
 
-def value_counts(tops: Iterable[Top], heading: str, encoding: str | None) -> dict[str, int]:
+def value_counts(previews: Iterable[Preview], heading: str, encoding: str | None) -> dict[str, int]:
     """The number of rows with each value of a column, in all the tables that have it."""
     only = Form("table", heading, {"it": []}, [{"it"}], "xyz", [], True, chosen={"it": (heading,)})
     counts: Counter[str] = Counter()
-    for file in {id(top.file): top.file for top in tops if heading in top.header}.values():
+    for file in {
+        id(preview.file): preview.file for preview in previews if heading in preview.header
+    }.values():
         with suppress(InputError), journal():
             counts.update(map(str, read_sheet(file, only, encoding)[0]["it"]))
     return {text: counts[text] for text in sorted(counts, key=lambda t: (_order(t), t.casefold()))}
@@ -98,5 +102,5 @@ def _start(file: Loaded, encoding: str | None) -> Loaded:
     if packed or file.r_content:
         return file
     text = decode(file.name, file.content, encoding)
-    lines = text[:TOP_CHARACTERS].splitlines()
-    return Loaded(file.name, "\n".join(lines[: -1 if len(text) > TOP_CHARACTERS else None]))
+    lines = text[:PREVIEW_CHARACTERS].splitlines()
+    return Loaded(file.name, "\n".join(lines[: -1 if len(text) > PREVIEW_CHARACTERS else None]))

@@ -25,7 +25,7 @@ from secr_widgets.widgets.upload.files import Files
 from secr_widgets.widgets.upload.filters import RowFilters
 from secr_widgets.widgets.upload.kinds import NUMBERED, TRAPPING, kind_of
 from secr_widgets.widgets.upload.menus import TABLES, ColumnMenus, columns_read, columns_seen
-from secr_widgets.widgets.upload.previews import Top
+from secr_widgets.widgets.upload.previews import Preview
 from secr_widgets.widgets.upload.reading import add_mask, survey_call
 from secr_widgets.widgets.upload.results import Results, code_of, scrolling
 
@@ -175,8 +175,10 @@ class SurveyUpload(App):
         self._dated, self._tabs.selected_index = False, TABS.index("Check")
         self._read()
 
-    def _tops(self) -> list[list[Top]]:
-        return [self._files.tops(kind, self.options["encoding"].value or None) for kind in TABLES]
+    def _previews(self) -> list[list[Preview]]:
+        return [
+            self._files.previews(kind, self.options["encoding"].value or None) for kind in TABLES
+        ]
 
     def _counts(self, heading: str) -> dict[str, int]:
         with self._setting_controls():
@@ -203,12 +205,17 @@ class SurveyUpload(App):
                 self._set_aside(self._next_file())
 
     def _attempt(self) -> None:
-        kind = self.kind.value or kind_of(*self._tops()[:2], dated=self._dated)
+        kind = self.kind.value or kind_of(*self._previews()[:2], dated=self._dated)
         if kind is not self._kind:
             self._columns.forget()
         self._kind, has = kind, {table: bool(own) for table, own in self._files.uploads.items()}
         self._controls.adopt(kind, has_captures=has["captures"], has_detectors=has["detectors"])
-        headings = [text for tops in self._tops()[:2] for top in tops for text in top.header]
+        headings = [
+            text
+            for previews in self._previews()[:2]
+            for preview in previews
+            for text in preview.header
+        ]
         self._rows.offer([*dict.fromkeys(filter(None, headings))], deaths=kind.takes("removed"))
         if not has["captures"] or self._next_file():
             return self._offer_columns()
@@ -267,7 +274,7 @@ class SurveyUpload(App):
         """Fill the menus. Unless the files were `read`, the reader may have missed a table."""
         known = columns_read(columns)
         if not read:
-            seen = columns_seen(self._kind, self._tops(), self._columns.chosen(self._kind))
+            seen = columns_seen(self._kind, self._previews(), self._columns.chosen(self._kind))
             known = [ours or theirs for ours, theirs in zip(seen, known, strict=True)]
         self._columns.show(self._kind, known)
 

@@ -5,7 +5,7 @@
 /** A message is given up for lost after this long. */
 const LOST_MS = 5000;
 
-export class Courier {
+export class Throttle {
   /**
    * @param {Model} model
    * @param {AbortSignal} signal Ends the listening.

@@ -15,7 +15,7 @@ LONGEST_SKIP = 30
 """Occasions of movement made when stepping. Only the last frame is seen, so more would be waste."""
 
 
-class Reel:
+class FrameQueue:
     """States of the animals from the moment last shown onwards. Times are in occasions."""
 
     def __init__(self, live: LiveSurvey) -> None:

@@ -13,7 +13,7 @@ from secr_widgets.inference.bayes.chain import Chain
 
 BURN_IN = 100
 """Steps that are made, and thrown away, before the first that is shown."""
-PATIENCE = 0.25
+BATCH_SECONDS = 0.25
 """Seconds that a batch of frames may take, so that a slow chain leaves the buttons working."""
 
 
@@ -26,7 +26,7 @@ class Frame(NamedTuple):
     draw: dict[str, float]
 
 
-class ChainReel:
+class DrawQueue:
     """`now` is the frame last shown, and `visits` counts the real centres in each mask cell."""
 
     def __init__(self, chain: Chain) -> None:
@@ -56,7 +56,7 @@ class ChainReel:
 
     def after(self, draw: int, count: int) -> tuple[list[int], list[Frame]]:
         """The numbers and frames of up to `count` draws that follow `draw`."""
-        draw, deadline = min(max(draw, self.shown), self.made), time.monotonic() + PATIENCE
+        draw, deadline = min(max(draw, self.shown), self.made), time.monotonic() + BATCH_SECONDS
         while self.made <= draw or (self.made < draw + count and time.monotonic() < deadline):
             self._make()
         frames = list(self._ahead)[draw - self.shown :][:count]
