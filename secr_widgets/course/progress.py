@@ -1,6 +1,6 @@
 """The course map, with a tick for everything that the learner has done."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import groupby
@@ -12,12 +12,13 @@ from secr_widgets.course.exercises import all_exercises, retired_exercises
 from secr_widgets.course.outline import ONE_DAY, Lesson, outline
 from secr_widgets.course.questions import LessonQuestions, question_bank
 from secr_widgets.course.record import current_record
+from secr_widgets.engine.common.html_tables import Markup, table_html
 from secr_widgets.widgets.question import Question
 
 KINDS = ("predictions", "exercises", "reviews")
 """The sections of the record that count towards a lesson."""
 
-_CELL = 'style="text-align:left;padding:3px 12px"'
+_CELL = "text-align:left;padding:3px 12px"
 _KEY = "★ marks the short path, for one day."
 
 
@@ -83,16 +84,14 @@ class Progress:
 
     def _repr_html_(self) -> str:
         headings = ("Lesson", "Predictions made", "Exercises passed", "Review", "So far")
-        html = "".join(f'<th scope="col" {_CELL}>{heading}</th>' for heading in headings)
-        html = f"<thead><tr>{html}</tr></thead>"
+        rows: list[Sequence[str]] = []
         for part, lessons in groupby(self._lessons, lambda lesson: lesson.part):
-            title = f'<tr><th scope="rowgroup" colspan="5" {_CELL}>{escape(part)}</th></tr>'
-            html += f"<tbody>{title}{''.join(map(self._row, lessons))}</tbody>"
+            rows += [part, *map(self._row, lessons)]
         note = f'<p role="status">{escape(self._note)}</p>' if self._note else ""
-        table = f'<table style="margin:4px 0;font-size:13px">{html}</table>'
+        table = table_html(rows, headings, style="margin:4px 0;font-size:13px", cell_style=_CELL)
         return f"<div><b>Your progress: {_count(self._steps)} steps</b>{table}{_KEY}{note}</div>"
 
-    def _row(self, lesson: Lesson) -> str:
+    def _row(self, lesson: Lesson) -> list[Markup]:
         own = self._of(lesson)
         done = sum(step.done for step in own)
         state = "Not started" if not done else "<b>✓ Done</b>" if done == len(own) else "Under way"
@@ -100,7 +99,7 @@ class Progress:
         title = f"{lesson.number} · {escape(lesson.title)}"
         link = f'<a href="{escape(lesson.file)}" style="{style}">{title}</a>{_star(lesson)}'
         ticks = [_ticks([step for step in own if step.kind == kind]) for kind in KINDS]
-        return f"<tr>{''.join(f'<td {_CELL}>{cell}</td>' for cell in (link, *ticks, state))}</tr>"
+        return [Markup(cell) for cell in (link, *ticks, state)]
 
 
 def _star(lesson: Lesson) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 from secr_widgets.design.power import assumption
 from secr_widgets.engine.common.arrays import BoolArray
 from secr_widgets.engine.common.display import Axes, counted, verbatim
+from secr_widgets.engine.common.html_tables import frame_html
 
 SIZES = (0.6, 0.8, 1, 1.2, 1.45)
 """The sides of the grids to try, as multiples of the present side."""
@@ -86,7 +87,7 @@ class CostAndPower(Generic[Plan]):
             f"The efficient plans of {len(self.table)}. Power is by formula, for "
             f"{change_in_words(self.ratio)}, with {assumption(self.shared_detection)}"
         )
-        return verbatim(f"<p><b>{title}</b></p>{shown.to_html(border=0)}")
+        return verbatim(f"<p><b>{title}</b></p>{frame_html(shown)}")
 
 
 def efficient(table: pd.DataFrame) -> BoolArray:

@@ -1,6 +1,5 @@
 """One HTML page that needs no other file. Whatever is put on it as text stays text."""
 
-import math
 import re
 from collections.abc import Callable, Iterable
 from html import escape
@@ -10,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.html_tables import Number, table_html
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.plots.alternatives import picture_html
@@ -59,22 +59,19 @@ class Page:
 
     def facts(self, facts: Iterable[tuple[str, object]]) -> None:
         """Labels, each with its value."""
-        rows = "".join(f"<tr>{_head(name)}{_cell(str(value))}</tr>" for name, value in facts)
-        self._parts += [f"<table>{rows}</table>"] * bool(rows)
+        if rows := list(facts):
+            self._parts.append(table_html(rows, row_headings=True))
 
     def table(self, table: pd.DataFrame, caption: str) -> None:
         """The index heads the rows. Fractions get three significant figures."""
-        top = f'<th scope="col">{escape(str(table.index.name))}</th>' + "".join(
-            f'<th scope="col" class="{"number" * pd.api.types.is_numeric_dtype(column)}">'
-            f"{escape(str(name))}</th>"
+        headings = [
+            Number(name) if pd.api.types.is_numeric_dtype(column) else name
             for name, column in table.items()
+        ]
+        rows = ([name, *map(_cell, values)] for name, *values in table.itertuples(name=None))
+        self._parts.append(
+            table_html(rows, [table.index.name, *headings], row_headings=True, caption=caption)
         )
-        rows = "".join(
-            f"<tr>{_head(name)}{''.join(map(_cell, values))}</tr>"
-            for name, *values in table.itertuples(name=None)
-        )
-        title = f"<caption>{escape(caption)}</caption>"
-        self._parts.append(f"<table>{title}<thead><tr>{top}</tr></thead>{rows}</table>")
 
     def figure(
         self, draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = (4.7, 3.6)
@@ -112,12 +109,7 @@ def page_path(path: object) -> Path:
     return target
 
 
-def _head(text: object) -> str:
-    return f'<th scope="row">{escape(str(text))}</th>'
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, int | float):
-        whole = math.isfinite(value) and isinstance(value, int)
-        return f'<td class="number">{f"{value:,}" if whole else figure(value)}</td>'
-    return f"<td>{escape(str(value))}</td>"
+def _cell(value: object) -> object:
+    if isinstance(value, int):
+        return Number(f"{value:,}")
+    return Number(figure(value)) if isinstance(value, float) else value

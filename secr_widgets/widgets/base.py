@@ -178,12 +178,13 @@ def slider(label: str, value: float, low: float, high: float, step: float = 1) -
     return labelled(ipywidgets.FloatSlider, label, readout_format=f".{decimals}f", **limits)
 
 
-def facts(*pairs: tuple[str, str]) -> str:
-    """HTML for a strip of labelled figures, to put in an `ipywidgets.HTML`."""
+def facts(*pairs: tuple[str, str], spacing: str = "") -> str:
+    """HTML for a strip of labelled figures. A `spacing` of "medium" or "tight" closes them up."""
     items = "".join(
         f"<div><small>{escape(name)}</small> <b>{escape(value)}</b></div>" for name, value in pairs
     )
-    return f'<div class="sw-facts">{items}</div>'
+    classes = f"sw-facts sw-{spacing}" if spacing else "sw-facts"
+    return f'<div class="{classes}">{items}</div>'
 
 
 def note(*lines: str) -> str:

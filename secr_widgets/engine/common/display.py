@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from secr_widgets.engine.common.html_tables import frame_html, table_html
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes  # For the annotations of the `plot` methods.
 else:
@@ -43,12 +45,8 @@ def verbatim(html: str) -> str:
 
 def facts_html(title: str, facts: Iterable[tuple[str, object]]) -> str:
     """A titled two-column table. All text is escaped."""
-    rows = "".join(
-        f'<tr><th scope="row" style="text-align:left">{escape(name)}</th>'
-        f'<td style="text-align:left">{escape(str(value))}</td></tr>'
-        for name, value in facts
-    )
-    return verbatim(f"<p><b>{escape(title)}</b></p><table>{rows}</table>")
+    table = table_html(facts, row_headings=True, cell_style="text-align:left")
+    return verbatim(f"<p><b>{escape(title)}</b></p>{table}")
 
 
 def counted(count: int, noun: str) -> str:
@@ -93,7 +91,7 @@ def estimates_html(
     units = [unit_of.get(str(name).split()[0], "") for name in estimates.index]
     shown = estimates.map(lambda value: figure(float(value), digits=4)).assign(unit=units)
     limits = {"lcl": f"{percent(level)} from (lcl)", "ucl": "to (ucl)"}
-    table = shown.rename(columns=limits).to_html(border=0)
+    table = frame_html(shown.rename(columns=limits))
     return verbatim(f"<p><b>{escape(title)}</b></p>{table}<p>{escape(footer)}</p>")
 
 

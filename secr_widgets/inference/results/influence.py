@@ -9,6 +9,7 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
 from secr_widgets.engine.common.display import Axes, counted, figure, verbatim
+from secr_widgets.engine.common.html_tables import frame_html
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.inference.likelihood.total import Likelihood
@@ -79,7 +80,7 @@ class Influence(pd.DataFrame):  # type: ignore[misc]
         return "\n".join([caption(self), readable(self).to_string()])
 
     def _repr_html_(self) -> str:
-        return verbatim(f"<p>{escape(caption(self))}</p>{readable(self).to_html(border=0)}")
+        return verbatim(f"<p>{escape(caption(self))}</p>{frame_html(readable(self))}")
 
 
 def caption(table: pd.DataFrame, most: int = MOST_SHOWN) -> str:

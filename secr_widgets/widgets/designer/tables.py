@@ -10,6 +10,7 @@ from secr_widgets.design.power import assumption, change_interval
 from secr_widgets.design.tradeoff import change_in_words
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.html_tables import frame_html
 from secr_widgets.widgets.base import facts, note
 from secr_widgets.widgets.designer.fields import FIELDS
 from secr_widgets.widgets.designer.scenario import Outlook, Scenario
@@ -159,7 +160,7 @@ def summary_html(table: pd.DataFrame, unit: str) -> str:
         for key in (*NAMES, *others)
         if key in table
     }
-    html = pd.DataFrame(rows, index=range(1, len(table) + 1)).T.to_html(border=0, escape=True)
+    html = frame_html(pd.DataFrame(rows, index=range(1, len(table) + 1)).T)
     cue = "<small>Scroll the table for more rows.</small>"
     return f'{cue}<div class="jp-RenderedHTMLCommon sw-scroll" tabindex="0">{html}</div>'
 

@@ -111,7 +111,8 @@ class Likelihood(Explorer):
             ("Below the maximum by", f"{drop:.1f}" if show_surface else "hidden"),
             ("ESA", figure(esa, " ha")),
             ("D = n ÷ ESA", figure(self.survey.n_animals / esa, " per ha")),
-        ).replace("sw-facts", "sw-facts sw-tight")
+            spacing="tight",
+        )
         self._draw_surface(show_surface)
         survey = self.survey
         counts = Design(

@@ -146,5 +146,6 @@ class NullModel(Explorer):
             *pairs,
             ("n ÷ true ESA", f"{n / self.true_esa:.1f} per ha"),
             ("n ÷ null model's ESA", f"{n / self.fit.esa:.1f} per ha"),
-        ).replace("sw-facts", "sw-facts sw-tight")
+            spacing="tight",
+        )
         self._warnings.value = "" if self.fit.converged else note(*self.fit.warnings)

@@ -242,7 +242,7 @@ class PatchyWood(Explorer):
                 yticks={},
             )
             self._ratio.layers = layers
-        self._facts.value = facts(*pairs).replace("sw-facts", "sw-facts sw-tight")
+        self._facts.value = facts(*pairs, spacing="tight")
 
 
 def _excludes_one(limits: FloatArray) -> bool:

@@ -135,7 +135,7 @@ class Repeats(Explorer):
             ]
             if len(good) < surveys or name in self._missing:
                 pairs.append((self._missing.get(name, "No estimate"), f"{surveys - len(good)}"))
-            self._facts[name].value = facts(*pairs).replace("sw-facts", "sw-facts sw-medium")
+            self._facts[name].value = facts(*pairs, spacing="medium")
             with self._charts[name].hold_sync():
                 self._chart(name, estimate, low, high, "; ".join(map(" ".join, pairs)))
 

@@ -5,6 +5,7 @@ import shapely
 
 from secr_widgets.engine.common.arrays import M2_PER_HA, FloatArray
 from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.html_tables import FULL_WIDTH, Markup, table_html
 from secr_widgets.engine.data.mask import Mask, cell_centres
 from secr_widgets.engine.data.session import Session, animal_name
 from secr_widgets.engine.detection.esa import expected_cues
@@ -109,13 +110,9 @@ def size(sketch: Sketch) -> tuple[str, str]:
 def comparison(result: Fit, truth: dict[str, float]) -> str:
     """An HTML table of each estimate and its confidence interval, beside the truth."""
     labels = {"D": "Density (per ha)", "lambda0": "λ0 (cues)", "sigma": "σ (m)"}
-    rows = ""
+    rows = []
     for name, label in labels.items():
         estimate, _, low, high = map(figure, np.ravel(result.estimates.loc[name]))
-        cells = (f"{truth[name]:g}", f"<b>{estimate}</b>", f"{low} to {high}")
-        rows += f"<tr><td>{label}</td>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
-    return (
-        '<table style="width:100%;text-align:left">'
-        f"<tr><th></th><th>Truth</th><th>Estimate</th><th>95% confidence interval</th></tr>{rows}"
-        f"<tr><td>ESA (ha)</td><td></td><td><b>{figure(result.esa)}</b></td></tr></table>"
-    )
+        rows.append([label, f"{truth[name]:g}", Markup(f"<b>{estimate}</b>"), f"{low} to {high}"])
+    rows.append(["ESA (ha)", "", Markup(f"<b>{figure(result.esa)}</b>")])
+    return table_html(rows, ["", "Truth", "Estimate", "95% confidence interval"], style=FULL_WIDTH)

@@ -190,7 +190,7 @@ class Trail(Explorer):
         for name, chosen in [("on", self.on_trail), ("off", ~self.on_trail)]:
             mean = f"{per_camera[chosen].mean():.1f}" if chosen.any() else "no cameras"
             pairs.append((f"Detections per camera {name} a trail", mean))
-        self._facts.value = facts(*pairs).replace("sw-facts", "sw-facts sw-tight")
+        self._facts.value = facts(*pairs, spacing="tight")
         areas = {"True ESA": self.true_esa} | {name: f.esa for name, f in self.fits.items()}
         km2 = {name: area / 100 for name, area in areas.items()}
         densities = {name: PER_100_KM2 * self.survey.n_animals / a for name, a in areas.items()}

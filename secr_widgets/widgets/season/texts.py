@@ -12,6 +12,7 @@ from secr_widgets.design.season.score import method_points
 from secr_widgets.design.season.verdict import POOR, SOUND, WEAK, Reruns, Verdict
 from secr_widgets.design.summary import summarise_replicates
 from secr_widgets.engine.common.display import counted, figure, verbatim
+from secr_widgets.engine.common.html_tables import FULL_WIDTH, table_html
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.report.season import ranked
@@ -106,7 +107,9 @@ def comparison(fits: dict[str, Fit], latest: str) -> str:
         else [name, "Failed", "–", "–", "–"]
         for name, (delta, weight, D, lcl, ucl) in zip(table.index, table.to_numpy(), strict=True)
     ]
-    html = _table(["Model", "ΔAIC", "AIC weight", "D (per ha)", "95% CI"], rows)
+    html = table_html(
+        rows, ["Model", "ΔAIC", "AIC weight", "D (per ha)", "95% CI"], style=FULL_WIDTH
+    )
     if latest in good:
         values = good[latest].estimates["estimate"]
         names = SIGMA_BY_SEX if "sigma class M" in values.index else {"sigma": "σ"}
@@ -194,13 +197,7 @@ def _nights(survey: Survey, last: int) -> str:
         [str(name), *(str(count) if k < last else "·" for k, count in enumerate(counts))]
         for name, counts in zip(table.index, table.to_numpy(), strict=True)
     ]
-    return _table(["Night", *map(str, table.columns)], rows)
-
-
-def _table(head: list[str], rows: list[list[str]]) -> str:
-    top = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in head)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows)
-    return f'<table style="width:100%;text-align:left"><tr>{top}</tr>{body}</table>'
+    return table_html(rows, ["Night", *table.columns], style=FULL_WIDTH)
 
 
 def resumed(season: Season, saved: Choices) -> str:
