@@ -6,7 +6,6 @@ from secr_widgets.course.checking import check
 from secr_widgets.course.gathering import class_progress
 from secr_widgets.course.my_secr import my_secr
 from secr_widgets.course.progress import progress
-from secr_widgets.course.season import FieldSeason
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.layouts import lacework_layout, line, random_layout, systematic_layout
@@ -58,6 +57,7 @@ from secr_widgets.io.tables.exports import write_table
 from secr_widgets.io.trapping.reading import read_trapping
 from secr_widgets.widgets import explorers
 from secr_widgets.widgets.designer.widget import Designer
+from secr_widgets.widgets.season.widget import FieldSeason
 from secr_widgets.widgets.simulator.widget import Simulator
 from secr_widgets.widgets.upload.widget import SurveyUpload
 

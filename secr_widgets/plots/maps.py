@@ -11,12 +11,13 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.common.arrays import Bounds
+from secr_widgets.engine.common.arrays import Bounds, FloatArray
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import choice
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import outlines
+from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
@@ -132,9 +133,8 @@ def survey_map(
             _label_corners(ax, detectors)
     for data in sessions:
         index, order = np.arange(data.n_animals), np.argsort(data.occasion, kind="stable")
-        angle = 2.4 * index  # The golden angle spreads any number of animals evenly.
         nudge = 0 if data.detectors.searched else 0.17 * np.nan_to_num(data.detectors.spacing)
-        xy = data.xy + nudge * np.column_stack([np.cos(angle), np.sin(angle)])[data.animal]
+        xy = offset_detections(data, nudge)
         colours = np.array([animal_colour(int(i)) for i in index], dtype=str)
         tracks = [xy[order][data.animal[order] == i] for i in index]
         ax.add_collection(LineCollection(tracks, colors=colours.tolist(), linewidths=1))
@@ -147,6 +147,12 @@ def survey_map(
     counts = f"{counted(animals, 'animal')}, {counted(detections, 'detection')}{key}"
     title(ax, f"{len(sessions)} sessions overlaid\n" * (len(sessions) > 1) + counts)
     return ax
+
+
+def offset_detections(session: Session, metres: float) -> FloatArray:
+    """Where to draw each detection, with each animal shifted in a direction of its own."""
+    angle = 2.4 * session.animal  # The golden angle spreads any number of animals evenly.
+    return np.asarray(session.xy + metres * np.column_stack([np.cos(angle), np.sin(angle)]))
 
 
 def _label_corners(ax: Axes, detectors: Detectors) -> None:

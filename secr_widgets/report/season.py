@@ -5,29 +5,16 @@ from importlib.metadata import version
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
 from secr_widgets.design.season import clues
-from secr_widgets.design.season.island import SIDE, Truth
+from secr_widgets.design.season.island import Truth
 from secr_widgets.design.season.rules import BUDGET, OWN, Report, Season
-from secr_widgets.design.season.verdict import Reruns, judge
-from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.design.season.verdict import judge
 from secr_widgets.engine.common.display import counted, figure
-from secr_widgets.engine.data.regions import outlines
-from secr_widgets.engine.data.session import Session
 from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.fit import Fit
-from secr_widgets.plots.intervals import replicate_intervals
-from secr_widgets.plots.maps import map_axes
-from secr_widgets.plots.style import CAPTURE, LAND, MODEL, WATER, literal, mark, title
+from secr_widgets.plots.season import island_map, plot_reruns
 from secr_widgets.report.page import Page
-
-SEX_COLOURS = {"F": CAPTURE, "M": MODEL}
-NUDGE = 13
-"""Each animal's captures are drawn this many metres to one side, so that all can be seen."""
 
 
 def season_page(
@@ -55,31 +42,16 @@ def season_page(
             look="warning",
         )
     page.heading("Reasons")
-    page.paragraphs(*_lines(report.reasons if report else "") or ["None were given."])
+    page.paragraphs((report and report.reasons.strip()) or "None were given.")
     _plan(page, season)
     _captures(page, season)
     _models(page, season)
     if season.truth:
         _reveal(page, season, season.truth, replicates)
-        if added := _lines(afterwards):
+        if afterwards.strip():
             page.heading("Added after the reveal")
-            page.paragraphs(*added)
+            page.paragraphs(afterwards)
     return page
-
-
-def capture_places(session: Session) -> FloatArray:
-    """Where to draw each capture."""
-    angle = 2.4 * session.animal  # The golden angle spreads any number of animals evenly.
-    return np.asarray(session.xy + NUDGE * np.column_stack([np.cos(angle), np.sin(angle)]))
-
-
-def tracks(session: Session, sex: str, nights: int) -> list[FloatArray]:
-    """For each animal of that sex that was recaught in the first `nights`, its places in order."""
-    order = np.argsort(session.occasion, kind="stable")
-    order = order[(clues.sex_of_captures(session) == sex)[order]]
-    order = order[session.occasion[order] < nights]
-    xy, animal = capture_places(session)[order], session.animal[order]
-    return [track for one in np.unique(animal) if len(track := xy[animal == one]) > 1]
 
 
 def ranked(fits: dict[str, Fit]) -> pd.DataFrame:
@@ -88,19 +60,6 @@ def ranked(fits: dict[str, Fit]) -> pd.DataFrame:
     table = aic_table(good) if good else pd.DataFrame()
     order = [*table.index, *(name for name in fits if name not in good)]
     return table.reindex(index=order, columns=["delta_aic", "weight", "D", "lcl", "ucl"])
-
-
-def plot_reruns(replicates: pd.DataFrame, model: str, ax: Axes) -> None:
-    """Each rerun's confidence interval, under the coverage, which counts failed fits too."""
-    replicate_intervals(replicates, top=2.5 * replicates["true_D"].iloc[0], ax=ax)
-    reruns = Reruns.of(replicates)
-    failed = f" ({reruns.failed} failed)" * bool(reruns.failed)
-    count = f"{reruns.held} of {reruns.count} confidence intervals cover the true density{failed}"
-    title(ax, f"Reruns of your design with the model “{literal(model)}”\n{count}")
-
-
-def _lines(text: str) -> list[str]:
-    return [line for line in text.splitlines() if line.strip()]
 
 
 def _estimate(page: Page, season: Season, report: Report | None) -> None:
@@ -148,7 +107,7 @@ def _captures(page: Page, season: Season) -> None:
         f"{counted(survey.n_movements, 'movement')} (m)."
     )
     caption = "The traps and the captures. A line joins the captures of one animal."
-    page.figure(partial(_map, season, survey.session()), caption, (7, 5.2))
+    page.figure(partial(island_map, season, survey.session()), caption, (7, 5.2))
     page.table(
         clues.by_night(survey.session()).rename_axis("Occasion"), "Captures on each occasion"
     )
@@ -194,18 +153,3 @@ def _reveal(page: Page, season: Season, truth: Truth, replicates: pd.DataFrame) 
         "A confidence interval starts with 100 points. It loses 17 each time that the ratio of its "
         "limits doubles, and about 10 for each 1% by which it misses the true density."
     )
-
-
-def _map(season: Season, session: Session, ax: Axes) -> None:
-    map_axes(ax).set(xlim=(0, SIDE), ylim=(0, SIDE))
-    rings = [Path(ring, closed=True) for ring in outlines(season.land.normalize())]
-    ax.axhspan(0, SIDE, color=WATER, alpha=0.25, lw=0)
-    for colour in ("white", (LAND, 0.3)):
-        ax.add_patch(PathPatch(Path.make_compound_path(*rings), fc=colour, ec=LAND))
-    mark(ax, "detector", season.detectors.xy, 3.5, label="Trap")
-    xy, sexes = capture_places(session), clues.sex_of_captures(session)
-    for (sex, colour), shape in zip(SEX_COLOURS.items(), "o^", strict=True):
-        lines = tracks(session, sex, session.occasions)
-        ax.add_collection(LineCollection(lines, colors=colour, linewidths=0.8, alpha=0.6))
-        mark(ax, "capture", xy[sexes == sex], 5, marker=shape, color=colour, label=clues.SEXES[sex])
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

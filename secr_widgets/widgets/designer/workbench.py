@@ -14,12 +14,12 @@ from secr_widgets.engine.common.display import FilePath, counted
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.tables.atomic import as_path, write_files
+from secr_widgets.report.r.design import design_script
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.base import App
-from secr_widgets.widgets.designer.fields import has_region
+from secr_widgets.widgets.designer.fields import has_region, marked
 from secr_widgets.widgets.designer.optimising import Optimising
 from secr_widgets.widgets.designer.proposals import plan_name
-from secr_widgets.widgets.designer.r_code import r_code
 from secr_widgets.widgets.designer.scenario import Outlook, Scenario
 from secr_widgets.widgets.designer.settings import DEFAULTS, plain
 from secr_widgets.widgets.designer.storage import State, dumps, loads
@@ -66,7 +66,8 @@ class Workbench(App):
     @property
     def r_code(self) -> str:
         """The scenario for R's secr and secrdesign."""
-        return r_code(self._scenario)
+        now, route_km = self.settings, self._scenario.cost.route_km
+        return design_script(now, self.design, route_km, optimised=marked(now, "optimised"))
 
     @property
     def replicates(self) -> pd.DataFrame | None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from secr_widgets.design.replicates import as_table
 from secr_widgets.design.season.rules import Season
-from secr_widgets.report.season import plot_reruns
+from secr_widgets.plots.season import plot_reruns
 from secr_widgets.widgets.background import Simulation
 from secr_widgets.widgets.panel import Pacer, Panel
 from secr_widgets.widgets.season import texts

@@ -2,37 +2,21 @@
 
 import json
 import zlib
-from collections.abc import Callable
-from typing import Any, ClassVar, Protocol
+from typing import Any
 
+from secr_widgets.course.record import current_record
 from secr_widgets.design.season.saving import Choices
 
 SECTION = "season"
 MOST_SEASONS, MOST_REVEALS = 5, 50
 
 
-class Record(Protocol):
-    """The part of the course's progress record that a season needs."""
-
-    def get(self, section: str) -> dict[str, Any]:
-        """A copy of a section."""
-
-    def set(self, section: str, key: str, value: Any) -> None:
-        """Save one entry."""
-
-    def take_note(self) -> str:
-        """What the learner has yet to be told about the file."""
-
-
 class SavedGames:
     """An island's saved seasons, latest first. With no record, they last as long as this object."""
 
-    find_record: ClassVar[Callable[[], Record] | None] = None
-    """Set by `secr_widgets.course.season`."""
-
     def __init__(self, seed: int, *, lasting: bool) -> None:
         self._key = str(seed)
-        self._record = SavedGames.find_record() if lasting and SavedGames.find_record else None
+        self._record = current_record() if lasting else None
         self._entry: object = None
 
     def seasons(self) -> list[Choices]:

@@ -11,8 +11,8 @@ from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.data.mask import cell_centres
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.session import Session
+from secr_widgets.plots.season import SEX_COLOURS, capture_places, tracks
 from secr_widgets.plots.style import LAND, MUTED, TRUTH
-from secr_widgets.report.season import SEX_COLOURS, capture_places, tracks
 from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, markers, paths, water
 
 TRAP = "Trap"

@@ -1,14 +1,19 @@
-"""A scenario as a script for R's secr and secrdesign."""
+"""A planned survey as a script for R's secr and secrdesign.
+
+`now` holds the Designer's settings, which say how the layout and the mask were made.
+"""
 
 import textwrap
+from collections.abc import Mapping
+from typing import Any
 
+from secr_widgets.design.design import Design
 from secr_widgets.design.design_warnings import OPTIMISED
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import RCall
 from secr_widgets.io.surveys.r_calls import folded, in_r, r_call
-from secr_widgets.widgets.designer.fields import marked
-from secr_widgets.widgets.designer.scenario import Scenario
 
+Settings = Mapping[str, Any]
 TRAPS, MASK, COUNTS = RCall("traps"), RCall("mask"), RCall("counts")
 SINGLE_CATCH = (
     "# The formulae take single-catch traps to be multi-catch.",
@@ -20,9 +25,8 @@ UNIT_COSTS = {"km": "travel_km"} | {
 }
 
 
-def r_code(scenario: Scenario) -> str:
+def design_script(now: Settings, design: Design, route_km: float, *, optimised: bool) -> str:
     """The same layout, mask, counts, RSE and cost. R draws other random numbers."""
-    now, design = scenario.values, scenario.design
     uneven, single = isinstance(design.density, str), now["detector"] == "single"
     density = "covariates(mask)$D" if uneven else in_r(now["density"])
     guesses: dict[str, object] = {
@@ -41,29 +45,29 @@ def r_code(scenario: Scenario) -> str:
         noccasions=design.occasions,
         unitcost=r_call("list", **prices),
         nrepeats=design.arrays,
-        routelength=round(scenario.cost.route_km, 4),
+        routelength=round(route_km, 4),
         setupoccasion=now["setup_visit"],
     )
     lines = [
         "library(secrdesign)",
         "",
-        *(f"# {line}" for line in textwrap.wrap(OPTIMISED, 70) if marked(now, "optimised")),
-        f"traps <- {_traps(scenario)}",
-        *_mask(scenario),
+        *(f"# {line}" for line in textwrap.wrap(OPTIMISED, 70) if optimised),
+        f"traps <- {_traps(now, design)}",
+        *_mask(now, design),
         *(SINGLE_CATCH if single else ()),
         f"counts <- {r_call('Enrm', **guesses)}",
         "print(counts)",
-        *_rse(scenario, guesses),
+        *_rse(now, guesses),
         f"print({cost})",
         "",
-        *_simulation(scenario, uneven=uneven),
+        *_simulation(now, design, uneven=uneven),
     ]
     return "\n".join(folded(line, 72) for line in lines) + "\n"
 
 
-def _rse(scenario: Scenario, guesses: dict[str, object]) -> list[str]:
-    correction, lines = scenario.values["correction"], []
-    if scenario.values["distribution"] == "binomial":
+def _rse(now: Settings, guesses: dict[str, object]) -> list[str]:
+    correction, lines = now["correction"], []
+    if now["distribution"] == "binomial":
         rse = r_call("minnrRSE", **guesses, distribution="binomial")
         return [f"rse <- {f'{correction!r} * ' * (correction != 1)}{rse}", "print(c(RSE = rse))"]
     if correction != 1:
@@ -72,8 +76,8 @@ def _rse(scenario: Scenario, guesses: dict[str, object]) -> list[str]:
     return [*lines, f"rse <- {rse}", "print(c(RSE = rse))"]
 
 
-def _traps(scenario: Scenario) -> str:
-    now, detectors = scenario.values, scenario.design.detectors
+def _traps(now: Settings, design: Design) -> str:
+    detectors = design.detectors
     if now["layout"] == "line":
         shape = {"nx": now["line_detectors"], "ny": 1, "spacing": now["spacing"]}
     elif now["layout"] == "grid":
@@ -86,8 +90,8 @@ def _traps(scenario: Scenario) -> str:
     return r_call("make.grid", **shape, detector=now["detector"])
 
 
-def _mask(scenario: Scenario) -> list[str]:
-    now, design, mask = scenario.values, scenario.design, scenario.design.mask
+def _mask(now: Settings, design: Design) -> list[str]:
+    mask = design.mask
     if now["mask_source"] == "file":
         lines = [f"mask <- {r_call('read.mask', data=_positions(mask.xy), spacing=mask.spacing)}"]
         if isinstance(design.density, str):
@@ -110,8 +114,7 @@ def _mask(scenario: Scenario) -> list[str]:
     return lines
 
 
-def _simulation(scenario: Scenario, *, uneven: bool) -> list[str]:
-    now, design = scenario.values, scenario.design
+def _simulation(now: Settings, design: Design, *, uneven: bool) -> list[str]:
     scenarios = r_call(
         "make.scenarios",
         noccasions=design.occasions,
