@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import secr_widgets as sw
+from secr_widgets.engine.data.session import subset_animals
 
 
 def renamed(survey, names):
@@ -61,7 +62,9 @@ def density_without(fit, animal, session):
     """D from a new fit of the same model, on the same masks, to the survey without one animal."""
     model, sessions = fit._model, list(fit.survey.sessions)
     at = sessions.index(own := fit.survey.session(session))
-    sessions[at] = own._only(np.delete(np.arange(own.n_animals), own.animals.index(animal)))
+    sessions[at] = subset_animals(
+        own, np.delete(np.arange(own.n_animals), own.animals.index(animal))
+    )
     return sw.fit(
         sw.Survey(sessions),
         model.detectfn,

@@ -17,7 +17,7 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
-from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.data.survey import Survey, session_masks
 from secr_widgets.engine.detection.functions import PARAMETERS, Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.estimable import require_estimable, require_reachable
@@ -95,7 +95,7 @@ def fit(
     if start is not None and start.detectfn != detectfn:
         raise InputError(f"start is {start.detectfn}, but detectfn is {detectfn}: make them agree.")
     if mask is not None:
-        require_reachable(survey, survey._masks(mask))
+        require_reachable(survey, session_masks(survey, mask))
     early = survey.check(mask).warnings if warn else []
     for doubt in early:  # Before the fit, which a slip can make very slow.
         warnings.warn(doubt, DataWarning, stacklevel=2)
@@ -116,7 +116,7 @@ def fit(
             )
 
         if mask is not None:
-            result = fit_on(survey._masks(mask))
+            result = fit_on(session_masks(survey, mask))
         elif buffer is not None:
             result = fit_on(_around(survey, lambda d: make_mask(d, buffer, spacing=spacing)))
         else:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import percent
+from secr_widgets.engine.data.survey import parameter_units
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.curves import detection_curve
@@ -37,7 +38,7 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     )
     ax = detection_curve(detection, hazard=searched, max_distance=farthest, ax=ax)
     band = fit.detection_band(np.linspace(0, farthest, 100))
-    ax.set_ylabel(f"Chance of detection {fit.survey._units['lambda0']}")
+    ax.set_ylabel(f"Chance of detection {parameter_units(fit.survey)['lambda0']}")
     if searched:  # A search has no detector at a distance: the curve is only the shape of a range.
         band = band.clip(upper=ALMOST_CERTAIN).map(lambda chance: -np.log1p(-chance))
         ax.set_ylabel("Intensity of cues, with its peak at λ0")

@@ -7,8 +7,10 @@ from importlib.metadata import version
 import pandas as pd
 
 from secr_widgets.engine.common.display import counted, figure, joined, percent
+from secr_widgets.engine.data.mask import habitat_of
 from secr_widgets.engine.data.overview import period_of
 from secr_widgets.engine.data.projection import crs_name
+from secr_widgets.engine.data.regions import Habitat
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection.functions import NAMES
 from secr_widgets.inference.results.closure import ClosureTest
@@ -191,9 +193,7 @@ def _masks(fit: Fit) -> Iterator[str]:
     cells = " to ".join(dict.fromkeys(f"{f(m.spacing for m in masks):,.4g}" for f in (min, max)))
     beyond = mask.buffer or float(f"{detectors.distance_to(mask.xy).max():.2g}")
     reach = f", up to {beyond:,.0f} m from the detectors"
-    cut = ", excluding ground that is not habitat" * bool(
-        mask._habitat.within or mask._habitat.without
-    )
+    cut = ", excluding ground that is not habitat" * (habitat_of(mask) != Habitat())
     yield f"The habitat mask covered {extent} {unit} in cells of {cells} m{reach}{cut}."
 
 

@@ -17,6 +17,7 @@ from secr_widgets import plots
 from secr_widgets.engine.common.densities import area_unit, readable_unit
 from secr_widgets.engine.common.display import RCall, figure, percent, verbatim, warnings_html
 from secr_widgets.engine.common.validation import DataWarning, InputError, instance
+from secr_widgets.engine.data.mask import habitat_of
 from secr_widgets.engine.data.overview import period_text, place_facts
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.inference.model.links import COLUMNS
@@ -248,12 +249,12 @@ def _data(page: Page, fit: Fit) -> None:
         def habitat(ax: Any, session: Any = session, mask: Any = mask) -> None:
             mark_detectors(plots.mask_map(mask, ax=ax), session.detectors, 3)
             ax.autoscale(False)
-            for ring in (ring for cut in mask._habitat.without for ring in outlines(cut)):
+            for ring in (ring for cut in habitat_of(mask).without for ring in outlines(cut)):
                 ax.plot(*ring.T, "--", color=MUTED, lw=1)
 
         tracks = partial(_drawn, plots.survey_map, survey, session=session.name)
         page.figure(tracks, f"{which}Detections, with a colour and a track for each animal.")
-        cut = " Dashes bound what is not habitat." * bool(mask._habitat.without)
+        cut = " Dashes bound what is not habitat." * bool(habitat_of(mask).without)
         page.figure(habitat, f"{which}The detectors, and the mask where centres may lie.{cut}")
         if session.effort.min() < session.effort.max():
             calendar = partial(_drawn, plots.effort_calendar, survey, session=session.name)

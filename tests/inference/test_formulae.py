@@ -12,6 +12,7 @@ from model_cases import ModelCase
 from scipy.special import expit
 
 import secr_widgets as sw
+from secr_widgets.engine.data.session import subset_animals
 from secr_widgets.inference.likelihood import integrals
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.coefficients import Model
@@ -324,7 +325,7 @@ def test_groups_with_their_own_parameters_equal_separate_fits():
     joint, session = fit(dict.fromkeys(["D", "g0", "sigma"], "g"), groups="sex"), SURVEY.session()
     apart = {}
     for sex in "FM":
-        own = session._only(np.flatnonzero(session.covariates["sex"] == sex))
+        own = subset_animals(session, np.flatnonzero(session.covariates["sex"] == sex))
         apart[sex] = fit({}, sw.Survey((own,)))
         assert joint.predict(sex=sex)[:1].to_numpy() == pytest.approx(
             apart[sex].estimates[:1].to_numpy(), rel=2e-3

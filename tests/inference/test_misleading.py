@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from sorts_of_fit import MASK, PLOT, TRUTH, cameras, fit_of, fitted, survey, with_an_empty_session
 
 import secr_widgets as sw
+from secr_widgets.engine.data.session import subset_animals
 from secr_widgets.inference.results.summaries import inverse_p, summarise
 
 GRID = sw.grid(6, 6, 40, "proximity")
@@ -102,7 +103,7 @@ def test_a_region_far_from_the_survey_is_warned_of(as_mask):
 
 def test_a_very_wide_interval_is_warned_of_whatever_the_level():
     session = on_grid(density=4, seed=1).session()
-    sparse, narrower = (sw.Survey([session._only(np.arange(n))]) for n in (2, 3))
+    sparse, narrower = (sw.Survey([subset_animals(session, np.arange(n))]) for n in (2, 3))
     fit = fitted(narrower, mask=OPEN)
     assert 9 < fit.estimates.ucl["D"] / fit.estimates.lcl["D"] < 10
     assert "times the lower" not in "".join(fit.warnings)

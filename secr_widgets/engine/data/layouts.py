@@ -10,7 +10,7 @@ from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.findings import Finding
 from secr_widgets.engine.data.harm import Harm
-from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.mask import Mask, spacing_warning
 from secr_widgets.engine.data.projection import DEGREES, distortion_warning, transformed
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.tracks import Tracks
@@ -133,7 +133,7 @@ def paired_detectors(tracks: Tracks, pairs: IntArray) -> Iterator[Finding]:
 def mask_findings(sessions: Sequence[Session], masks: Sequence[Mask]) -> Iterator[Finding]:
     """Detectors that are off their mask, and cells that are not as wide as it says."""
     for mask in dict.fromkeys(masks):
-        if warning := mask._spacing_warning:
+        if warning := spacing_warning(mask):
             yield Finding("mask spacing", "", warning, harm=Harm.SEVERE)
     survey = Tracks.of_each(sessions)
     pairs = {(t.session.detectors, mask): t for t, mask in zip(survey, masks, strict=True)}

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -120,7 +120,7 @@ class Mask:
         )
         accounts = [self._placed(region) for region in stated.within + stated.without]
         known = replace(self, _habitat=self._habitat & stated)
-        return known._subset(stated.holds(self.xy), *accounts)
+        return _subset(known, stated.holds(self.xy), *accounts)
 
     def _placed(self, region: BaseGeometry) -> Account:
         """A region's account. One that was in degrees fits a mask of no system only by luck."""
@@ -134,13 +134,6 @@ class Mask:
         warning = f"{unknown}. They overlap in {crs_name(origin.crs)}, so that was used. {fix}"
         warnings.warn(warning, DataWarning, stacklevel=5)
         return Account.joined([origin.account, Account(doubts=(warning,))])
-
-    def _subset(self, keep: BoolArray, *accounts: Account) -> "Mask":
-        covariates = self.covariates
-        if len(covariates.columns):
-            covariates = covariates[keep].reset_index(drop=True)
-        account = Account.joined([self.account, *accounts])
-        return replace(self, xy=self.xy[keep], covariates=covariates, buffer=None, account=account)
 
     def leaves_out(self, xy: FloatArray) -> BoolArray:
         """Which points are off the mask, but not known to be beyond the habitat's edge."""
@@ -169,7 +162,7 @@ class Mask:
                 )
             table[name] = values
         mask = replace(self, covariates=table, account=Account.joined(accounts))
-        return mask if keep.all() else mask._subset(keep)
+        return mask if keep.all() else _subset(mask, keep)
 
     def covariate(self, name: str) -> "pd.Series[Any]":
         """The covariate of that name."""
@@ -195,7 +188,7 @@ class Mask:
 
     def raster(self, values: ArrayLike) -> FloatArray:
         """One value a cell laid out as a picture: south row first, NaN off the mask."""
-        column, row = self._steps
+        column, row = columns_and_rows(self)
         within_limit(
             "cells in the rectangle round the mask", self._box_cells, MOST_IN_A_PICTURE, APART
         )
@@ -221,34 +214,9 @@ class Mask:
         return np.asarray(cells[row, column])
 
     @cached_property
-    def _steps(self) -> list[IntArray]:
-        """Each cell's column and row, from the south-west."""
-        return [
-            np.rint((along - along.min()) / self.spacing).astype(np.intp) for along in self.xy.T
-        ]
-
-    @cached_property
     def _box_cells(self) -> float:
         """How many cells would fill the rectangle round the mask."""
         return float(np.prod(np.ptp(self.xy.T.copy(), axis=1) / self.spacing + 1))
-
-    @cached_property
-    def _spacing_warning(self) -> str:
-        """A message if the points lie on a grid whose step is not `spacing`."""
-        if self.buffer or self._habitat != Habitat() or len(self) < 9:
-            return ""
-        sample = self.xy[:: len(self) // 200 + 1]
-        tree = scipy.spatial.KDTree(self.xy, balanced_tree=False, compact_nodes=False)
-        gaps = np.sort(np.asarray(tree.query(sample, k=2)[0])[:, 1]) / self.spacing
-        if gaps[0] > 1.05 or gaps[3 * len(gaps) // 4] < 0.95:
-            step = gaps[len(gaps) // 2]
-            fault = "none touch" if step > 1 else "they overlap"
-            return (
-                f"The mask's points are {step * self.spacing:.4g} m apart, but its cells are said "
-                f"to be {self.spacing:.4g} m wide, so {fault}"
-                f". That multiplies density by {step**2:.2g}: correct the spacing, or leave it out."
-            )
-        return ""
 
     @cached_property
     def _lookup(self) -> tuple[FloatArray, IntArray]:
@@ -381,3 +349,40 @@ def cell_centres(bounds: Bounds, spacing: float) -> FloatArray:
     within_limit("mask cells", nx * ny, MAX_MASK_CELLS, "Use a wider spacing or a smaller buffer.")
     x, y = np.meshgrid(np.arange(nx) + 0.5, np.arange(ny) + 0.5)
     return np.column_stack([west + x.ravel() * spacing, south + y.ravel() * spacing])
+
+
+def columns_and_rows(mask: Mask) -> list[IntArray]:
+    """Give each cell's column and row, counting from the south-west."""
+    return [np.rint((along - along.min()) / mask.spacing).astype(np.intp) for along in mask.xy.T]
+
+
+def habitat_of(mask: Mask) -> Habitat:
+    """Give the regions by which a mask was clipped, which mark the true edge of the habitat."""
+    return mask._habitat
+
+
+@lru_cache(maxsize=4)
+def spacing_warning(mask: Mask) -> str:
+    """Word a warning if a mask's points lie on a grid whose step is not its `spacing`."""
+    if mask.buffer or habitat_of(mask) != Habitat() or len(mask) < 9:
+        return ""
+    sample = mask.xy[:: len(mask) // 200 + 1]
+    tree = scipy.spatial.KDTree(mask.xy, balanced_tree=False, compact_nodes=False)
+    gaps = np.sort(np.asarray(tree.query(sample, k=2)[0])[:, 1]) / mask.spacing
+    if gaps[0] > 1.05 or gaps[3 * len(gaps) // 4] < 0.95:
+        step = gaps[len(gaps) // 2]
+        fault = "none touch" if step > 1 else "they overlap"
+        return (
+            f"The mask's points are {step * mask.spacing:.4g} m apart, but its cells are said "
+            f"to be {mask.spacing:.4g} m wide, so {fault}"
+            f". That multiplies density by {step**2:.2g}: correct the spacing, or leave it out."
+        )
+    return ""
+
+
+def _subset(mask: Mask, keep: BoolArray, *accounts: Account) -> Mask:
+    covariates = mask.covariates
+    if len(covariates.columns):
+        covariates = covariates[keep].reset_index(drop=True)
+    account = Account.joined([mask.account, *accounts])
+    return replace(mask, xy=mask.xy[keep], covariates=covariates, buffer=None, account=account)

@@ -122,31 +122,6 @@ class Session:
         np.add.at(totals, self.animal, self.xy)
         return totals / np.bincount(self.animal, minlength=self.n_animals)[:, None]
 
-    def _covariates_of(self, kind: str) -> Any:
-        """The covariates of one kind, by name."""
-        return {
-            "session": self.session_covariates,
-            "occasion": self.occasion_covariates,
-            "detector": self.detectors.covariates,
-            "varying": self.varying,
-            "animal": self.covariates,
-        }[kind]
-
-    def _only(self, animals: IntArray) -> "Session":
-        """The session of just these animals, whose indices are in rising order."""
-        theirs = np.isin(self.animal, animals)
-        table = self.covariates.iloc[animals] if len(self.covariates.columns) else self.covariates
-        return replace(
-            self,
-            animals=tuple(self.animals[index] for index in animals),
-            animal=np.searchsorted(animals, self.animal[theirs]),
-            occasion=self.occasion[theirs],
-            detector=self.detector[theirs],
-            removed=self.removed[animals],
-            covariates=table.reset_index(drop=True),
-            locations=self.xy[theirs] if self.detectors.searched else None,
-        )
-
     def where(self, detections: IntArray) -> str:
         """The file and lines of these detections, in brackets after a space; or else nothing."""
         if self._origin is None or len(self._origin[1]) != self.n_detections:
@@ -196,3 +171,32 @@ def simulated_session(
         return session
     classes = np.where(second[caught[order]], "2", "1")
     return replace(session, covariates=pd.DataFrame({"class": classes}))
+
+
+def covariates_of(session: Session, kind: str) -> Any:
+    """Return a session's covariates of one kind, by name."""
+    return {
+        "session": session.session_covariates,
+        "occasion": session.occasion_covariates,
+        "detector": session.detectors.covariates,
+        "varying": session.varying,
+        "animal": session.covariates,
+    }[kind]
+
+
+def subset_animals(session: Session, animals: IntArray) -> Session:
+    """Return the session of just these animals, whose indices are in rising order."""
+    theirs = np.isin(session.animal, animals)
+    table = (
+        session.covariates.iloc[animals] if len(session.covariates.columns) else session.covariates
+    )
+    return replace(
+        session,
+        animals=tuple(session.animals[index] for index in animals),
+        animal=np.searchsorted(animals, session.animal[theirs]),
+        occasion=session.occasion[theirs],
+        detector=session.detector[theirs],
+        removed=session.removed[animals],
+        covariates=table.reset_index(drop=True),
+        locations=session.xy[theirs] if session.detectors.searched else None,
+    )

@@ -28,7 +28,7 @@ from secr_widgets.engine.data.overview import period_of, place_facts, session_fa
 from secr_widgets.engine.data.projection import (
     Crs,
 )
-from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.session import Session, covariates_of
 from secr_widgets.engine.data.suspects import survey_findings
 
 
@@ -68,15 +68,6 @@ class Survey:
     def crs(self) -> "Crs | None":
         """The coordinate system of every x and y, as a `pyproj.CRS`; None if it is not known."""
         return next((s.detectors.crs for s in self.sessions if s.detectors.crs), None)
-
-    @property
-    def _units(self) -> dict[str, str]:
-        """The unit of each parameter. Detection is per unit of effort, which may be no occasion."""
-        if all(session.calendar for session in self.sessions):
-            return UNITS | {"lambda0": "per day", "g0": "probability per day"}
-        if any(not np.isin(session.effort, (0, 1)).all() for session in self.sessions):
-            return UNITS | {"lambda0": "per unit of effort", "g0": "probability per unit of effort"}
-        return UNITS
 
     @cached_property
     def account(self) -> Account:
@@ -131,7 +122,7 @@ class Survey:
         >>> simulate_survey(grid(), Detection(g0=0.2, sigma=20), 5, density=9, seed=1).check()
         The data check gave no warnings.
         """
-        masks = () if mask is None else self._masks(mask)
+        masks = () if mask is None else session_masks(self, mask)
         found = [*self._findings, *(mask_findings(self.sessions, masks) if masks else ())]
         account = Account.joined([self.account, *(one.account for one in masks)])
         suspects, notes = gathered(found, account.doubts)
@@ -140,15 +131,6 @@ class Survey:
     @cached_property
     def _findings(self) -> tuple[Finding, ...]:
         return tuple(survey_findings(self.sessions))
-
-    def _masks(self, mask: Mask | Mapping[str, Mask]) -> tuple[Mask, ...]:
-        """The mask of each session, from one for all or a dict by name."""
-        if not isinstance(mask, Mapping):
-            return (instance("mask", mask, Mask),) * len(self.sessions)
-        named = {str(name): instance("Each mask", one, Mask) for name, one in mask.items()}
-        if missing := [session.name for session in self.sessions if session.name not in named]:
-            raise InputError(f"There is no mask for session {missing[0]!r}: add it to the dict.")
-        return tuple(named[session.name] for session in self.sessions)
 
     def summary(self) -> pd.DataFrame:
         """The size of each session, and its animals, detections, recaptures and movements.
@@ -317,8 +299,27 @@ class Survey:
         facts = [*place_facts(self.sessions), *session_facts(self.sessions)]
         facts += [("Recaptures", str(self.n_recaptures)), ("Movements", str(self.n_movements))]
         for kind in ("session", "occasion", "detector", "varying", "animal"):
-            names = {str(name): 0 for s in self.sessions for name in s._covariates_of(kind)}
+            names = {str(name): 0 for s in self.sessions for name in covariates_of(s, kind)}
             facts += [(f"{kind.title()} covariates", ", ".join(names))] * bool(names)
         facts += [("Note", note) for note in self.notes]
         log = facts_html(TITLE, read) if (read := self.account.facts()) else ""
         return facts_html("Survey", facts) + log + warnings_html("Warning", self.check().warnings)
+
+
+def parameter_units(survey: Survey) -> dict[str, str]:
+    """Give the unit of each parameter. Detection is per unit of effort, which may be a day."""
+    if all(session.calendar for session in survey.sessions):
+        return UNITS | {"lambda0": "per day", "g0": "probability per day"}
+    if any(not np.isin(session.effort, (0, 1)).all() for session in survey.sessions):
+        return UNITS | {"lambda0": "per unit of effort", "g0": "probability per unit of effort"}
+    return UNITS
+
+
+def session_masks(survey: Survey, mask: Mask | Mapping[str, Mask]) -> tuple[Mask, ...]:
+    """Give each session its mask, from one mask for all or from a dict by session name."""
+    if not isinstance(mask, Mapping):
+        return (instance("mask", mask, Mask),) * len(survey.sessions)
+    named = {str(name): instance("Each mask", one, Mask) for name, one in mask.items()}
+    if missing := [session.name for session in survey.sessions if session.name not in named]:
+        raise InputError(f"There is no mask for session {missing[0]!r}: add it to the dict.")
+    return tuple(named[session.name] for session in survey.sessions)

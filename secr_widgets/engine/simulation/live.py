@@ -119,7 +119,7 @@ class LiveSurvey:
         walls, size = self.arena.bounds, (self.settings.n_animals, 2)
         self.centres: FloatArray = frozen(self.rng("centres").uniform(walls[:2], walls[2:], size))
         self._traits = self.settings.variation.draw(len(self.centres), self.rng("traits"))
-        self._deployment = Deployment(self._layout())
+        self.deployment = Deployment(self._layout())
         self.target_occasions = self.settings.occasions
         self._rng = self.rng("captures", self._run)
         self._detections = array("i")  # animal, occasion and detector, end to end
@@ -148,7 +148,7 @@ class LiveSurvey:
             at_animals = self.traits.hazard(detection, apart)
             found = draw_detections(at_animals, detectors.effort(1), "proximity", self._rng)
             found[:, 1] = self.occasion
-            found[:, 2] = self._deployment.active[found[:, 2]]
+            found[:, 2] = self.deployment.active[found[:, 2]]
             self._detections.extend(found.ravel().tolist())
             self._caught[found[:, 0]] = True
             # Each occasion adds its own hazard, so a later change never rewrites the past.
@@ -171,13 +171,13 @@ class LiveSurvey:
                 "Place detectors inside the dashed box: x from "
                 f"{west:.0f} to {east:.0f} m, y from {south:.0f} to {north:.0f} m."
             )
-        self._deployment.add(x, y, self.occasion)
+        self.deployment.add(x, y, self.occasion)
         self._custom = self.detectors
 
     def remove_detector(self, name: str) -> None:
         """Take away the detector with that ID. What it caught stays in the survey."""
         self._require_custom()
-        self._deployment.remove(str(name), self.occasion)
+        self.deployment.remove(str(name), self.occasion)
         self._custom = self.detectors
 
     def clear_detectors(self) -> None:
@@ -193,12 +193,7 @@ class LiveSurvey:
     @property
     def detectors(self) -> Detectors:
         """The detectors now standing."""
-        return self._deployment.current
-
-    @property
-    def _all_xy(self) -> FloatArray:
-        """Where every detector of the run stood: the rows of `survey.detectors.xy`."""
-        return self._deployment.xy
+        return self.deployment.current
 
     @property
     def detection(self) -> Detection:
@@ -234,7 +229,7 @@ class LiveSurvey:
         """The survey as it stood after that many occasions."""
         occasions = integer("occasions", occasions, 0, self.occasion)
         found = self.detections[self.detections[:, 1] < occasions]
-        detectors = self._deployment.with_usage(occasions)
+        detectors = self.deployment.with_usage(occasions)
         session = simulated_session(detectors, occasions, found, second=self._traits.second)
         changed = any(0 < start < occasions for start in self._regimes)
         return Survey((session,), (CHANGED,) if changed else ())
@@ -248,7 +243,7 @@ class LiveSurvey:
         if animal not in names:
             raise InputError(f"The animals are {names[0]!r} to {names[-1]!r}; got {animal!r}.")
         _, occasion, detector = self.detections[self.detections[:, 0] == names.index(animal)].T
-        detectors = self._deployment.with_usage(self.occasion)
+        detectors = self.deployment.with_usage(self.occasion)
         log_posterior = -self._cumulative_hazard  # as if it were always missed
         spells = pairwise([*self._regimes, self.occasion])
         for (start, end), detection in zip(spells, self._regimes.values(), strict=True):

@@ -10,7 +10,7 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.common.display import Axes, counted, estimates_html, warnings_html
 from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.data.survey import Survey, parameter_units
 from secr_widgets.inference.bayes.priors import Priors
 from secr_widgets.inference.results.estimates import table
 
@@ -123,7 +123,9 @@ class Posterior:
         return "\n".join([self._heading, self.estimates.to_string(), self._footer, *warnings])
 
     def _repr_html_(self) -> str:
-        shown = estimates_html(self._heading, self.estimates, self._footer, self.survey._units)
+        shown = estimates_html(
+            self._heading, self.estimates, self._footer, parameter_units(self.survey)
+        )
         return warnings_html("Warning", self.warnings) + shown
 
     @property

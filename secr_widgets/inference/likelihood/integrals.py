@@ -8,7 +8,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray, blocks
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
-from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.mask import Mask, columns_and_rows
 from secr_widgets.engine.data.session import Session
 from secr_widgets.inference.likelihood.hazards import hazards_in
 from secr_widgets.inference.likelihood.histories import Block, Histories, Pass
@@ -31,7 +31,7 @@ class Cells:
         """The cells of `mask`, merged in squares of `merge` by `merge` for a quick climb."""
         if merge == 1:
             return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors)
-        (x, y), (column, row) = mask.xy.T, (steps // merge for steps in mask._steps)
+        (x, y), (column, row) = mask.xy.T, (steps // merge for steps in columns_and_rows(mask))
         square = pd.factorize(column + row * (column.max() + 1))[0]
         count = np.bincount(square)
         means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])

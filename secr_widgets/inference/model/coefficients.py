@@ -10,6 +10,7 @@ import numpy as np
 from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_values
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.session import subset_animals
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.cues import require_hazard
 from secr_widgets.engine.detection.functions import PARAMETERS
@@ -148,7 +149,9 @@ class Model:
         """The same coefficients, for the survey without one animal of one stratum."""
         strata, own = list(self.strata), self.strata[stratum]
         rest = np.delete(np.arange(own.session.n_animals), animal)
-        strata[stratum] = replace(own, session=own.session._only(rest), members=own.members[rest])
+        strata[stratum] = replace(
+            own, session=subset_animals(own.session, rest), members=own.members[rest]
+        )
         design_data = design_data_of(strata, self.design_data[0].variables, self.trials)
         return replace(self, strata=tuple(strata), design_data=design_data)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError, suggestion
+from secr_widgets.engine.data.session import covariates_of
 from secr_widgets.inference.model.strata import Stratum
 
 RESPONSES = ("b", "B", "bk", "Bk")
@@ -50,7 +51,7 @@ class Names:
         found: dict[str, list[str]] = {}
         for axis in OWNERS:
             tables = (
-                s.mask.covariates if axis == "cell" else s.session._covariates_of(axis)
+                s.mask.covariates if axis == "cell" else covariates_of(s.session, axis)
                 for s in strata
             )
             found[axis] = list({str(name): 0 for table in tables for name in table})

@@ -9,7 +9,7 @@ from secr_widgets.engine.common.arrays import IntArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.session import Session, subset_animals
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.model.classes import known_values, labels_in
 
@@ -51,5 +51,5 @@ def strata_of(survey: Survey, masks: Sequence[Mask], groups: str | None) -> tupl
             )
         for name in names:
             members = np.flatnonzero(labels == name)
-            strata.append(Stratum(session._only(members), at, mask, members, name))
+            strata.append(Stratum(subset_animals(session, members), at, mask, members, name))
     return tuple(strata)

@@ -13,6 +13,7 @@ from secr_widgets.engine.common.validation import InputError, choice, number
 from secr_widgets.engine.data.labels import label_of, near_twins
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.missing_codes import missing_code_warning, missing_codes
+from secr_widgets.engine.data.session import covariates_of
 from secr_widgets.inference.model.classes import known_values
 from secr_widgets.inference.model.names import OWNERS
 from secr_widgets.inference.model.strata import Stratum
@@ -135,7 +136,7 @@ class Variable:
             )
         if self.axis == "cell":
             return mask.covariate(self.covariate)
-        table = session._covariates_of(self.axis)
+        table = covariates_of(session, self.axis)
         if self.covariate not in table:
             if self.axis == "animal" and not session.n_animals:
                 return pd.Series([], dtype=float)

@@ -33,7 +33,7 @@ from secr_widgets.engine.data.harm import worst_first
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import Crs
 from secr_widgets.engine.data.regions import RegionLike
-from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.data.survey import Survey, parameter_units
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
@@ -385,7 +385,7 @@ class Fit:
             middle, _, low, high = (figure(value) for value in HECTARES_IN[unit] * density)
             interval = f"{percent(self.level)} confidence interval {low} to {high}"
             footer = f"D is {middle} per {unit} ({interval}). {footer}"
-        units = self.survey._units
+        units = parameter_units(self.survey)
         table = estimates_html(self._heading, self.estimates, footer, units, self.level)
         return warnings_html("Warning", self.warnings) + table + warnings_html("Note", self.notes)
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.data.labels import label_of
-from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.data.session import Session, covariates_of
 from secr_widgets.inference.model.classes import SEXES, known_values, labels_in
 
 FEWEST = 5
@@ -143,7 +143,7 @@ def covariate_names(sessions: Sequence[Session]) -> dict[str, str]:
         str(name): kind
         for kind in ("occasion", "detector", "varying")
         for session in sessions
-        for name in session._covariates_of(kind)
+        for name in covariates_of(session, kind)
     }
 
 
@@ -174,12 +174,12 @@ def covariate_effects(
 
 def _size_of(sessions: Sequence[Session], name: str, kind: str) -> tuple[int, str]:
     """The number of coefficients that a covariate needs, and any reason that it cannot be used."""
-    if not all(name in session._covariates_of(kind) for session in sessions):
+    if not all(name in covariates_of(session, kind) for session in sessions):
         return 0, "It was not recorded in every session."
     in_use: list[object] = []
     detected: list[str] = []
     for session in sessions:
-        given = np.asarray(session._covariates_of(kind)[name], dtype=object)
+        given = np.asarray(covariates_of(session, kind)[name], dtype=object)
         values = np.broadcast_to(
             given[:, None] if kind == "detector" else given, session.effort.shape
         )

@@ -12,7 +12,7 @@ import scipy
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.mask import Mask, spacing_warning
 from secr_widgets.io.maps.layers import Layer
 from secr_widgets.io.maps.raster_masks import raster_mask
 from secr_widgets.io.maps.rasters import is_raster
@@ -92,8 +92,8 @@ def read_mask(
                 table = chosen(table.name.partition(",")[0], fitting, "tables of x and y", name)
             within_limit(f"mask cells in {table.name}", len(table.rows) - 20, MAX_MASK_CELLS)
             mask = _from_records(find_records(table, form), spacing, space)
-        if spacing is not None and mask._spacing_warning:
-            warn(mask._spacing_warning)
+        if spacing is not None and (warning := spacing_warning(mask)):
+            warn(warning)
     require_chosen(form.chosen, kept.account)
     return replace(mask, crs=space.crs or space.stated, account=kept.account)
 

@@ -13,6 +13,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import RCall
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
+from secr_widgets.engine.data.session import covariates_of
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.model.strata import Stratum
 from secr_widgets.inference.model.variables import Variable
@@ -179,7 +180,7 @@ class Data:
 
 
 def _covariates(axis: str, stratum: Stratum) -> pd.DataFrame:
-    table = stratum.mask.covariates if axis == "cell" else stratum.session._covariates_of(axis)
+    table = stratum.mask.covariates if axis == "cell" else covariates_of(stratum.session, axis)
     return pd.DataFrame(table).rename(columns=str)
 
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from secr_widgets.engine.common.display import RCall
+from secr_widgets.engine.data.session import covariates_of
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.names import OWNERS
 from secr_widgets.inference.model.variables import Variable
@@ -77,7 +78,7 @@ class Spelling:
                 table = (
                     stratum.mask.covariates
                     if axis == "cell"
-                    else stratum.session._covariates_of(axis)
+                    else covariates_of(stratum.session, axis)
                 )
                 keys += [(axis, str(name)) for name in table]
         keys = list(dict.fromkeys(keys))

@@ -6,6 +6,7 @@ import numpy as np
 from secr_widgets.engine.common.validation import generator, integer
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.data.session import subset_animals
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.simulate import simulate_survey
@@ -49,7 +50,7 @@ class PaddedMatrix(Explorer):
         rng, cameras = generator(integer("seed", seed)), grid(3, 3, 40, "proximity")
         mask = make_mask(cameras, 70, spacing=5, shape="rectangle")
         many = simulate_survey(cameras, TRUTH, OCCASIONS, density=30, mask=mask, seed=rng).session()
-        session = many._only(np.sort(rng.choice(many.n_animals, DETECTED, replace=False)))
+        session = subset_animals(many, np.sort(rng.choice(many.n_animals, DETECTED, replace=False)))
         self._chain = Chain(session, mask, TRUTH, GHOSTS, Priors(), rng)
         for _ in range(10):  # Animals with the same detections start on the same spot.
             self._chain.move_centres()

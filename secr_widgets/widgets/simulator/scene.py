@@ -74,7 +74,7 @@ def show_scene(
     if followed is not None:
         index = labels.index(followed)
         found = live.detections
-        sites = live._all_xy[np.unique(found[found[:, 0] == index, 2])]
+        sites = live.deployment.xy[np.unique(found[found[:, 0] == index, 2])]
         layers += [
             markers(f"Where {followed} was detected", sites, "ring", CAPTURE, size=12),
             markers(f"{followed}'s true centre", live.centres[index], "centre", TRUTH, size=6),
@@ -86,7 +86,7 @@ def flash_captures(canvas: Canvas, live: LiveSurvey) -> None:
     """Have the canvas show each animal caught on the latest occasion visiting its detectors."""
     animals, occasions, detectors = live.detections.T
     latest = occasions == live.occasion - 1
-    sites, stops = live._all_xy.tolist(), defaultdict(list)
+    sites, stops = live.deployment.xy.tolist(), defaultdict(list)
     for animal, detector in zip(animals[latest].tolist(), detectors[latest].tolist(), strict=True):
         stops[animal].append([animal, *sites[detector]])
     canvas.flashes = {
