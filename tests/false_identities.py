@@ -5,6 +5,7 @@ import pandas as pd
 
 import secr_widgets as sw
 from secr_widgets.engine.data.session import subset_animals
+from secr_widgets.inference.results.fitted import fitted_model
 
 
 def renamed(survey, names):
@@ -60,7 +61,7 @@ def with_names_reused(survey):
 
 def density_without(fit, animal, session):
     """D from a new fit of the same model, on the same masks, to the survey without one animal."""
-    model, sessions = fit._model, list(fit.survey.sessions)
+    model, sessions = fitted_model(fit).model, list(fit.survey.sessions)
     at = sessions.index(own := fit.survey.session(session))
     sessions[at] = subset_animals(
         own, np.delete(np.arange(own.n_animals), own.animals.index(animal))

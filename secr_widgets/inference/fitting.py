@@ -25,6 +25,7 @@ from secr_widgets.inference.model.terms import Formulas
 from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 
 BUFFER_ROUNDS = 4
 
@@ -147,7 +148,7 @@ def _with_own_buffer(
     for _ in range(BUFFER_ROUNDS):
         buffer = float(f"{1.3 * reach:.2g}")
         result = fit_on(_around(survey, mask_around))
-        detection, reach = result._narrowest, result.reach
+        detection, reach = fitted_model(result).narrowest, result.reach
         fine = spacing is not None or all(m.spacing <= detection.sigma for m in result.masks)
         if not result.converged or (reach <= buffer and fine):
             break

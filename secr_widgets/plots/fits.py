@@ -12,6 +12,7 @@ from secr_widgets.engine.common.display import percent
 from secr_widgets.engine.data.survey import parameter_units
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.plots.curves import detection_curve
 from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
 from secr_widgets.plots.style import (
@@ -71,7 +72,7 @@ def buffer_plateau(fit: Fit, *, session: str | None = None, ax: Axes | None = No
     table = fit.buffer_plateau(session)
     ax = axes(ax)
     ax.plot(table["buffer"], table["density"], color=ESTIMATE, lw=2, label="n / ESA")
-    if used := fit.masks[fit._index(session)].buffer:
+    if used := fit.masks[fitted_model(fit).session_index(session)].buffer:
         ax.axvline(used, color=MUTED, ls="--", label=f"Buffer used, {used:,.0f} m")
     ax.set(xlabel="Buffer (m)", ylabel="Animals per ha", xlim=(0, table["buffer"].max()))
     ax.set_ylim(0, 2 * table["density"].iloc[-1] or 1)
@@ -89,7 +90,7 @@ def activity_centres(
 ) -> Axes:
     """Every posterior mean centre, and the 95% region of `animals` (or of five far apart)."""
     data, centres = fit.survey.session(session), fit.centres(session)
-    mask = fit.masks[fit._index(session)]
+    mask = fit.masks[fitted_model(fit).session_index(session)]
     ax = map_axes(ax)
     shade_habitat(ax, mask, 0.15)
     mark_detectors(ax, data.detectors, 3)

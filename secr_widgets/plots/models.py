@@ -16,6 +16,7 @@ from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import parameter_units
 from secr_widgets.inference.results.effects import effects_in
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.inference.results.goodness import GoodnessOfFit
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, axes, literal, panels, title
 
@@ -42,7 +43,7 @@ def effect(
     With no `covariate`, every effect gets a panel, and the first is returned. Density is per
     `units`: "ha", "km2" or "100 km2".
     """
-    pairs = effects_in(instance("fit", fit, Fit)._model)
+    pairs = effects_in(fitted_model(instance("fit", fit, Fit)).model)
     pairs = [
         pair for pair in pairs if covariate in (None, pair[0]) and parameter in (None, pair[1])
     ]
@@ -126,8 +127,8 @@ def goodness_of_fit(check: GoodnessOfFit, by: str | None = None, *, ax: Axes | N
     )
     ax.set(xlabel=ACROSS[by][0], ylabel=ACROSS[by][1], ylim=(0, None))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    if by == "occasion" and len(check._survey.sessions) > 1:
-        _name_sessions(ax, check._survey.sessions)
+    if by == "occasion" and len(fitted_model(check).survey.sessions) > 1:
+        _name_sessions(ax, fitted_model(check).survey.sessions)
     if by == "animal":
         ax.legend(frameon=False, fontsize="small")
     title(ax, f"By {by}: p = {check.p_values[by]:.3f}")

@@ -15,6 +15,7 @@ from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection.functions import NAMES
 from secr_widgets.inference.results.closure import ClosureTest
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.inference.results.goodness import GoodnessOfFit
 
 REFERENCES = {
@@ -153,7 +154,7 @@ def _survey(fit: Fit) -> Iterator[str]:
 
 
 def _model(fit: Fit) -> Iterator[str]:
-    model = fit._model
+    model = fitted_model(fit).model
     count = f"the number of animals detected taken as {model.distribution.replace('p', 'P')}"
     how = "the likelihood conditional on the number detected, and derived density from it"
     each = " within each session" * (len(fit.masks) > 1)

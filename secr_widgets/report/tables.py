@@ -12,6 +12,7 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.survey import parameter_units
 from secr_widgets.inference.model.links import COLUMNS
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Tables:
         """n / ESA in each session, where that adds to the estimates."""
         fit, table = self.fit, self.fit.derived()
         table[list(COLUMNS)] *= HECTARES_IN[self.unit]
-        adds = len(table) > 1 or fit._model.variables("D", "cell")
+        adds = len(table) > 1 or fitted_model(fit).model.variables("D", "cell")
         return table if fit.converged and adds else table[:0]
 
     @cached_property

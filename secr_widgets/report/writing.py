@@ -26,7 +26,8 @@ from secr_widgets.inference.results.closure import ClosureTest
 from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.effects import effects_in
 from secr_widgets.inference.results.fit import Fit
-from secr_widgets.inference.results.goodness import GoodnessOfFit
+from secr_widgets.inference.results.fitted import fitted_model
+from secr_widgets.inference.results.goodness import GoodnessOfFit, p_value_facts
 from secr_widgets.inference.results.remedies import LEVEL
 from secr_widgets.plots.maps import mark_detectors
 from secr_widgets.plots.style import MUTED
@@ -151,9 +152,9 @@ def _headline(fit: Fit, tables: Tables) -> str:
     if 0 < len(sessions) <= MOST_SESSIONS_DRAWN:
         text = f"Density is {'; '.join(f'{quoted(rows[s])} in {s[2:]}' for s in sessions)}."
     else:
-        mean = sessions or fit._model.predictors["D"].variables
+        mean = sessions or fitted_model(fit).model.predictors["D"].variables
         text = f"{'Mean density' if mean else 'Density'} is {quoted(rows['D'])}."
-    if fit._model.variables("D", "cell"):
+    if fitted_model(fit).model.variables("D", "cell"):
         text += " That is the mean over the whole habitat mask, so it depends on the buffer."
         if len(tables.derived) == 1:
             text += f" Within the effective sampling area, it is {quoted(tables.derived.iloc[0])}."
@@ -193,11 +194,12 @@ def _checks_of(fit: Fit, checks: Iterable[Check] | Check) -> list[Check]:
                 "checks must be results, as in checks=[fit.goodness_of_fit(), fit.closure_test()]; "
                 f"got {type(check).__name__}."
             )
-        label = str(check._fitted.model)
-        if label != fit.label or not math.isclose(check._fitted.aic, fit.aic, abs_tol=1e-3):
+        checked = fitted_model(check)
+        label, animals = str(checked.model), checked.survey.n_animals
+        if label != fit.label or not math.isclose(checked.aic, fit.aic, abs_tol=1e-3):
             method = "closure_test" if isinstance(check, ClosureTest) else "goodness_of_fit"
             raise InputError(
-                f"That check is of another fit ({label}, to {check._survey.n_animals:,} animals). "
+                f"That check is of another fit ({label}, to {animals:,} animals). "
                 f"Run {method}() again on the fit that you are reporting."
             )
     return listed
@@ -287,16 +289,16 @@ def _models(page: Page, fit: Fit, ranks: pd.DataFrame, name: str, unit: str) -> 
     )
     first = fit.survey.sessions[0].name
     which = f" in session {first}" * (len(fit.masks) > 1)
-    if fit._model.variables("D", "cell"):
+    if fitted_model(fit).model.variables("D", "cell"):
         surface = partial(_drawn, plots.density_surface, fit, session=first, units=unit)
         page.figure(surface, f"Fitted density{which}.")
     centres = partial(_drawn, plots.activity_centres, fit, session=first)
     page.figure(centres, f"Where the detected animals{which} are likely to be centred.")
-    for variable, parameter in effects_in(fit._model)[:MOST_EFFECTS]:
+    for variable, parameter in effects_in(fitted_model(fit).model)[:MOST_EFFECTS]:
         effect = partial(
             _drawn, plots.effect, fit, covariate=variable, parameter=parameter, units=unit
         )
-        others = len(fit._model.predictors[parameter].variables) > 1
+        others = len(fitted_model(fit).model.predictors[parameter].variables) > 1
         means = parameter == "D" and variable in ("session", "g")
         held = " The other variables are at their first level, or at their mean." * (
             others and not means
@@ -315,7 +317,7 @@ def _checks(page: Page, checks: list[Check]) -> None:
             page.paragraphs(repr(check))
             continue
         page.paragraphs(f"Goodness of fit: {check.verdict}")
-        page.facts(check._facts)
+        page.facts(p_value_facts(check))
         for by in check.tables:
             panel = partial(_drawn, plots.goodness_of_fit, check, by=by)
             page.figure(panel, f"Observed and simulated counts, by {by}.", (4.7, 2.8))
@@ -326,7 +328,7 @@ def _influence(page: Page, fit: Fit, unit: str) -> None:
         table = fit.influence()
         caption = influence.caption(table, MOST_ANIMALS)
         page.table(influence.readable(table, MOST_ANIMALS, unit), caption)
-        if fit._model.having("b"):
+        if fitted_model(fit).model.having("b"):
             page.paragraphs(
                 "In a model with b, any animal that was first detected late has a large influence. "
                 "To look for data errors, use the influence() of a model without b."

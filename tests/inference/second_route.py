@@ -7,6 +7,7 @@ from scipy.special import expit, gammaln
 from scipy.stats import norm
 
 import secr_widgets as sw
+from secr_widgets.inference.results.fitted import fitted_model
 
 
 class Kind(NamedTuple):
@@ -30,7 +31,7 @@ class SecondRoute:
         self.grouped = "groups" in fit.likelihood
         self.by_sex = self.grouped or "sigma.sexM" in self.beta
         self.conditional = "D" not in self.beta
-        self.binomial = fit._model.distribution == "binomial"
+        self.binomial = fitted_model(fit).model.distribution == "binomial"
 
     def detection(self, beta, at, name=""):
         effects = [f"session{self.sessions[at][0].name}", f"g{name}", f"sex{name}"]

@@ -12,6 +12,7 @@ from scipy.stats import chi2
 from sorts_of_fit import PLOT, SORTS, fit_of
 
 import secr_widgets as sw
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.report.page import Page
 
 COLUMNS = ["estimate", "se", "lcl", "ucl"]
@@ -93,7 +94,9 @@ def effects(fit, route):
             for level, row in fit.effect(term, parameter).iterrows():
                 same(row, table.loc[f"D {word} {level}"].tolist())
                 compared += 1
-    for term in {"session", "g", "sex", "h2"} & fit._model.predictors["sigma"].variables.keys():
+    for term in {"session", "g", "sex", "h2"} & fitted_model(fit).model.predictors[
+        "sigma"
+    ].variables.keys():
         rows = table[table.index.str.startswith("sigma")]
         assert fit.effect(term, "sigma").to_numpy() == approx(rows.to_numpy())
         compared += 1
@@ -178,7 +181,7 @@ def centres(fit, route):
 @check("profile_interval", "log_likelihood", "aic", "aicc")
 def profile(fit, route):
     """Held at a limit, the parameter costs the fit what a likelihood-ratio test allows."""
-    name, model = fit._model.parameters[0], fit._model
+    name, model = fitted_model(fit).model.parameters[0], fitted_model(fit).model
     held = sw.fit(
         fit.survey,
         mask={session.name: mask for session, mask in route.sessions},

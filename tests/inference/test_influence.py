@@ -10,7 +10,7 @@ from pytest import approx
 from sorts_of_fit import cameras, fit_of, fitted, joined, survey, with_an_empty_session
 
 import secr_widgets as sw
-from secr_widgets.inference.results import fit as results
+from secr_widgets.inference.results import fitted as results
 
 WIDE = sw.grid(14, 14, 40, "proximity")
 CLEAN = sw.simulate_survey(WIDE, sw.Detection(g0=0.3, sigma=25), 5, density=1.3, seed=1)

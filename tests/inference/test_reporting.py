@@ -245,7 +245,7 @@ def test_the_closure_test_simulates_more_only_if_p_is_near_the_level(
 ):
     drawn = []
 
-    def statistics(survey, fitted, count, rng):
+    def statistics(fitted, count, rng):
         yield 0.0
         for _ in range(count):  # One survey in every `period` is more bunched than the real one.
             drawn.append(1.0 if (len(drawn) + 1) % period else -1.0)

@@ -28,6 +28,7 @@ from secr_widgets.inference.bayes.posterior import Posterior
 from secr_widgets.inference.bayes.priors import Priors
 from secr_widgets.inference.fitting import OPTIONS, fit
 from secr_widgets.inference.optimiser.starts import first_guess
+from secr_widgets.inference.results.fitted import fitted_model
 
 HEADROOM = 1.4
 """M is this many times the upper 95% limit of N from maximum likelihood."""
@@ -135,7 +136,7 @@ def start_chains(
         Chain(session, mask, _overdispersed(centre, priors, own), ghosts, priors, own)
         for own in rng.spawn(chains)
     ]
-    return started, list(best._data_warnings)
+    return started, list(fitted_model(best).data_warnings)
 
 
 def _overdispersed(detection: Detection, priors: Priors, rng: np.random.Generator) -> Detection:

@@ -1,7 +1,7 @@
 """The number of animals in a region: density, added up over it."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,9 @@ from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
 from secr_widgets.inference.model.links import natural
-from secr_widgets.inference.results.centres import normalised
-from secr_widgets.inference.results.density import Density, LinkValue, integrator
+from secr_widgets.inference.results.density import LinkValue, integrator
 from secr_widgets.inference.results.estimates import Row, table
-from secr_widgets.inference.results.sampled_area import posteriors
+from secr_widgets.inference.results.fitted import FittedModel
 
 MOSTLY = 0.9
 FAR = (
@@ -27,15 +26,15 @@ FAR = (
 
 
 def abundance_table(
-    density: Density,
+    fitted: FittedModel,
     session: int,
     regions: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None,
     realised: bool,
-    warnings_about: Callable[[Mask], Iterable[str]],
 ) -> pd.DataFrame:
     """A row a region: the estimate, se and confidence limits, and the hectares counted."""
+    density = fitted.density
     if regions is None:
-        regions = {"mask": density.model.strata[density.strata(session)[0]].mask}
+        regions = {"mask": fitted.masks[session]}
     elif not isinstance(regions, Mapping):
         regions = {"region": regions}
     if not regions:
@@ -44,15 +43,15 @@ def abundance_table(
         warnings.warn("The fit failed, so do not use this abundance.", DataWarning, stacklevel=3)
     rows, areas = {}, []
     for name, region in regions.items():
-        cells, area, within = habitat_in(name, region, density, session)
-        if not within.any() and (gap := _gap(region, density, session)):
+        cells, area, within = habitat_in(name, region, fitted, session)
+        if not within.any() and (gap := _gap(region, fitted, session)):
             warnings.warn(FAR.format(name=name, km=gap / 1000), DataWarning, stacklevel=3)
-        for message in warnings_about(cells):
+        for message in fitted.extrapolation_warnings(session, cells):
             warnings.warn(message, DataWarning, stacklevel=3)
         mean = density.in_session(session, cells)
         expected = mean._replace(link=mean.link + np.log(area))
         rows[name] = (
-            _realised(density, session, expected, within)
+            _realised(fitted, session, expected, within)
             if realised and np.isfinite(expected.link)
             else density.natural(expected)
         )
@@ -60,30 +59,27 @@ def abundance_table(
     return table(rows).assign(area_ha=areas)
 
 
-def _gap(region: Mask | RegionLike, density: Density, session: int) -> float:
+def _gap(region: Mask | RegionLike, fitted: FittedModel, session: int) -> float:
     """The metres from a region to the nearest detector, which are 0 if it contains one."""
-    stratum = density.model.strata[density.strata(session)[0]]
-    detectors = stratum.session.detectors
+    detectors = fitted.survey.sessions[session].detectors
     if isinstance(region, Mask):
         return max(float(detectors.distance_to(region.xy).min()) - region.spacing, 0)
-    polygon = as_region("region", region, stratum.mask.crs or detectors.crs)
+    polygon = as_region("region", region, fitted.masks[session].crs or detectors.crs)
     return float(polygon.distance(shapely.multipoints(detectors.xy)))
 
 
 def habitat_in(
-    name: str, region: Mask | RegionLike, density: Density, session: int
+    name: str, region: Mask | RegionLike, fitted: FittedModel, session: int
 ) -> tuple[Mask, float, BoolArray]:
     """Cells whose mean density is the region's, its area of habitat, and the fitted cells in it."""
-    model = density.model
-    stratum = model.strata[density.strata(session)[0]]
-    mask = stratum.mask
+    model, mask = fitted.model, fitted.masks[session]
     if isinstance(region, Mask):
         return (
             region,
             region.area,
             np.ones(len(mask), bool) if region is mask else region.contains(mask.xy),
         )
-    polygon = as_region(name, region, mask.crs or stratum.session.detectors.crs)
+    polygon = as_region(name, region, mask.crs or fitted.survey.sessions[session].detectors.crs)
     for message in origin_of(polygon).account.doubts:
         warnings.warn(message, DataWarning, stacklevel=4)
     area, within = polygon.area / M2_PER_HA, inside(polygon, mask.xy)
@@ -102,12 +98,12 @@ def habitat_in(
     return cells, cells.area, within
 
 
-def _realised(density: Density, session: int, expected: LinkValue, within: BoolArray) -> Row:
+def _realised(fitted: FittedModel, session: int, expected: LinkValue, within: BoolArray) -> Row:
     """The animals caught that live in the region, and those expected to have been missed there.
 
     Only the second part is lognormal, so the interval stays above the first.
     """
-    model, beta = density.model, density.optimum.beta
+    model, density, beta = fitted.model, fitted.density, fitted.optimum.beta
     missed = np.exp(expected.link)
     gradient, overall = missed * expected.gradient, density.in_session(session)
     for at, shares in density.shares(session).items() if within.any() else ():
@@ -118,13 +114,11 @@ def _realised(density: Density, session: int, expected: LinkValue, within: BoolA
         animals = np.exp(level.link) * shares
         missed -= animals @ sums.esa
         gradient -= animals @ sums.esa * level.gradient + animals @ sums.esa_gradient
-    missed, resident = max(missed, 1e-9), normalised(posteriors(density, session)) @ within
+    missed, resident = max(missed, 1e-9), fitted.centre_posteriors(session) @ within
     variance = gradient @ density.optimum.covariance @ gradient + expected.count_cv2 * missed**2
     variance += missed + resident @ (1 - resident)
     if model.distribution == "binomial":  # Its errors leave out chance in the number on the mask.
-        variance += missed**2 / (
-            np.exp(overall.link) * model.strata[density.strata(session)[0]].mask.area
-        )
+        variance += missed**2 / (np.exp(overall.link) * fitted.masks[session].area)
     # Where the region cuts through the ranges of those caught, part of their number is in doubt
     # too.
     doubtful = float(np.minimum(resident, 3 * resident * (1 - resident)).sum())

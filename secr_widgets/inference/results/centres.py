@@ -16,6 +16,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
+from secr_widgets.inference.results.density import Density, integrator
 
 
 def normalised(log_weight: FloatArray) -> FloatArray:
@@ -52,6 +53,13 @@ def centre_posterior(
     model = Model.build(Survey((session,)), [mask], detection.detectfn)
     integrator = Likelihood(model).strata[0].integrator
     return normalised(integrator.by_cell(np.append(0, to_links(detection)))[0][0])
+
+
+def fitted_posteriors(density: Density, session: int) -> FloatArray:
+    """The probability that each animal's centre is in each cell, as (animals, cells)."""
+    model, strata = density.model, density.strata(session)
+    logs = np.vstack([integrator(model, at).by_cell(density.optimum.beta)[0] for at in strata])
+    return normalised(logs[np.argsort(np.concatenate([model.strata[at].members for at in strata]))])
 
 
 def posterior_summary(mask: Mask, posterior: FloatArray) -> tuple[FloatArray, float]:

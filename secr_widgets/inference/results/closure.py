@@ -16,8 +16,7 @@ import numpy as np
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, generator
-from secr_widgets.engine.data.survey import Survey
-from secr_widgets.inference.results.estimates import Estimator
+from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.goodness import RECHECKS, real_then_simulated
 from secr_widgets.inference.results.remedies import LEVEL, advice, candidates
 from secr_widgets.inference.results.summaries import Detections
@@ -40,8 +39,7 @@ class ClosureTest:
     z: float
     p_value: float
     expected_z: float
-    _survey: Survey
-    _fitted: Estimator
+    _fitted: FittedModel
     _seed: int
 
     @cached_property
@@ -58,13 +56,13 @@ class ClosureTest:
                 "The test is weak, so judge by the species' biology too."
             )
 
-        def recheck(other: Estimator) -> float:
-            return closure_test(self._survey, other, RECHECKS, self._seed).p_value
+        def recheck(other: FittedModel) -> float:
+            return closure_test(other, RECHECKS, self._seed).p_value
 
         options = list(candidates(self._fitted.model, BUNCHING_TERMS))
         return (
             f"The test fails {p}: each animal's detections are closer together in time than the "
-            f"model expects.{near} {advice(self._survey, self._fitted, options, recheck, True)} "
+            f"model expects.{near} {advice(self._fitted, options, recheck, True)} "
             "If animals may have arrived or left, use shorter sessions, because no model of "
             "detection corrects for that."
         )
@@ -81,14 +79,12 @@ class ClosureTest:
         return facts_html(TITLE, facts)
 
 
-def closure_test(
-    survey: Survey, fitted: Estimator, count: int, seed: Seed, refine: bool = False
-) -> ClosureTest:
+def closure_test(fitted: FittedModel, count: int, seed: Seed, refine: bool = False) -> ClosureTest:
     """The share of simulated surveys whose detections are at least as bunched."""
-    lengths, rng = [session.occasions for session in survey.sessions], generator(seed)
+    lengths, rng = [session.occasions for session in fitted.survey.sessions], generator(seed)
     others = np.empty(0)
     for _ in range(MOST_BATCHES if refine else 1):
-        surveys = real_then_simulated(survey, fitted, count, rng)
+        surveys = real_then_simulated(fitted, count, rng)
         if np.isnan(z := _otis(next(surveys), lengths)):
             raise InputError(
                 "A test of closure needs animals that were detected on two or more occasions, but "
@@ -100,7 +96,7 @@ def closure_test(
         if abs(p_value - LEVEL) > 2 * np.sqrt(LEVEL * (1 - LEVEL) / (1 + len(others))):
             break
     expected = others.sum() / max(len(others), 1)
-    return ClosureTest(z, float(p_value), float(expected), survey, fitted, int(rng.integers(2**32)))
+    return ClosureTest(z, float(p_value), float(expected), fitted, int(rng.integers(2**32)))
 
 
 def _otis(sessions: Sequence[Detections], lengths: list[int]) -> float:

@@ -17,6 +17,7 @@ from secr_widgets.inference.model.links import PROBABILITIES, link_of, natural, 
 from secr_widgets.inference.results.estimates import Row, table
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fit_warnings import TOLERABLE_BUFFER_BIAS
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.inference.results.sampled_area import share_beyond
 
 Fits: TypeAlias = Fit | Iterable[Fit] | Mapping[str, Fit]
@@ -72,7 +73,7 @@ def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFram
     if any(label.startswith("D session ") for one in tables for label in one.index):
         tables = [_with_sessions(fit) for _, fit, _ in used]
     labels = [label for label in tables[0].index if all(label in one.index for one in tables)]
-    if len({fit._model.detectfn for _, fit, _ in used}) > 1:
+    if len({fitted_model(fit).model.detectfn for _, fit, _ in used}) > 1:
         labels = [label for label in labels if label.split()[0] == "D"]
     weight, level = np.array([w for *_, w in used]), listed[0].level
     figures = {
@@ -218,15 +219,15 @@ def _mask_warning(names: list[str], fits: list[Fit]) -> str:
     good = [(name, fit) for name, fit in zip(names, fits, strict=True) if fit.converged]
     for (name, fit), (other_name, other) in permutations(good, 2):
         theirs = {s.name: mask for s, mask in zip(other.survey.sessions, other.masks, strict=True)}
-        whole = fit._model.distribution == "binomial" or any(
-            one._model.variables("D", "cell") for one in (fit, other)
+        whole = fitted_model(fit).model.distribution == "binomial" or any(
+            fitted_model(one).model.variables("D", "cell") for one in (fit, other)
         )
         for at, (session, mask) in enumerate(zip(fit.survey.sessions, fit.masks, strict=True)):
             wider = theirs[session.name]
             if wider is mask or np.array_equal(wider.xy, mask.xy):
                 continue
             if (whole and (~mask.contains(wider.xy)).mean() > OTHER_GROUND) or (
-                share_beyond(fit._density, at, wider) > TOLERABLE_BUFFER_BIAS
+                share_beyond(fitted_model(fit).density, at, wider) > TOLERABLE_BUFFER_BIAS
             ):
                 return (
                     f"The models were fitted on different masks: {name!r} on "
@@ -240,7 +241,7 @@ def _mask_warning(names: list[str], fits: list[Fit]) -> str:
 
 def _data(fit: Fit) -> list[object]:
     """All that the likelihood reads from a survey, whatever the order of its rows."""
-    columns = fit._model.class_column, fit._model.group_column
+    columns = fitted_model(fit).model.class_column, fitted_model(fit).model.group_column
     return [
         (
             session.name,

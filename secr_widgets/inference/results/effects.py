@@ -1,7 +1,5 @@
 """How the estimates change with one thing at a time: a covariate, the session, or distance."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -55,19 +53,6 @@ def effect_table(estimator: Estimator, name: str, parameter: str | None) -> pd.D
     return pd.DataFrame(
         rows, pd.Index(labels or values, name=name), pd.Index(COLUMNS, name=owners[0])
     )
-
-
-def beyond_the_span(estimator: Estimator) -> Iterator[str]:
-    """Warnings that a given value is outside those in the survey."""
-    for parameter, predictor in estimator.model.predictors.items():
-        for name, value in estimator.coded(parameter).items():
-            (low, high), axis = predictor.variables[name].span, predictor.variables[name].axis
-            if axis != "cell" and not low <= value <= high:
-                yield (
-                    f"{name} = {value:g} is beyond the sampled range, {low:,.4g} to {high:,.4g}, "
-                    "so "
-                    f"{parameter} there is an extrapolation."
-                )
 
 
 def density_ratio(estimator: Estimator, session: int, baseline: int) -> pd.DataFrame:

@@ -50,17 +50,6 @@ class Estimator:
         self.group = None if group is None else choice("g", label_of(group), self.groups)
         self.density = Density(model, optimum, self.coded("D"), level)
 
-    @property
-    def aic(self) -> float:
-        """Akaike's information criterion."""
-        return 2 * len(self.model.names) - 2 * float(self.optimum.evaluation.value)
-
-    @property
-    def aicc(self) -> float:
-        """AIC with a correction for small samples, whose size is the number of animals."""
-        k, n = len(self.model.names), sum(s.session.n_animals for s in self.model.strata)
-        return self.aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else np.inf
-
     def coded(self, parameter: str) -> dict[str, float]:
         """Those of the given values that this parameter depends on."""
         own, classes = self.model.predictors[parameter].variables, self.model.classes

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +29,6 @@ from secr_widgets.engine.common.validation import (
     instance,
     suggestion,
 )
-from secr_widgets.engine.data.harm import worst_first
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import Crs
 from secr_widgets.engine.data.regions import RegionLike
@@ -38,14 +37,18 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results import effects, fit_warnings, identity_errors, sampled_area
+from secr_widgets.inference.results import (
+    effects,
+    extrapolation,
+    sampled_area,
+)
 from secr_widgets.inference.results.abundance import abundance_table
-from secr_widgets.inference.results.centres import centres_table, normalised
+from secr_widgets.inference.results.centres import centres_table
 from secr_widgets.inference.results.closure import ClosureTest, closure_test
-from secr_widgets.inference.results.density import Density
 from secr_widgets.inference.results.estimates import Estimator
+from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.goodness import GoodnessOfFit, goodness_of_fit
-from secr_widgets.inference.results.influence import Influence, influence_table
+from secr_widgets.inference.results.influence import Influence
 from secr_widgets.inference.results.notes import density_notes, notes_on
 from secr_widgets.inference.results.profile import profile_interval
 from secr_widgets.inference.results.simulation import FittedSimulator
@@ -68,15 +71,15 @@ class Fit:
     _optimum: OptimisationResult
     level: float = field(default=0.95, kw_only=True)
 
-    @cached_property
+    @property
     def estimates(self) -> pd.DataFrame:
         """Estimate, se and confidence limits: D per hectare, as a mean over the mask; σ in m."""
-        return self._estimator.estimates()
+        return self._fitted.estimates
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
         """The same on the link scales: logit for g0, log for the rest."""
-        return self._estimator.coefficients()
+        return self._fitted.estimator.coefficients()
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -97,12 +100,12 @@ class Fit:
     @property
     def aic(self) -> float:
         """Akaike's information criterion; see `aic_table`."""
-        return self._estimator.aic
+        return self._fitted.aic
 
     @property
     def aicc(self) -> float:
         """AIC with a correction for small samples, whose size is the number of animals."""
-        return self._estimator.aicc
+        return self._fitted.aicc
 
     @property
     def label(self) -> str:
@@ -136,22 +139,17 @@ class Fit:
     @property
     def detection(self) -> Detection:
         """The fitted detection function: the baseline one, if it varies."""
-        return from_links(self._model.detectfn, effects.baseline_links(self._estimator)[0])
-
-    @property
-    def _narrowest(self) -> Detection:
-        """The fitted function with the least σ, which the mask's cells must resolve."""
-        return min(self._detections, key=lambda detection: detection.sigma)
+        return from_links(self._model.detectfn, effects.baseline_links(self._fitted.estimator)[0])
 
     @property
     def reach(self) -> float:
         """A buffer wide enough for every fitted detection function, in metres."""
-        return max(detection.reach for detection in self._detections)
+        return self._fitted.widest.reach
 
     @cached_property
     def esa(self) -> float:
         """The effective sampling area in hectares, totalled over sessions."""
-        return sum(map(self._density.esa, range(len(self.masks))))
+        return sum(map(self._fitted.density.esa, range(len(self.masks))))
 
     def derived(self) -> pd.DataFrame:
         """For each session: density per hectare as n / ESA, with the `animals` n and the `esa_ha`.
@@ -160,45 +158,17 @@ class Fit:
         count and the fitted detection function, whatever the model says about density. If animals
         differ by group or by a covariate, each one stands for the inverse of its own ESA.
         """
-        return self._estimator.derived()
+        return self._fitted.estimator.derived()
 
-    @cached_property
+    @property
     def warnings(self) -> list[str]:
         """Reasons to doubt the estimates, with the most damaging first; empty if there are none."""
-        found = list(fit_warnings.convergence_warnings(self._model, self._optimum))
-        found += [*self._data_warnings, *fit_warnings.covariate_warnings(self._model)]
-        found += fit_warnings.precision_warnings(self.estimates) if self.converged else ()
-        sessions = {mask: at for at, mask in enumerate(self.masks)} if self.converged else {}
-        beyond = [message for mask, at in sessions.items() for message in self._beyond(at, mask)]
-        return worst_first([*found, *beyond[:2]])
-
-    @cached_property
-    def _data_warnings(self) -> list[str]:
-        """The doubts that come from the data and the mask, whatever the method."""
-        by_session = {
-            s.name: mask for s, mask in zip(self.survey.sessions, self.masks, strict=True)
-        }
-        check, sigma = self.survey.check(by_session), self._narrowest.sigma
-        false: list[str] = []
-        if "sigma" not in self._model.fixed:
-            false += (
-                identity_errors.dominant_animal(check, self.influence) if self.converged else ()
-            )
-            false = false or list(identity_errors.sigma_like_the_array(check, sigma))
-        found = [
-            *check.warnings,
-            *false,
-            *fit_warnings.recapture_warnings(self.survey, self._model),
-        ]
-        if self.converged and not false:  # A mask need not be made to suit a σ that is in doubt.
-            widest = max(self._detections, key=lambda detection: detection.reach)
-            found += fit_warnings.mask_warnings(self.survey, self.masks, widest, sigma)
-        return found + list(self.survey.notes)
+        return self._fitted.warnings
 
     @property
     def notes(self) -> list[str]:
         """What to know when reading the estimates."""
-        return [*notes_on(self._model), *density_notes(self._density)]
+        return [*notes_on(self._model), *density_notes(self._fitted.density)]
 
     def predict(self, **values: Any) -> pd.DataFrame:
         """`estimates`, with some of the model's variables at these values, as in `trail="on"`.
@@ -207,32 +177,38 @@ class Fit:
         in every cell. A value beyond those that were sampled gives a warning.
         """
         estimator = Estimator(self._model, self._optimum, self.level, values)
-        self._warn(*effects.beyond_the_span(estimator), *self._beyond_values(estimator.coded("D")))
+        sampled = self._fitted.sampled_covariates
+        self._warn(*extrapolation.in_given_values(estimator))
+        self._warn(*extrapolation.in_cells(self._model, sampled, estimator.coded("D")))
         return estimator.estimates()
 
     def effect(self, covariate: str, parameter: str | None = None) -> pd.DataFrame:
         """A parameter at each level of a factor, or across the span of a number, with limits."""
-        return effects.effect_table(self._estimator, covariate, parameter)
+        return effects.effect_table(self._fitted.estimator, covariate, parameter)
 
     def profile_interval(self, name: str) -> tuple[float, float]:
         """The profile-likelihood limits of a row of `estimates`, or of `coefficients`."""
-        return profile_interval(self._estimator, name)
+        return profile_interval(self._fitted.estimator, name)
 
     def density_ratio(self, session: str, baseline: str) -> pd.DataFrame:
         """The mean density in `session` over that in `baseline`, with its error and limits."""
-        return effects.density_ratio(self._estimator, self._index(session), self._index(baseline))
+        return effects.density_ratio(
+            self._fitted.estimator,
+            self._fitted.session_index(session),
+            self._fitted.session_index(baseline),
+        )
 
     def detection_band(self, distance: ArrayLike) -> pd.DataFrame:
         """The chance of detection at each distance in metres, with confidence limits."""
-        return effects.detection_band(self._estimator, distance)
+        return effects.detection_band(self._fitted.estimator, distance)
 
     def density_surface(self, session: str | None = None, *, mask: Mask | None = None) -> Mask:
         """The fitted mask, or another, with each cell's animals per hectare as covariate "D"."""
-        index = self._index(session)
+        index = self._fitted.session_index(session)
         mask = self.masks[index] if mask is None else instance("mask", mask, Mask)
-        self._warn(*self._beyond(index, mask))
+        self._warn(*self._fitted.extrapolation_warnings(index, mask))
         return replace(mask, crs=mask.crs or self.crs).with_covariates(
-            D=self._density.surface(index, mask)
+            D=self._fitted.density.surface(index, mask)
         )
 
     def abundance(
@@ -247,19 +223,19 @@ class Fit:
         By default the region is the fitted mask, whose size is only a matter of the buffer.
         `realised=True` estimates the number that were really there: those caught, and those missed.
         """
-        index, realised = self._index(session), flag("realised", realised)
-        return abundance_table(self._density, index, region, realised, partial(self._beyond, index))
+        index, realised = self._fitted.session_index(session), flag("realised", realised)
+        return abundance_table(self._fitted, index, region, realised)
 
     def buffer_plateau(self, session: str | None = None) -> pd.DataFrame:
         """ESA (ha) and n / ESA against buffer width (m), with detection held at its estimate."""
-        index = self._index(session)
+        index = self._fitted.session_index(session)
         return sampled_area.plateau(
-            self._density, index, self.survey.sessions[index], self.masks[index], self.reach
+            self._fitted.density, index, self.survey.sessions[index], self.masks[index], self.reach
         )
 
     def simulate(self, seed: Seed = None) -> Survey:
         """A new survey of a new population from the fitted model, with the same design."""
-        return FittedSimulator(self.survey, self._density).survey(generator(seed))
+        return FittedSimulator(self.survey, self._fitted.density).survey(generator(seed))
 
     def goodness_of_fit(self, seed: Seed = None, *, replicates: int = 199) -> GoodnessOfFit:
         """Compare the survey with others that are simulated from the fit, by eight statistics.
@@ -267,7 +243,7 @@ class Fit:
         If the model is rejected, the result's `warnings` say what is wrong. They also fit the usual
         extensions of the model, and name the one that does best.
         """
-        return goodness_of_fit(self.survey, self._estimator, replicates, seed)
+        return goodness_of_fit(self._fitted, replicates, seed)
 
     def closure_test(
         self, seed: Seed = None, *, replicates: int = 199, refine: bool = False
@@ -277,7 +253,7 @@ class Fit:
         The p-value comes from `replicates` simulated surveys, so it varies a little with the
         `seed`. With `refine=True`, up to five times as many are simulated if it is near 0.05.
         """
-        return closure_test(self.survey, self._estimator, replicates, seed, refine)
+        return closure_test(self._fitted, replicates, seed, refine)
 
     def influence(self) -> Influence:
         """Find how much the estimate of density would change if each animal were left out.
@@ -303,21 +279,23 @@ class Fit:
         >>> bool(influence["percent"].abs().max() < 5)
         True
         """
-        return Influence(self._influence.copy())
+        return Influence(self._fitted.influence.copy())
 
     def centre_posterior(self, animal: str, session: str | None = None) -> FloatArray:
         """The chance that this animal's activity centre is in each cell of the mask."""
-        index = self._index(session)
+        index = self._fitted.session_index(session)
         animals = self.survey.sessions[index].animals
         if str(animal) not in animals:
             raise InputError(f"No animal is called {animal!r}.{suggestion(str(animal), animals)}")
-        return np.array(self._posteriors(index)[animals.index(str(animal))])
+        return np.array(self._fitted.centre_posteriors(index)[animals.index(str(animal))])
 
     def centres(self, session: str | None = None) -> pd.DataFrame:
         """Each animal's posterior mean centre, and its root-mean-square error, in metres."""
-        index = self._index(session)
+        index = self._fitted.session_index(session)
         return centres_table(
-            self.masks[index].xy, self._posteriors(index), self.survey.sessions[index].animals
+            self.masks[index].xy,
+            self._fitted.centre_posteriors(index),
+            self.survey.sessions[index].animals,
         )
 
     def report(
@@ -395,53 +373,9 @@ class Fit:
         return f"{outcome} of {self.label} to {counted(self.survey.n_animals, 'animal')}"
 
     @cached_property
-    def _estimator(self) -> Estimator:
-        return Estimator(self._model, self._optimum, self.level)
-
-    @property
-    def _density(self) -> Density:
-        return self._estimator.density
-
-    @cached_property
-    def _influence(self) -> pd.DataFrame:
-        return influence_table(self._density)
-
-    @cached_property
-    def _detections(self) -> list[Detection]:
-        return sampled_area.detections(self._model, self._optimum.beta)
-
-    @cached_property
-    def _sampled(self) -> dict[str, FloatArray]:
-        return sampled_area.sampled_values(self._density)
-
-    def _beyond(self, session: int, mask: Mask) -> list[str]:
-        """Warnings that density on a mask is an extrapolation."""
-        stratum = self._model.strata[self._density.strata(session)[0]]
-        if not self._model.variables("D", "cell"):
-            return []
-        values, fitted = (
-            self._model.values_in("D", stratum, mask),
-            self._density.surface(session, mask),
-        )
-        return self._beyond_values(values, fitted)
-
-    def _beyond_values(self, values: Mapping[str, Any], fitted: Any = 1) -> list[str]:
-        return list(sampled_area.beyond_the_sample(self._model, self._sampled, values, fitted))
+    def _fitted(self) -> FittedModel:
+        return FittedModel(self.survey, self.masks, self._model, self._optimum, self.level)
 
     def _warn(self, *messages: str) -> None:
         for message in messages:
             warnings.warn(message, DataWarning, stacklevel=3)
-
-    def _index(self, session: str | None) -> int:
-        return self.survey.sessions.index(self.survey.session(session))
-
-    @cached_property
-    def _known_posteriors(self) -> dict[int, FloatArray]:
-        return {}
-
-    def _posteriors(self, index: int) -> FloatArray:
-        if index not in self._known_posteriors:
-            self._known_posteriors[index] = normalised(
-                sampled_area.posteriors(self._density, index)
-            )
-        return self._known_posteriors[index]

@@ -12,8 +12,7 @@ from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.display import Axes, facts_html, warnings_html
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import generator, integer
-from secr_widgets.engine.data.survey import Survey
-from secr_widgets.inference.results.estimates import Estimator
+from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.remedies import LEVEL, advice, candidates
 from secr_widgets.inference.results.simulation import FittedSimulator
 from secr_widgets.inference.results.summaries import (
@@ -104,8 +103,7 @@ class GoodnessOfFit:
     p_values: dict[str, float]
     tables: dict[str, pd.DataFrame]
     _findings: dict[str, str]
-    _survey: Survey
-    _fitted: Estimator
+    _fitted: FittedModel
     _seed: int
 
     @cached_property
@@ -116,10 +114,10 @@ class GoodnessOfFit:
         worst = max(min(self.p_values.values()), LEVEL / 2)
         extreme = sorted((p, name) for name, p in self.p_values.items() if p <= worst)
 
-        def recheck(other: Estimator) -> float:
-            return goodness_of_fit(self._survey, other, RECHECKS, self._seed).p_value
+        def recheck(other: FittedModel) -> float:
+            return goodness_of_fit(other, RECHECKS, self._seed).p_value
 
-        remedy = advice(self._survey, self._fitted, list(candidates(self._fitted.model)), recheck)
+        remedy = advice(self._fitted, list(candidates(self._fitted.model)), recheck)
         return [*(self._findings[name] for _, name in extreme), remedy]
 
     @property
@@ -131,13 +129,6 @@ class GoodnessOfFit:
             f"The check does not reject the model (p = {self.p_value:.3f}). That does not prove "
             "it right, because a small survey can hide a poor model."
         )
-
-    @property
-    def _facts(self) -> list[tuple[str, str]]:
-        return [
-            (f"{STATISTICS[name].title} ({name})", f"p = {p:.3f}")
-            for name, p in self.p_values.items()
-        ]
 
     def plot(self, by: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the observed counts against those simulated from the fitted model.
@@ -171,32 +162,39 @@ class GoodnessOfFit:
         return goodness_of_fit(self, by, ax=ax)
 
     def __repr__(self) -> str:
-        each = (f"{title}: {p}" for title, p in self._facts)
+        each = (f"{title}: {p}" for title, p in p_value_facts(self))
         return "\n".join([f"{self.label}: {self.verdict}", *each, *self.warnings])
 
     def _repr_html_(self) -> str:
-        facts = [("All eight statistics together", self.verdict), *self._facts]
+        facts = [("All eight statistics together", self.verdict), *p_value_facts(self)]
         return facts_html(f"Goodness of fit of {self.label}", facts) + warnings_html(
             "Warning", self.warnings
         )
 
 
+def p_value_facts(check: GoodnessOfFit) -> list[tuple[str, str]]:
+    """The title and the p-value of each statistic, as text."""
+    return [(f"{STATISTICS[n].title} ({n})", f"p = {p:.3f}") for n, p in check.p_values.items()]
+
+
 def real_then_simulated(
-    survey: Survey, fitted: Estimator, count: int, seed: Seed
+    fitted: FittedModel, count: int, seed: Seed
 ) -> Iterator[Sequence[Detections]]:
     """The survey's own detections, then those of `count` surveys from the fitted model."""
     count, rng = integer("replicates", count, 19, 100_000), generator(seed)
-    simulator = FittedSimulator(survey, fitted.density, competing=False)
-    yield [(np.column_stack([s.animal, s.occasion, s.detector]), s.xy) for s in survey.sessions]
+    simulator = FittedSimulator(fitted.survey, fitted.density, competing=False)
+    yield [
+        (np.column_stack([s.animal, s.occasion, s.detector]), s.xy) for s in fitted.survey.sessions
+    ]
     with progress_bar("Simulating", "surveys", count) as progress:
         for _ in range(count):
             yield [(drawn.rows, drawn.xy) for drawn in simulator.draw(rng)]
             progress.update()
 
 
-def goodness_of_fit(survey: Survey, fitted: Estimator, count: int, seed: Seed) -> GoodnessOfFit:
+def goodness_of_fit(fitted: FittedModel, count: int, seed: Seed) -> GoodnessOfFit:
     """Compare the survey with `count` simulated ones. In every array here, it comes first."""
-    sessions, rng = survey.sessions, generator(seed)
+    sessions, rng = fitted.survey.sessions, generator(seed)
     sites = [
         [(name, *xy) for name, xy in zip(s.detectors.ids, s.detectors.xy.tolist(), strict=True)]
         for s in sessions
@@ -206,7 +204,7 @@ def goodness_of_fit(survey: Survey, fitted: Estimator, count: int, seed: Seed) -
     starts = np.cumsum([0, *(session.occasions for session in sessions)])
     efforts = [session.effort.sum(axis=0) for session in sessions]
     summaries, at_sites, on_occasions = [], [], []
-    for one in real_then_simulated(survey, fitted, count, rng):
+    for one in real_then_simulated(fitted, count, rng):
         summaries.append(summarise(one, efforts))
         where = [own[rows[:, 2]] for own, (rows, _) in zip(places, one, strict=True)]
         when = [start + rows[:, 1] for start, (rows, _) in zip(starts, one, strict=False)]
@@ -241,9 +239,7 @@ def goodness_of_fit(survey: Survey, fitted: Estimator, count: int, seed: Seed) -
         "distance": _binned([summary.moves for summary in summaries], "metres", whole=False),
     }
     overall, again = float(monte_carlo_p(combined)[0]), int(rng.integers(2**32))
-    return GoodnessOfFit(
-        str(fitted.model), overall, p_values, tables, findings, survey, fitted, again
-    )
+    return GoodnessOfFit(str(fitted.model), overall, p_values, tables, findings, fitted, again)
 
 
 def _binned(samples: list[Any], name: str, whole: bool) -> pd.DataFrame:

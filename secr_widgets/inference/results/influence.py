@@ -22,7 +22,7 @@ LONG_STEP = 0.5
 MOST_SHOWN = 10
 
 
-class Influence(pd.DataFrame):  # type: ignore[misc]
+class Influence(pd.DataFrame):
     """The result of `fit.influence()`: a DataFrame with one row per animal, largest change first.
 
     Its `plot()` draws the largest changes. Any part that you select is an ordinary DataFrame.

@@ -15,7 +15,7 @@ from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results import fit_warnings
-from secr_widgets.inference.results.estimates import Estimator
+from secr_widgets.inference.results.fitted import FittedModel
 
 LEVEL = 0.05
 CLEAR_GAIN = 2
@@ -63,10 +63,9 @@ def candidates(model: Model, only: Collection[str] = ()) -> Iterator[Candidate]:
 
 
 def advice(
-    survey: Survey,
-    fitted: Estimator,
+    fitted: FittedModel,
     options: list[Candidate],
-    p_value_of: Callable[[Estimator], float],
+    p_value_of: Callable[[FittedModel], float],
     brief: bool = False,
 ) -> str:
     """Fit the `options`, and describe the best. `p_value_of` repeats the check that failed.
@@ -75,11 +74,11 @@ def advice(
     correct the usage, and a term is named as well only if its model passes the check. If `brief`,
     the options are listed by their terms, and not in words.
     """
-    empty = _empty_occasions(survey)
-    tried: list[tuple[float, Candidate, Estimator]] = []
+    empty = _empty_occasions(fitted.survey)
+    tried: list[tuple[float, Candidate, FittedModel]] = []
     with progress_bar("Trying other models", "models", len(options)) as progress:
         for option in options:
-            if other := _refitted(survey, fitted, option):
+            if other := _refitted(fitted, option):
                 tried.append((fitted.aicc - other.aicc, option, other))
             progress.update()
     if not tried:
@@ -111,7 +110,7 @@ def advice(
     )
     problems = [
         *fit_warnings.convergence_warnings(best.model, best.optimum),
-        *fit_warnings.precision_warnings(best.estimates()),
+        *fit_warnings.precision_warnings(best.estimates),
     ]
     return (
         f"{opening} The best is {option.meaning}, which lowers AICc by {gain:.1f} and changes "
@@ -142,16 +141,16 @@ def _formulas(model: Model) -> dict[str, str]:
     return {name: its.formula.text for name, its in model.predictors.items() if its.formula.text}
 
 
-def _refitted(survey: Survey, fitted: Estimator, option: Candidate) -> Estimator | None:
+def _refitted(fitted: FittedModel, option: Candidate) -> FittedModel | None:
     """The candidate's fit on the same masks; None if this survey cannot support it."""
-    model, formulas = fitted.model, _formulas(fitted.model)
+    survey, model, formulas = fitted.survey, fitted.model, _formulas(fitted.model)
     if option.term:
         formulas[option.parameter] = f"{formulas.get(option.parameter, '1')} + {option.term}"
-    masks, detectfn = {s.index: s.mask for s in model.strata}, option.detectfn or model.detectfn
+    detectfn = option.detectfn or model.detectfn
     try:
         other = Model.build(
             survey,
-            list(masks.values()),
+            fitted.masks,
             detectfn,
             formulas,
             model.conditional,
@@ -165,4 +164,8 @@ def _refitted(survey: Survey, fitted: Estimator, option: Candidate) -> Estimator
         optimum = maximise_likelihood(other, guess, lambda: None)
     except InputError:
         return None
-    return Estimator(other, optimum, fitted.density.level) if optimum.converged else None
+    return (
+        FittedModel(survey, fitted.masks, other, optimum, fitted.level)
+        if optimum.converged
+        else None
+    )

@@ -18,6 +18,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.model.strata import Stratum
 from secr_widgets.inference.model.variables import Variable
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.io.surveys.r_calls import in_r, mask_call, r_call
 from secr_widgets.io.surveys.writing import mask_text, survey_texts
 from secr_widgets.report.r.spelling import Spelling, in_sorted_order, level_words, words_for
@@ -147,7 +148,7 @@ class Data:
 
     def _known_levels(self) -> dict[str, Sequence[str]]:
         """The levels of the animals' covariates that give their classes or their groups."""
-        model = self._fit._model
+        model = fitted_model(self._fit).model
         groups = list(dict.fromkeys(stratum.group for stratum in model.strata))
         pairs = (model.class_column, model.classes), (model.group_column, groups)
         return {column: levels for column, levels in pairs if column}

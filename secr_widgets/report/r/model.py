@@ -14,6 +14,7 @@ from secr_widgets.inference.model.formulas import Factor
 from secr_widgets.inference.model.names import RESPONSES
 from secr_widgets.inference.model.predictors import Predictor
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.io.surveys.r_calls import in_r, r_call
 from secr_widgets.report.r.spelling import Spelling
 
@@ -28,7 +29,7 @@ CURVE = re.compile(r"(?P<kind>poly|bs|cr)\((?P<inner>.*), (?:degree|df)=(?P<size
 
 def obstacles(fit: Fit) -> Iterator[str]:
     """Why secr cannot fit this model; nothing if it can."""
-    model = fit._model
+    model = fitted_model(fit).model
     if model.having("lognormal"):
         yield "It has no lognormal random effect. Its nearest model is the finite mixture, h2."
     if len(responses := [term for term in RESPONSES if model.having(term)]) > 1:
@@ -78,7 +79,7 @@ def _safe_distance(fit: Fit) -> float:
     if not (traps and fit.converged):
         return np.inf
     farthest = max(detectors.distance_to(mask.xy).max() for detectors, mask in traps)
-    distances, narrowest = np.linspace(0, farthest, 500), fit._narrowest
+    distances, narrowest = np.linspace(0, farthest, 500), fitted_model(fit).narrowest
     least = 1e-250 if narrowest.g0 is None else 1e-14
     usable = distances[narrowest.hazard(distances) > least]
     return np.inf if usable[-1] == farthest else float(usable[-1])
@@ -86,7 +87,7 @@ def _safe_distance(fit: Fit) -> float:
 
 def _can_trim(fit: Fit) -> bool:
     """Whether the cells beyond that distance can be left out with no effect on any figure."""
-    model, places = fit._model, {s.detectors.xy.tobytes() for s in fit.survey.sessions}
+    model, places = fitted_model(fit).model, {s.detectors.xy.tobytes() for s in fit.survey.sessions}
     flat = not model.variables("D", "cell") and model.distribution == "poisson"
     return flat and len(places) == len(set(fit.masks)) == 1 and _safe_distance(fit) > fit.reach
 
@@ -95,7 +96,7 @@ class Call:
     """`lines` fit the model to `ch` and `mask`, and leave it in `fit`."""
 
     def __init__(self, fit: Fit, spelling: Spelling, covariates: Mapping[str, RCall]) -> None:
-        self._fit, self._spelling, model = fit, spelling, fit._model
+        self._fit, self._spelling, model = fit, spelling, fitted_model(fit).model
         self._comments: dict[str, None] = {}
         formulas = [self._formula(its) for its in model.predictors.values() if its.formula.terms]
         details: dict[str, object] = {"fastproximity": False}
@@ -146,8 +147,8 @@ class Call:
 
     def _start(self) -> Iterator[float]:
         """The intercepts and the effects of factors, rounded. Every slope starts at zero."""
-        estimator = self._fit._estimator
-        for parameter, predictor in self._fit._model.predictors.items():
+        estimator = fitted_model(self._fit).estimator
+        for parameter, predictor in fitted_model(self._fit).model.predictors.items():
             if not predictor.names:
                 continue
             baseline = estimator.baseline(parameter)

@@ -8,6 +8,7 @@ from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.display import RCall
 from secr_widgets.inference.results.abundance import habitat_in
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.io.surveys.r_calls import in_r, r_call
 from secr_widgets.report.r.data import Data
 from secr_widgets.report.r.spelling import Spelling, level_words
@@ -77,10 +78,10 @@ class Results:
     """`lines` leave the report's figures in `results`, and print them."""
 
     def __init__(self, fit: Fit, tables: Tables, spelling: Spelling, data: Data) -> None:
-        self._fit, self._model, self._tables = fit, fit._model, tables
+        self._fit, self._model, self._tables = fit, fitted_model(fit).model, tables
         self._spelling, self._data = spelling, data
         self._names = [session.name for session in fit.survey.sessions]
-        groups = fit._estimator.groups
+        groups = fitted_model(fit).estimator.groups
         self._groups = dict(zip(groups, level_words(groups, "animal"), strict=True))
         self._scale = f"{HECTARES_IN[tables.unit]} * " * (tables.unit != "ha")
         self._setup: list[str] = []
@@ -100,7 +101,7 @@ class Results:
         ]
 
     def _baseline_values(self) -> dict[str, RCall]:
-        estimator, values = self._fit._estimator, {}
+        estimator, values = fitted_model(self._fit).estimator, {}
         for parameter, predictor in self._model.predictors.items():
             for name, value in estimator.baseline(parameter).items():
                 variable = predictor.variables[name]
@@ -164,7 +165,7 @@ class Results:
 
     def _densities(self) -> Iterator[tuple[str, str]]:
         strata = self._model.strata
-        for label, own in self._fit._estimator.density_rows().items():
+        for label, own in fitted_model(self._fit).estimator.density_rows().items():
             sessions = sorted({strata[at].index for at in own})
             groups = list(dict.fromkeys(strata[at].group for at in own))
             predictor = self._model.predictors["D"]
@@ -182,7 +183,9 @@ class Results:
         if derived or self._model.conditional:
             if (self._groups or self._model.class_column) and not self._model.conditional:
                 return None  # secr gives no ESA for these models.
-            strata = self._fit._density.strata(sessions[0], groups[0] if chosen else None)
+            strata = fitted_model(self._fit).density.strata(
+                sessions[0], groups[0] if chosen else None
+            )
             if len(sessions) > 1 or not any(self._model.strata[at].members.size for at in strata):
                 return None
             which = f"{sessions[0] + 1}{group}"
@@ -197,7 +200,7 @@ class Results:
 
     def _parameters(self) -> Iterator[tuple[str, str]]:
         for parameter, predictor in list(self._model.predictors.items())[1:]:
-            for label, point in self._fit._estimator.points(parameter):
+            for label, point in fitted_model(self._fit).estimator.points(parameter):
                 values = {
                     self._spelling.name(variable): self._spelling.value(variable, point[name])
                     for name, variable in predictor.variables.items()
@@ -223,7 +226,7 @@ class Results:
             )
             yield label, self._limits(ratio or None)
         for label, (session, region) in tables.regions.items():
-            cells, area, _ = habitat_in(label, region, self._fit._density, session)
+            cells, area, _ = habitat_in(label, region, fitted_model(self._fit), session)
             name = ""
             if self._model.variables("D", "cell") and cells is not self._fit.masks[session]:
                 name = f"region{sum(file.startswith('region') for file in self._data.files) + 1}"

@@ -9,6 +9,7 @@ from pathlib import Path
 from secr_widgets.engine.common.display import RCall
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.io.surveys.r_calls import folded, in_r
 from secr_widgets.io.tables.atomic import as_path, write_files
 from secr_widgets.report.r.data import Data
@@ -24,7 +25,7 @@ class Script:
     """`code` reads the `files`, fits the same model with secr, and prints the report's figures."""
 
     def __init__(self, fit: Fit, tables: Tables) -> None:
-        spelling = Spelling(fit._model)
+        spelling = Spelling(fitted_model(fit).model)
         data = Data(fit, spelling)
         lines = [
             "# Run this script in the folder that holds its data. It needs the package secr.",
