@@ -18,7 +18,7 @@ import secr_widgets as sw
 
 # The classes that users receive as results, but never make or import.
 RESULTS = {
-    *("Account", "CameraStudy", "ClosureTest", "Cost", "CostAndPower", "DataCheck", "Expected"),
+    *("ImportLog", "CameraStudy", "ClosureTest", "Cost", "CostAndPower", "DataCheck", "Expected"),
     *("GoodnessOfFit", "Influence", "MySecr", "NeonStudy", "OptimalSpacing", "Progress"),
     *("Report", "SimulatedPower", "SuggestedModels", "TrafficLight", "Truth", "Verdict"),
 }

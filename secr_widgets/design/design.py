@@ -533,7 +533,7 @@ class Design:
         Examples
         --------
         >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), sw.Detection(g0=0.2, sigma=20), 5, density=10)
+        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
         >>> design.plot(filled=False).get_xlabel()
         'x (m)'
         """
@@ -625,7 +625,7 @@ class OptimalSpacing:
         Examples
         --------
         >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), sw.Detection(g0=0.2, sigma=20), 5, density=10)
+        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
         >>> design.optimal_spacing().plot().get_ylabel()
         'Predicted RSE'
         """

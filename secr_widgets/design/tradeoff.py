@@ -67,7 +67,7 @@ class CostAndPower(Generic[Plan]):
         Examples
         --------
         >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), sw.Detection(g0=0.2, sigma=20), 5, density=10)
+        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
         >>> plans = design.cost_and_power(sw.Costs(detector=10, visit=1))
         >>> plans.plot().get_xlabel()
         'Total cost'

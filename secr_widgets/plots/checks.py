@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.data.check import DataCheck
-from secr_widgets.engine.data.findings import MOST_DESCRIBED, Suspect
+from secr_widgets.engine.data.findings import MOST_DESCRIBED, FlaggedRecord
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.plots.maps import map_axes, shade_habitat, survey_map
 from secr_widgets.plots.style import INK, TRUTH, title
@@ -23,10 +23,10 @@ def flagged_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
     ax.use_sticky_edges = False
     ax.autoscale()
     survey_map(Survey(check.sessions), ax=ax)
-    flagged = [suspect for suspect in check.suspects if len(suspect.xy)]
-    for suspect in flagged[:MOST_RINGED]:
-        line = "--" if suspect.kind == "long move" else "none"
-        ax.plot(*suspect.xy.T, "o", ls=line, ms=11, mfc="none", mew=1.6, color=TRUTH, zorder=4)
+    flagged = [record for record in check.suspects if len(record.xy)]
+    for record in flagged[:MOST_RINGED]:
+        line = "--" if record.kind == "long move" else "none"
+        ax.plot(*record.xy.T, "o", ls=line, ms=11, mfc="none", mew=1.6, color=TRUTH, zorder=4)
     numbers = _numbers(flagged[:MOST_RINGED], check.warnings)
     if numbers:
         _number_at_the_sides(ax, np.array(list(numbers)), [", ".join(n) for n in numbers.values()])
@@ -37,16 +37,18 @@ def flagged_map(check: DataCheck, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _numbers(flagged: list[Suspect], warnings: list[str]) -> dict[tuple[float, ...], list[str]]:
+def _numbers(
+    flagged: list[FlaggedRecord], warnings: list[str]
+) -> dict[tuple[float, ...], list[str]]:
     """The numbers to show at each place: those of the first few records of each warning."""
     numbers: dict[tuple[float, ...], list[str]] = {}
     for number, warning in enumerate(warnings[:MOST_NUMBERED], 1):
-        records = [suspect for suspect in flagged if suspect.warning == warning]
+        records = [record for record in flagged if record.warning == warning]
         # The symptoms of a cause, such as the movements to a stray detector, have only their rings.
-        for suspect in [one for one in records if one.kind == records[0].kind][:MOST_DESCRIBED]:
-            free = [xy for xy in dict.fromkeys(map(tuple, suspect.xy)) if xy not in numbers]
-            ends = 2 if suspect.kind in ("long move", "reused names") else 1
-            for place in free[:ends] or [tuple(suspect.xy[0])]:
+        for record in [one for one in records if one.kind == records[0].kind][:MOST_DESCRIBED]:
+            free = [xy for xy in dict.fromkeys(map(tuple, record.xy)) if xy not in numbers]
+            ends = 2 if record.kind in ("long move", "reused names") else 1
+            for place in free[:ends] or [tuple(record.xy[0])]:
                 if str(number) not in numbers.setdefault(place, []):
                     numbers[place].append(str(number))
     return numbers

@@ -24,7 +24,7 @@ def detection_curve(
     ax.plot(distance, curve(distance), color=DETECTOR, lw=2)
     ax.set(
         xlabel="Distance from activity centre (m)",
-        ylabel="Hazard per occasion" if hazard else "Chance of detection per occasion",
+        ylabel="Hazard per occasion" if hazard else "Probability of detection per occasion",
         xlim=(0, distance[-1]),
     )
     ax.set_ylim(bottom=0)

@@ -35,7 +35,7 @@ LEVELS = np.arange(1, 10) / 10
 def detection_contours(
     design: Design, *, filled: bool = True, labels: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Contours of p(x), the chance of being detected at least once in the whole survey."""
+    """Contours of p(x), the probability of being detected at least once in the whole survey."""
     ax, mask = map_axes(ax), design.mask
     west, south, east, north = mask.bounds
     picture = mask.raster(design.detection_probability)
@@ -47,7 +47,7 @@ def detection_contours(
         if labels:
             ax.clabel(lines, list(lines.levels)[::2], fontsize=8)
     mark_detectors(ax, design.detectors, 3)
-    title(ax, f"Chance of detection, {counted(design.occasions, 'occasion')}")
+    title(ax, f"Probability of detection, {counted(design.occasions, 'occasion')}")
     return ax
 
 
@@ -124,15 +124,15 @@ def power_curve(
     `shared_detection` sets only the title. Make it True if `rse` is a design's `count_rse`.
     """
     ratio = np.linspace(0.05, 2.5, 200)
-    chance, ax = power(ratio, rse, **options), _change_axes(ax)
-    ax.plot(ratio, chance, color=ESTIMATE, lw=2)
+    probability, ax = power(ratio, rse, **options), _change_axes(ax)
+    ax.plot(ratio, probability, color=ESTIMATE, lw=2)
     ax.axhline(0.8, color=MUTED, ls=":")
-    for index in np.flatnonzero(np.diff(chance >= 0.8)):
-        pair = index + np.argsort(chance[index : index + 2])
-        crossing = float(np.interp(0.8, chance[pair], ratio[pair]))
+    for index in np.flatnonzero(np.diff(probability >= 0.8)):
+        pair = index + np.argsort(probability[index : index + 2])
+        crossing = float(np.interp(0.8, probability[pair], ratio[pair]))
         ax.plot(crossing, 0.8, "o", color=ESTIMATE)
         ax.annotate(f"{crossing:.0%}", (crossing, 0.8), (7, -13), textcoords="offset points")
-    ax.set(ylabel="Power: chance of showing the change", ylim=(0, 1.03))
+    ax.set(ylabel="Power: probability of showing the change", ylim=(0, 1.03))
     title(ax, f"RSE {rse:.1%}, {assumption(shared_detection)}")
     return ax
 

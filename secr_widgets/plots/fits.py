@@ -39,9 +39,9 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     )
     ax = detection_curve(detection, hazard=searched, max_distance=farthest, ax=ax)
     band = fit.detection_band(np.linspace(0, farthest, 100))
-    ax.set_ylabel(f"Chance of detection {parameter_units(fit.survey)['lambda0']}")
+    ax.set_ylabel(f"Probability of detection {parameter_units(fit.survey)['lambda0']}")
     if searched:  # A search has no detector at a distance: the curve is only the shape of a range.
-        band = band.clip(upper=ALMOST_CERTAIN).map(lambda chance: -np.log1p(-chance))
+        band = band.clip(upper=ALMOST_CERTAIN).map(lambda probability: -np.log1p(-probability))
         ax.set_ylabel("Intensity of cues, with its peak at λ0")
     ax.fill_between(band.index, band["lcl"], band["ucl"], color=DETECTOR, alpha=0.2, lw=0)
     ax.autoscale(axis="y")
@@ -100,15 +100,15 @@ def activity_centres(
     if chosen is None:
         chosen = [data.animals[index] for index in _far_apart(xy, np.bincount(data.animal))]
     for index, animal in enumerate(chosen):
-        chance, colour = fit.centre_posterior(animal, session), animal_colour(index + 1)
-        ranked = np.sort(chance)[::-1]
+        probability, colour = fit.centre_posterior(animal, session), animal_colour(index + 1)
+        ranked = np.sort(probability)[::-1]
         level = ranked[np.searchsorted(np.cumsum(ranked), 0.95)]
         west, south, east, north = mask.bounds
-        picture, extent = mask.raster(chance), (west, east, south, north)
+        picture, extent = mask.raster(probability), (west, east, south, north)
         ax.contour(picture, [level], colors=[colour], origin="lower", extent=extent)
         x, y, _ = centres.loc[str(animal)].to_numpy()
         mark(ax, "estimate", (x, y), 6, color=colour)
-        rim = x, mask.xy[chance >= level, 1].max() + mask.spacing / 2
+        rim = x, mask.xy[probability >= level, 1].max() + mask.spacing / 2
         name: dict[str, Any] = {"ha": "center", "size": 9, "color": colour, "weight": "bold"}
         ax.annotate(literal(animal), rim, (0, 3), textcoords="offset points", **name)
     _title(ax, fit, "Activity centres (×) and 95% regions")

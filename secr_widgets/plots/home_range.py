@@ -59,14 +59,14 @@ def time_profile(track: ArrayLike, sigma: float, *, ax: Axes | None = None) -> A
 def capture_chance(
     detection: Detection, occasions: int, farthest: float, *, ax: Axes | None = None
 ) -> Axes:
-    """The chance that one detector catches an animal: on one occasion, and over `occasions`."""
+    """The probability that one detector catches an animal: on one occasion, and over `occasions`."""
     d = np.linspace(0, positive("farthest", farthest), 200)
     overall = detection_probability(grid(1, 1), detection, np.column_stack([d, 0 * d]), occasions)
     ax = axes(ax)
     ax.plot(d, detection.probability(d), color=MODEL, linewidth=2, label="On one occasion, g(d)")
     if occasions > 1:
         ax.plot(d, overall, "--", color=ESTIMATE, label=f"At least once in {occasions} occasions")
-    ax.set(xlabel="Distance from centre to detector d (m)", ylabel="Chance of capture")
+    ax.set(xlabel="Distance from centre to detector d (m)", ylabel="Probability of capture")
     ax.set(xlim=(0, farthest), ylim=(0, 1.02))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax

@@ -178,7 +178,7 @@ def detection_surface(
     units: str = "m",
     ax: Axes | None = None,
 ) -> Axes:
-    """A heatmap of p(x): the chance that an animal centred at x is detected at least once."""
+    """A heatmap of p(x): the probability that an animal centred at x is detected at least once."""
     p = detection_probability(detectors, detection, mask, occasions)
     ax = map_axes(ax, units)
     ramp = ONE_OCCASION if occasions == 1 else SURFACE
@@ -188,5 +188,5 @@ def detection_surface(
         west, south, east, north = study_area
         size = (east - west, north - south)
         ax.add_patch(Rectangle((west, south), *size, fill=False, ls="--", lw=0.8, ec=DETECTOR))
-    title(ax, f"Chance of detection, {counted(occasions, 'occasion')}")
+    title(ax, f"Probability of detection, {counted(occasions, 'occasion')}")
     return ax

@@ -47,11 +47,11 @@ RAMPS = {
     "other": _ramp("other", "#aab6c6", "#5d708c"),
 }
 SURFACE = RAMPS["detection"]
-_CHANCES = np.linspace(0, 1, 65)
+_PROBABILITIES = np.linspace(0, 1, 65)
 ONE_OCCASION = LinearSegmentedColormap.from_list(
-    "one occasion", SURFACE(1.25 * _CHANCES / (_CHANCES + 0.25))
+    "one occasion", SURFACE(1.25 * _PROBABILITIES / (_PROBABILITIES + 0.25))
 )
-"""The detection ramp, deepening sooner, for the small chances of a single occasion."""
+"""The detection ramp, deepening sooner, for the small probabilities of a single occasion."""
 
 # Nine hues, then each a little lighter. None is grey, which means "not caught".
 _HUES = [rgb for rgb in map(to_rgb, map(colormaps["tab10"], range(10))) if len(set(rgb)) > 1]

@@ -17,7 +17,7 @@ SLOW_LINK = """const send = WebSocket.prototype.send;
 WebSocket.prototype.send = function (data) { setTimeout(() => send.call(this, data), 200); };"""
 SLIDE = """async ({view}) => {
   const slider = document.querySelectorAll(".sw-app .noUi-target")[0].noUiSlider;
-  const picture = document.querySelector('.sw-panel[alt^="Chance of detection"]');
+  const picture = document.querySelector('.sw-panel[alt^="Probability of detection"]');
   const painted = () => new Promise((done) => requestAnimationFrame(() => done(performance.now())));
   const overlay = new Promise((done) => view.model.on("change:overlay", done)).then(painted);
   const panel = new Promise((done) => picture.addEventListener("load", done)).then(painted);

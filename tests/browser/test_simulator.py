@@ -58,7 +58,7 @@ def test_run_pause_slide_and_finish(open_notebook, subshells):
     unwatched = "(s := sw.LiveSurvey(seed=7, n_animals=40), s.step(16))[0].survey.to_frame()"
     assert notebook.value(f"sim.survey.to_frame().equals({unwatched})")
 
-    heatmap = page.locator('.sw-panel[alt^="Chance of detection"]')
+    heatmap = page.locator('.sw-panel[alt^="Probability of detection"]')
     before = heatmap.get_attribute("src")
     notebook.button("Run again").click()
     track = notebook.control("g0").locator(".noUi-base")

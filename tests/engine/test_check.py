@@ -41,7 +41,7 @@ def test_one_mistyped_coordinate_is_named(seed):
     assert all("'25'" in warning for warning in check.warnings)
 
 
-def test_every_suspect_is_listed_at_once_marked_on_the_map_and_repeated_by_the_fit():
+def test_every_flagged_record_is_listed_at_once_marked_on_the_map_and_repeated_by_the_fit():
     rows = rows_of(GRID, 1)[COLUMNS]
     rows = rows.assign(occasion=rows.occasion + 180)
     rows.loc[0, "animal"] = rows.animal[rows.duplicated("animal")].iloc[-1].lower()

@@ -10,11 +10,11 @@ from planted_errors import ERRORS, rebuilt, renamed, rows_of
 from reference_cases import all_cases
 
 import secr_widgets as sw
-from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.check_rules import flagged_names
 from secr_widgets.engine.data.harm import Harm, ranked
 from secr_widgets.engine.data.histories import _chance_of_occasions
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.labels import NO_IDENTITY, near_twins
-from secr_widgets.engine.data.suspects import label_suspects
 from secr_widgets.engine.data.tracks import Tracks
 
 CAMERAS = sw.grid(8, 8, 2000, "proximity")
@@ -121,21 +121,21 @@ def test_one_warning_covers_every_session_and_the_readers_give_the_same_one():
     check = check_of(*(renamed(study(n), rng, lambda name, _: f"{name}?") for n in range(3)))
     guesses = [name for s in check.sessions for name in s.animals if name.endswith("?")]
     assert sorted(check.to_frame()["name"]) == sorted(guesses)
-    assert [suspect.message for suspect in label_suspects(check.sessions)] == check.warnings
+    assert [flagged.message for flagged in flagged_names(check.sessions)] == check.warnings
     assert len(check.warnings) == 1
 
 
 def test_the_worst_comes_first_and_the_import_log_can_explain_a_symptom():
     session = ERRORS["two sites"][1](study(), np.random.default_rng(1))
     log = ranked("slight", Harm.SLIGHT), "moderate", ranked("severe", Harm.SEVERE)
-    first, *rest = check_of(replace(session, account=Account(doubts=log))).warnings
+    first, *rest = check_of(replace(session, account=ImportLog(doubts=log))).warnings
     assert ("separate groups" in first, rest) == (True, ["severe", "moderate", "slight"])
     cause = ranked("Two plots.", Harm.SEVERE, explains=("reused names",))
-    assert check_of(replace(session, account=Account(doubts=(cause,)))).warnings == [cause]
+    assert check_of(replace(session, account=ImportLog(doubts=(cause,)))).warnings == [cause]
 
 
 @pytest.mark.parametrize(("detector", "histories"), [("multi", 60), ("proximity", 90)])
-def test_the_chance_of_a_history_is_one_in_the_number_that_are_possible(detector, histories):
+def test_the_probability_of_a_history_is_one_in_the_number_that_are_possible(detector, histories):
     # Every way to be detected twice at one detector and once at another, in six occasions.
     ways = [(a, b, c) for a, b, c in product(range(6), repeat=3) if a < b]
     ways = [way for way in ways if detector == "proximity" or len(set(way)) == 3]

@@ -124,5 +124,5 @@ def test_a_usual_code_is_found_among_any_elevations(elevations, code):
         ([-999, 9999, 10, 20], [-999, 9999]),
     ],
 )
-def test_only_a_usual_code_or_a_repeated_extreme_is_suspect(values, codes):
+def test_only_a_usual_code_or_a_repeated_extreme_is_flagged(values, codes):
     assert missing_codes(np.array(values, float)) == codes

@@ -366,7 +366,7 @@ def test_a_long_file_of_captures_reads_as_a_short_one_does(tmp_path, monkeypatch
 
 
 @quietly
-def test_doubtful_identities_are_named_by_their_column():
+def test_uncertain_identities_are_named_by_their_column():
     unsure = np.arange(len(ROWS)) % 6 == 0
     names = ROWS.animal.mask(unsure, [f"a{500 + row}" for row in range(len(ROWS))])
     made = STUDY.with_rows(ROWS.assign(animal=names, zork=np.where(unsure, "ehkä", "varma")))

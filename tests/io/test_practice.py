@@ -17,7 +17,7 @@ def test_the_study_is_clean_unless_asked(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
-def test_each_planted_slip_leaves_its_trace(tmp_path, seed):
+def test_each_planted_error_leaves_its_trace(tmp_path, seed):
     study = sw.datasets.camera_study(tmp_path, untidy=True, seed=seed)
     survey, records, slips = read(study), pd.read_csv(study.records), study.slips
     suspects = survey.check().to_frame().groupby("kind")["name"].agg(list)

@@ -142,7 +142,7 @@ def test_the_forest_is_the_same_as_a_shapefile_and_from_r(field):
     assert region.equals(sw.read_region(folder / "OVforest.RDS"))
 
 
-def test_doubtful_regions_warn():
+def test_questionable_regions_warn():
     bow = {"type": "Polygon", "coordinates": [[(0, 0), (200, 200), (200, 0), (0, 200), (0, 0)]]}
     with pytest.warns(sw.DataWarning, match="mended"):
         assert sw.read_region(upload("a.json", json.dumps(bow))).area == 20_000
@@ -213,7 +213,7 @@ def test_only_the_horizontal_unit_of_a_system_counts(crs, metres, version):
     assert region.area == pytest.approx(REGION.area * metres**2)
 
 
-def test_a_regions_doubts_show_and_go_into_the_masks_that_it_clips():
+def test_a_regions_warnings_show_and_go_into_the_masks_that_it_clips():
     with pytest.warns(sw.DataWarning, match="coordinate system.*cannot be read"):
         region = sw.read_region(upload("a.rds", sp("somewhere")))
     assert isinstance(region, shapely.MultiPolygon)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from secr_widgets.engine.common.display import Axes, counted, warnings_html
-from secr_widgets.engine.data.findings import Suspect
+from secr_widgets.engine.data.findings import FlaggedRecord
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
 
@@ -22,20 +22,20 @@ class DataCheck:
         The sessions that were checked.
     masks : tuple of Mask
         The habitat mask of each session, if one was given.
-    suspects : tuple of Suspect
+    suspects : tuple of FlaggedRecord
         The flagged records: the animals, detectors or rows that may hold a data error.
         Records that have the same cause share one warning.
     """
 
     sessions: tuple[Session, ...]
     masks: tuple[Mask, ...]
-    suspects: tuple[Suspect, ...]
+    suspects: tuple[FlaggedRecord, ...]
     _notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def warnings(self) -> list[str]:
         """One warning for each cause, the most damaging first. It is empty if all is well."""
-        return list(dict.fromkeys(suspect.warning for suspect in self.suspects))
+        return list(dict.fromkeys(record.warning for record in self.suspects))
 
     @property
     def notes(self) -> list[str]:

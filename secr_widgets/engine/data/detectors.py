@@ -30,8 +30,8 @@ from secr_widgets.engine.common.validation import (
     points,
     positive,
 )
-from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.edges import Edges
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.projection import (
     crs_name,
     metric_crs,
@@ -64,7 +64,7 @@ class Detectors:
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     shapes: tuple[BaseGeometry, ...] = ()
     crs: Any = field(default=None, kw_only=True)
-    account: Account = field(default_factory=Account, kw_only=True)
+    account: ImportLog = field(default_factory=ImportLog, kw_only=True)
 
     def __post_init__(self) -> None:
         xy = points("Detector positions", self.xy)

@@ -51,7 +51,7 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class Suspect:
+class FlaggedRecord:
     """A flagged record: a possible data error, about the animal or detector `name`, at `xy`.
 
     `message` describes this record alone. `warning` is the warning that reports its cause, which
@@ -70,7 +70,7 @@ class Suspect:
 
 def gathered(
     findings: Iterable[Finding], logged: Sequence[str] = ()
-) -> tuple[tuple[Suspect, ...], tuple[str, ...]]:
+) -> tuple[tuple[FlaggedRecord, ...], tuple[str, ...]]:
     """The flagged records in the order of their warnings, and the notes.
 
     Causes must come before their symptoms. `logged` are the warnings of the import log.
@@ -97,16 +97,16 @@ def gathered(
     pairs = [(found, cause) for cause, group in causes.items() for found in group]
     records = [_record(found, texts[cause]) for found, cause in pairs]
     said = {record.warning for record in records}
-    records += [Suspect("reading", "", text) for text in logged if text not in said]
+    records += [FlaggedRecord("reading", "", text) for text in logged if text not in said]
     order = {text: at for at, text in enumerate(worst_first(r.warning for r in records))}
     records += [_record(found, texts[cause]) for found, cause in symptoms]
     records.sort(key=lambda record: order[record.warning])
     return tuple(records), tuple(map(_summary, notes.values()))
 
 
-def _record(found: Finding, warning: str) -> Suspect:
+def _record(found: Finding, warning: str) -> FlaggedRecord:
     message = f"{found.seen} {found.advice}".strip()
-    return Suspect(found.kind, found.name, message, found.xy, warning=warning)
+    return FlaggedRecord(found.kind, found.name, message, found.xy, warning=warning)
 
 
 def _summary(group: list[Finding]) -> str:

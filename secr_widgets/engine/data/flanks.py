@@ -13,7 +13,7 @@ from secr_widgets.engine.data.findings import Finding
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.tracks import Tracks
 
-CHANCE = 2e-4
+P_VALUE = 2e-4
 MOST_TAGS, MOST_PAIRS = 4, 200
 """Only the commonest tags are compared, and only on so many pairs of names."""
 SIDES = ({"l", "r"}, {"left", "right"})
@@ -57,14 +57,14 @@ def _together(tracks: Tracks, pairs: IntArray, sides: bool) -> bool:
     apart = distances(tracks.centres[left], tracks.centres[right])
     own = apart.diagonal()
     ranks = (apart <= own[:, None]).mean(axis=1)
-    chance = scipy.special.gammaincc(len(own), -np.log(ranks).sum())  # Fisher's method.
+    p_value = scipy.special.gammaincc(len(own), -np.log(ranks).sum())  # Fisher's method.
     if sides:
-        return bool(chance < 0.02)
+        return bool(p_value < 0.02)
     # F1 and M1 are also close if animals were numbered along the trap line, but so are F1 and M2.
     next_in_line = np.concatenate([apart.diagonal(1), apart.diagonal(-1)])
     expected = tracks.spread * (1 / tracks.counts[left] + 1 / tracks.counts[right])
     one_range = np.median(own**2 - 1.5 * expected) <= 0
-    return bool(chance < CHANCE and one_range and own.mean() < 0.55 * next_in_line.mean())
+    return bool(p_value < P_VALUE and one_range and own.mean() < 0.55 * next_in_line.mean())
 
 
 def _pair(tracks: Tracks, one: int, other: int) -> Finding:

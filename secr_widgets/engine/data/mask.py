@@ -32,8 +32,8 @@ from secr_widgets.engine.common.validation import (
     points,
     positive,
 )
-from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.projection import (
     crs_name,
     metric_crs,
@@ -64,7 +64,7 @@ class Mask:
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     buffer: float | None = None
     crs: Any = field(default=None, kw_only=True)
-    account: Account = field(default_factory=Account, kw_only=True)
+    account: ImportLog = field(default_factory=ImportLog, kw_only=True)
     _habitat: Habitat = field(default_factory=Habitat, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -122,7 +122,7 @@ class Mask:
         known = replace(self, _habitat=self._habitat & stated)
         return _subset(known, stated.holds(self.xy), *accounts)
 
-    def _placed(self, region: BaseGeometry) -> Account:
+    def _placed(self, region: BaseGeometry) -> ImportLog:
         """A region's account. One that was in degrees fits a mask of no system only by luck."""
         origin = origin_of(region)
         if self.crs or not (origin.chosen and origin.crs):
@@ -133,7 +133,7 @@ class Mask:
             raise InputError(f"{unknown}, so they cannot be lined up. {fix}")
         warning = f"{unknown}. They overlap in {crs_name(origin.crs)}, so that was used. {fix}"
         warnings.warn(warning, DataWarning, stacklevel=5)
-        return Account.joined([origin.account, Account(doubts=(warning,))])
+        return ImportLog.joined([origin.account, ImportLog(doubts=(warning,))])
 
     def leaves_out(self, xy: FloatArray) -> BoolArray:
         """Which points are off the mask, but not known to be beyond the habitat's edge."""
@@ -161,7 +161,7 @@ class Mask:
                     f"{values.shape}."
                 )
             table[name] = values
-        mask = replace(self, covariates=table, account=Account.joined(accounts))
+        mask = replace(self, covariates=table, account=ImportLog.joined(accounts))
         return mask if keep.all() else _subset(mask, keep)
 
     def covariate(self, name: str) -> "pd.Series[Any]":
@@ -380,9 +380,9 @@ def spacing_warning(mask: Mask) -> str:
     return ""
 
 
-def _subset(mask: Mask, keep: BoolArray, *accounts: Account) -> Mask:
+def _subset(mask: Mask, keep: BoolArray, *accounts: ImportLog) -> Mask:
     covariates = mask.covariates
     if len(covariates.columns):
         covariates = covariates[keep].reset_index(drop=True)
-    account = Account.joined([mask.account, *accounts])
+    account = ImportLog.joined([mask.account, *accounts])
     return replace(mask, xy=mask.xy[keep], covariates=covariates, buffer=None, account=account)

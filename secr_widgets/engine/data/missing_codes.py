@@ -8,7 +8,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 
 USUAL = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?|-8{4,}|-3276[78]|32767|65535|-?214748364[78]")
 FAR, FEWEST_OTHERS = 5, 5
-"""Any repeated extreme is suspect if it lies FAR ranges beyond so many other different values."""
+"""Any repeated extreme is flagged if it lies FAR ranges beyond so many other different values."""
 
 
 def missing_codes(values: FloatArray) -> list[float]:

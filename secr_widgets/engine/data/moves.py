@@ -11,7 +11,7 @@ from secr_widgets.engine.data.tracks import Tracks
 
 FEWEST_MOVERS = 5
 ONE, SEVERAL = (1.7, 2e-3), (2.5, 2e-4)
-"""To stand apart: the least ratio to the next move, and the most chance of so wide a gap."""
+"""To stand apart: the least ratio to the next move, and the largest p-value of the gap."""
 
 
 class Moves:
@@ -32,13 +32,13 @@ class Moves:
         ranked, count = self.lengths, 0
         most = max(min(len(ranked) // 3, len(ranked) - FEWEST_MOVERS), 0)
         for k in (np.flatnonzero(ranked[:most] > ONE[0] * ranked[1 : most + 1]) + 1).tolist():
-            ratio, chance = ONE if k == 1 else SEVERAL
+            ratio, p_value = ONE if k == 1 else SEVERAL
             if ranked[k - 1] > ratio * ranked[k]:
                 # In an exponential tail, k times the k-th gap is about the mean excess of the rest.
                 rest = ranked[k:]
                 excess = max(rest.mean() - rest.min(), 0.4 * rest.mean())
                 gap = k * (ranked[k - 1] - ranked[k]) / excess
-                count = k if (1 + gap / len(rest)) ** -len(rest) < chance else count
+                count = k if (1 + gap / len(rest)) ** -len(rest) < p_value else count
         return count
 
     def findings(self) -> Iterator[Finding]:

@@ -17,7 +17,7 @@ from secr_widgets.engine.data.tracks import Tracks
 
 FEWEST_ROWS = 20
 """With fewer detections than this, a survey may well have no recaptures."""
-FAMILY_CHANCES = 1e-4, 0.01, 0.1
+FAMILY_P_VALUES = 1e-4, 0.01, 0.1
 """For a warning about a large family of names, for one about a small family, and for a note."""
 _WORDS, _DIGITS = re.compile(r"[^\W_]+"), re.compile(r"\d+")
 _LIST_OR_GUESS = re.compile(r"[,;&+?¿*~()\[\]]")
@@ -181,12 +181,14 @@ def _unmatched_families(tracks: Tracks) -> Iterator[Finding]:
     once = free & (tracks.counts == 1)
     sizes, singles = (np.bincount(family[which], minlength=len(codes)) for which in (free, once))
     for code in np.flatnonzero((sizes > 2) & (sizes == singles)):
-        drawn = np.arange(sizes[code])  # The chance that so many animals were all seen only once.
-        chance = np.prod((once.sum() - drawn) / (free.sum() - drawn))
+        drawn = np.arange(
+            sizes[code]
+        )  # How likely is it that so many were all seen once?
+        p_value = np.prod((once.sum() - drawn) / (free.sum() - drawn))
         small = 3 * sizes[code] < len(family)
-        chance *= np.count_nonzero((sizes > 2) & (3 * sizes < len(family))) if small else 1
-        certain = chance < FAMILY_CHANCES[int(small)]
-        if not certain and not (small and chance < FAMILY_CHANCES[2]):
+        p_value *= np.count_nonzero((sizes > 2) & (3 * sizes < len(family))) if small else 1
+        certain = p_value < FAMILY_P_VALUES[int(small)]
+        if not certain and not (small and p_value < FAMILY_P_VALUES[2]):
             continue
         first, members = session.first_occasion, np.flatnonzero(once & (family == code))
         if 0 < first[members].min() >= np.quantile(first[family != code], 0.9):

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray, FloatArray
 from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, points
-from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.projection import (
     Crs,
     reprojected,
@@ -27,7 +27,7 @@ RegionLike: TypeAlias = BaseGeometry | ArrayLike | list[Any] | PathLike[str]
 class Origin:
     """How a region was read, and its system. If it was in degrees, that was `chosen` for it."""
 
-    account: Account = field(default_factory=Account)
+    account: ImportLog = field(default_factory=ImportLog)
     crs: "Crs | None" = None
     chosen: bool = False
 
@@ -42,7 +42,7 @@ class _Read:
     __slots__ = ()
 
     @property
-    def account(self) -> Account:
+    def account(self) -> ImportLog:
         """How the region was read, with every warning."""
         return origin_of(self).account
 
@@ -84,13 +84,13 @@ def as_region(name: str, value: RegionLike, crs: "Crs | None" = None) -> BaseGeo
             parts.append(as_region(name, part, crs))
             crs = crs or origin_of(parts[-1]).crs
         whole, origins = shapely.union_all(parts), list(map(origin_of, parts))
-        account = Account.joined(origin.account for origin in origins)
+        account = ImportLog.joined(origin.account for origin in origins)
         origin = Origin(account, crs, any(origin.chosen for origin in origins))
-        return whole if account == Account() else with_origin(whole, origin)
+        return whole if account == ImportLog() else with_origin(whole, origin)
     if is_map(value):
         from secr_widgets.io.maps.regions import read_region
 
-        value = read_region(value)
+        value = read_region(value)  # type: ignore[arg-type]
     if crs and (origin := origin_of(value)).crs and origin.crs != crs:
         moved = shapely.make_valid(reprojected(value, origin.crs, crs), method="structure")
         return with_origin(moved, Origin(origin.account, crs))

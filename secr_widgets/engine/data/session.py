@@ -10,9 +10,9 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, frozen
 from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.common.validation import InputError, points
-from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.calendar import Calendar
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.import_log import ImportLog
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +41,7 @@ class Session:
     occasion_covariates: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
     varying: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     """Covariates that are arrays of (detectors, occasions)."""
-    account: Account = field(default_factory=Account, kw_only=True)
+    account: ImportLog = field(default_factory=ImportLog, kw_only=True)
     _origin: tuple[str, IntArray] | None = field(default=None, kw_only=True)
     """Such as "captures.csv, line", and the number of that for each detection."""
 

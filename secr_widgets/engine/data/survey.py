@@ -17,11 +17,12 @@ from secr_widgets.engine.common.display import (
     warnings_html,
 )
 from secr_widgets.engine.common.validation import InputError, choice, instance
-from secr_widgets.engine.data.account import TITLE, Account
 from secr_widgets.engine.data.check import DataCheck
+from secr_widgets.engine.data.check_rules import survey_findings
 from secr_widgets.engine.data.covariates import Table, with_covariates
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.findings import Finding, gathered
+from secr_widgets.engine.data.import_log import TITLE, ImportLog
 from secr_widgets.engine.data.layouts import mask_findings
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.overview import period_of, place_facts, session_facts
@@ -29,7 +30,6 @@ from secr_widgets.engine.data.projection import (
     Crs,
 )
 from secr_widgets.engine.data.session import Session, covariates_of
-from secr_widgets.engine.data.suspects import survey_findings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,9 +70,9 @@ class Survey:
         return next((s.detectors.crs for s in self.sessions if s.detectors.crs), None)
 
     @cached_property
-    def account(self) -> Account:
+    def account(self) -> ImportLog:
         """The import log: how the captures and the detectors were read, with every warning."""
-        return Account.joined(a for s in self.sessions for a in (s.account, s.detectors.account))
+        return ImportLog.joined(a for s in self.sessions for a in (s.account, s.detectors.account))
 
     def with_covariates(
         self,
@@ -124,9 +124,9 @@ class Survey:
         """
         masks = () if mask is None else session_masks(self, mask)
         found = [*self._findings, *(mask_findings(self.sessions, masks) if masks else ())]
-        account = Account.joined([self.account, *(one.account for one in masks)])
-        suspects, notes = gathered(found, account.doubts)
-        return DataCheck(self.sessions, masks, suspects, _notes=notes)
+        account = ImportLog.joined([self.account, *(one.account for one in masks)])
+        flagged, notes = gathered(found, account.doubts)
+        return DataCheck(self.sessions, masks, flagged, _notes=notes)
 
     @cached_property
     def _findings(self) -> tuple[Finding, ...]:

@@ -12,7 +12,7 @@ from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.tracks import Tracks
 
-EMPTY_RUN_CHANCE = 1e-7
+EMPTY_RUN_P_VALUE = 1e-7
 LONG_TRAPPING, LONG_CAMERAS, VERY_LONG = 60, 150, 270
 """Days. A session that is longer than the first two gets a note, and than the last a warning."""
 
@@ -105,7 +105,7 @@ def empty_runs(tracks: Tracks) -> Iterator[Finding]:
     for at in np.flatnonzero(np.diff(busy) > 4) if session.n_animals and effort[-1] else ():
         first, stop = busy[at] + 1, busy[at + 1]
         share = (effort[stop] - effort[first]) / effort[-1]
-        if (1 - share) ** session.n_detections * session.occasions < EMPTY_RUN_CHANCE:
+        if (1 - share) ** session.n_detections * session.occasions < EMPTY_RUN_P_VALUE:
             yield Finding(
                 "empty occasions",
                 "",

@@ -110,7 +110,7 @@ class Posterior:
         >>> import secr_widgets as sw
         >>> detection = sw.Detection(g0=0.3, sigma=20)
         >>> survey = sw.simulate_survey(sw.grid(4, 4), detection, 5, density=10, seed=1)
-        >>> posterior = sw.sample_posterior(survey, draws=200, seed=1)
+        >>> posterior = sw.sample_posterior(survey, draws=200, seed=1, warn=False)
         >>> posterior.plot().get_ylabel()
         'Draws'
         """

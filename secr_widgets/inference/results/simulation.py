@@ -14,7 +14,7 @@ from secr_widgets.engine.common.arrays import (
     distinct_rows,
 )
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, Detection, shape
@@ -96,7 +96,7 @@ class FittedSimulator:
             covariates=pd.DataFrame(table),
             locations=drawn.xy if real.detectors.searched else None,
             calendar=None,
-            account=Account(),
+            account=ImportLog(),
             _origin=None,
         )
 

@@ -10,7 +10,7 @@ import scipy
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.account import IGNORED, Column
+from secr_widgets.engine.data.import_log import IGNORED, Column
 from secr_widgets.engine.data.labels import near_twins
 from secr_widgets.engine.data.projection import DEGREES, as_crs, transformed, utm_zone
 from secr_widgets.io.cameras.forms import FAULT
@@ -23,7 +23,7 @@ from secr_widgets.io.tables.cells import MISSING
 from secr_widgets.io.tables.columns import Records, UnknownHeadings
 from secr_widgets.io.tables.dates import DAY, Moments
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.sheets import Sheet, categorical
 from secr_widgets.io.tables.units import LATITUDE, LONGITUDE
 
@@ -71,7 +71,7 @@ class Deployments:
         roles |= {
             i: "covariate" for i, n in spare.items() if n in self.covariates or word(n) in TAGS
         }
-        records.account(roles)
+        records.note_roles(roles)
 
     def unused(self) -> dict[str, list[str]]:
         """The covariates that the user has not named in any argument."""

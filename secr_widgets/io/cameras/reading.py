@@ -30,7 +30,7 @@ from secr_widgets.io.tables.cells import Table, read_tables
 from secr_widgets.io.tables.columns import UnknownHeadings, find_records, has_header, pick
 from secr_widgets.io.tables.dates import Moments
 from secr_widgets.io.tables.forms import Columns, chosen_columns
-from secr_widgets.io.tables.journal import journal, note, warn
+from secr_widgets.io.tables.log import note, open_log, warn
 from secr_widgets.io.tables.sheet_reading import read_sheet
 from secr_widgets.io.tables.sources import Source
 from secr_widgets.io.tables.units import Space
@@ -142,7 +142,7 @@ def read_cameras(
     rounding = 0.0
     if stations is None and not isinstance(records, pd.DataFrame):
         source, layout, rounding = open_package(records)
-    with journal() as log:
+    with open_log() as log:
         form = RECORDS.choosing(options.columns)
         sheet, others = read_sheet(source, form, encoding, decimal, options.headings)
         if layout is None and not others:

@@ -15,7 +15,7 @@ from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.records.effort import in_order
 from secr_widgets.io.records.pooling import SYMPTOMS
 from secr_widgets.io.tables.dates import DAY, date_text
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from secr_widgets.io.records.effort import Clock
 from secr_widgets.io.tables.cells import MISSING
 from secr_widgets.io.tables.dates import DAY
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.tokens import Row
 from secr_widgets.io.tables.units import check_scale
 

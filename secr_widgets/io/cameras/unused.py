@@ -14,7 +14,7 @@ from secr_widgets.io.tables.cells import MISSING, yes_or_no
 from secr_widgets.io.tables.columns import LIKE_A_DATE
 from secr_widgets.io.tables.dates import DAY, days_of
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 
 DATE_IN_TEXT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
 METRES_IN_DEGREE = 111_000

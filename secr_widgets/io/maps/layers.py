@@ -10,7 +10,7 @@ import shapely
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError, choice, flag
-from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.mask import MapSource, Mask
 from secr_widgets.engine.data.missing_codes import missing_code_warning, missing_codes
 from secr_widgets.engine.data.projection import (
@@ -24,7 +24,7 @@ from secr_widgets.engine.data.projection import (
 from secr_widgets.io.maps import rasters
 from secr_widgets.io.maps.regions import any_features, name_of
 from secr_widgets.io.maps.vectors import stated_crs
-from secr_widgets.io.tables.journal import journal, note, warn
+from secr_widgets.io.tables.log import note, open_log, warn
 
 FEW_CLASSES = 12
 
@@ -55,11 +55,11 @@ class Layer(MapSource):
     crs: Any = None
 
 
-def read_covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]", Account]:
-    """A value for each cell, with gaps only in those to drop, and the account of them."""
+def read_covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]", ImportLog]:
+    """A value for each cell, with gaps only in those to drop, and the import log."""
     layer = given if isinstance(given, Layer) else Layer(given)
     source = name_of(layer.source)
-    with journal() as kept:
+    with open_log() as log:
         read = raster_values if rasters.is_raster(layer.source) else _from_features
         values, coded = read(layer, source, mask)
         for code in missing_codes(values.to_numpy(float)) if _measured(values, layer) else ():
@@ -83,7 +83,7 @@ def read_covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]",
             note(f"{name} is from {source}, as {values.nunique()} classes.{other}")
         else:
             note(f"{name} is from {source}.")
-    return values, kept.account
+    return values, log.so_far
 
 
 def _measured(values: "pd.Series[Any]", layer: Layer) -> bool:
@@ -149,8 +149,8 @@ def _shared_system(source: str, crs: "Crs | None", mask: Mask) -> "Crs | None":
             "you read the survey or the mask, as in crs='EPSG:32736'."
         )
     note(f"The mask states no coordinate system, and was taken to be in {crs.name}.")
-    if doubt := distortion_warning(mask.xy, with_metres(crs)):
-        warn(doubt)
+    if warning := distortion_warning(mask.xy, with_metres(crs)):
+        warn(warning)
     return with_metres(crs)
 
 

@@ -20,7 +20,7 @@ from secr_widgets.io.maps.regions import any_features, name_of
 from secr_widgets.io.maps.vectors import Features
 from secr_widgets.io.tables.cells import Table
 from secr_widgets.io.tables.forms import DETECTOR, DETECTORS, PERIOD, SESSION, Chosen, X, Y, word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.sources import Loaded, load
 from secr_widgets.io.tables.tokens import Row
 from secr_widgets.io.tables.units import Space, on_globe

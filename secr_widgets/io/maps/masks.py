@@ -20,7 +20,7 @@ from secr_widgets.io.maps.vectors import holds_features
 from secr_widgets.io.tables.cells import cell, read_tables
 from secr_widgets.io.tables.columns import Records, find_records, has_header
 from secr_widgets.io.tables.forms import POINTS, Columns, chosen_columns, require_chosen, word
-from secr_widgets.io.tables.journal import journal, note, warn
+from secr_widgets.io.tables.log import note, open_log, warn
 from secr_widgets.io.tables.rfiles import read_r
 from secr_widgets.io.tables.rframes import chosen, frame, objects_in
 from secr_widgets.io.tables.sources import Loaded, Source, load
@@ -79,10 +79,10 @@ def read_mask(
     form = POINTS.choosing(chosen_columns(columns, ("x", "y", "habitat")))
     space, file = Space(units, crs), _opened(source)
     if isinstance(file, Layer):
-        with journal() as kept:
+        with open_log() as log:
             cells = raster_mask(file, spacing, space, name, zeros=form.declines("habitat"))
-        return replace(cells, account=kept.account)
-    with journal() as kept:
+        return replace(cells, account=log.so_far)
+    with open_log() as log:
         mask = None if isinstance(file, pd.DataFrame) else _from_secr(file, spacing, name)
         if mask is None:
             tables = read_tables(file, 2, 2, encoding=encoding, decimal=decimal)
@@ -94,8 +94,8 @@ def read_mask(
             mask = _from_records(find_records(table, form), spacing, space)
         if spacing is not None and (warning := spacing_warning(mask)):
             warn(warning)
-    require_chosen(form.chosen, kept.account)
-    return replace(mask, crs=space.crs or space.stated, account=kept.account)
+    require_chosen(form.chosen, log.so_far)
+    return replace(mask, crs=space.crs or space.stated, account=log.so_far)
 
 
 def _opened(source: Source | Layer) -> Layer | Loaded | pd.DataFrame:
@@ -152,7 +152,7 @@ def _from_records(records: Records, spacing: float | None, space: Space) -> Mask
         raise table.error(
             records.rows[0], "the first column looks like an ID. Add a header, such as: id x y."
         )
-    records.account(dict.fromkeys(columns, "covariate"), "mask")
+    records.note_roles(dict.fromkeys(columns, "covariate"), "mask")
     covariates = table.covariates(
         records.rows,
         [records.heading(index) for index in columns],

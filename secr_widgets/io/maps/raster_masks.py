@@ -19,7 +19,7 @@ from secr_widgets.io.maps import rasters
 from secr_widgets.io.maps.layers import Layer, raster_values
 from secr_widgets.io.maps.regions import name_of
 from secr_widgets.io.maps.vectors import stated_crs
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.units import METRES_IN, Space, on_globe
 
 COMFORTABLE_CELLS = 40_000

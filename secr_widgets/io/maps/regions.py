@@ -31,7 +31,7 @@ from secr_widgets.io.tables.archives import gather
 from secr_widgets.io.tables.cells import cell, read_tables
 from secr_widgets.io.tables.columns import find_records, pick
 from secr_widgets.io.tables.forms import POINTS, Columns, Form, chosen_columns, require_chosen
-from secr_widgets.io.tables.journal import journal, note, warn
+from secr_widgets.io.tables.log import note, open_log, warn
 from secr_widgets.io.tables.sources import Loaded, Source
 from secr_widgets.io.tables.units import Space, on_globe
 
@@ -63,7 +63,7 @@ def read_region(
     form = POINTS.choosing(chosen_columns(columns, ("x", "y")))
     if is_raster(source):
         raise InputError(f"{name} is a raster, which has no outline. Read it with sw.read_mask.")
-    with journal() as kept, _explained(name):
+    with open_log() as log, _explained(name):
         found = _opened(source, layer, encoding)
         if isinstance(found, Features):
             rings = _rings_of(found)
@@ -73,8 +73,8 @@ def read_region(
         else:
             rings = _from_table(found, form, encoding, decimal)
         region, chosen = _region(name, rings, space)
-    require_chosen(form.chosen, kept.account)
-    return with_origin(region, Origin(kept.account, space.crs, chosen))
+    require_chosen(form.chosen, log.so_far)
+    return with_origin(region, Origin(log.so_far, space.crs, chosen))
 
 
 def any_features(
@@ -156,9 +156,9 @@ def _from_table(source: object, form: Form, encoding: str | None, decimal: str |
             roles[index], labels = "polygon", np.array(records.column(index))
             parts = [xy[labels == label] for label in dict.fromkeys(labels)]
     rings = [ring for part in parts for ring in split_rings(part)]
-    for ring in rings:  # Typed corners that cross are a slip, which no repair could guess at.
+    for ring in rings:  # Typed corners that cross are a data error, which no repair could guess at.
         as_region(table.name, ring)
-    records.account(roles, "region")
+    records.note_roles(roles, "region")
     return Outlines([rings], headed=records.stated_units)
 
 
@@ -213,12 +213,12 @@ def _mended(polygon: BaseGeometry) -> BaseGeometry:
 
 
 def _check_size(name: str, xy: FloatArray) -> None:
-    doubt = (
+    warning = (
         f"{name}: the coordinates look like degrees or kilometres. For longitude and latitude pass "
         "crs='EPSG:4326', for kilometres units='km', and for metres units='m'."
     )
     width = np.ptp(xy, axis=0).max()
     if on_globe(xy) and width < 10:
-        raise InputError(doubt)
+        raise InputError(warning)
     if width < 10 or (on_globe(xy) and (xy % 1).any()):
-        warn(doubt)
+        warn(warning)

@@ -24,7 +24,7 @@ from secr_widgets.engine.data.projection import DEGREES, Crs, as_crs
 from secr_widgets.io.maps.coordinates import checked_geojson, kml_coordinates
 from secr_widgets.io.maps.gpx import gpx_features
 from secr_widgets.io.tables.archives import Files, is_archive
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.sources import Loaded, decode
 from secr_widgets.io.tables.units import on_globe
 
@@ -81,7 +81,7 @@ def main_file(files: Files) -> str:
 
 
 def stated_crs(name: str, text: Any) -> "Crs | None":
-    """The system that a file states. One that cannot be read gives a doubt."""
+    """The system that a file states. One that cannot be read gives a warning."""
     try:
         return as_crs(text or None)
     except InputError:

@@ -21,7 +21,7 @@ from secr_widgets.engine.simulation.baiting import baited_session
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.io.practice.camera_tables import write_cameras
 from secr_widgets.io.practice.folders import write_missing
-from secr_widgets.io.practice.untidy import UNIDENTIFIED, Slips, made_untidy
+from secr_widgets.io.practice.untidy import UNIDENTIFIED, DataErrors, made_untidy
 
 FILES = ("records.csv", "stations.csv", "lake.geojson")
 SYSTEM, CORNER, SPECIES = "EPSG:32616", np.array([290_000, 1_930_000]), "Leopardus pardalis"
@@ -42,7 +42,7 @@ class CameraStudy:
     species: str = SPECIES
     density: float = DENSITY
     detection: Detection = DETECTION
-    slips: Slips = field(default_factory=dict)
+    slips: DataErrors = field(default_factory=dict)
 
 
 def camera_study(folder: FilePath, *, untidy: bool = False, seed: Seed = 1) -> CameraStudy:
@@ -58,10 +58,10 @@ def camera_study(folder: FilePath, *, untidy: bool = False, seed: Seed = 1) -> C
     with tempfile.TemporaryDirectory() as scratch:
         written = write_cameras(survey, scratch, species=SPECIES, unidentified=unknown, seed=rng)
         tables = [path.read_bytes() for path in written]
-    tables, slips = made_untidy(tables, survey.session(), rng) if untidy else (tables, {})
+    tables, errors = made_untidy(tables, survey.session(), rng) if untidy else (tables, {})
     contents = dict(zip(FILES, [*tables, _geojson(lake)], strict=True))
     records, stations, outline = write_missing(folder, contents)
-    return CameraStudy(records, stations, outline, slips=slips)
+    return CameraStudy(records, stations, outline, slips=errors)
 
 
 def _lake() -> shapely.Polygon:

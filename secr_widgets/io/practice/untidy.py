@@ -1,4 +1,4 @@
-"""What a field season does to the practice tables: harmless untidiness, and four slips."""
+"""What a field season does to the practice tables: harmless untidiness, and four data errors."""
 
 from io import BytesIO
 
@@ -10,8 +10,8 @@ from secr_widgets.engine.data.session import Session
 from secr_widgets.io.practice.fieldwork import OTHER_SPECIES
 from secr_widgets.io.tables.exports import csv_bytes
 
-Slips = dict[str, tuple[str, str]]
-"""By kind of slip: the station, and the animal or an empty text."""
+DataErrors = dict[str, tuple[str, str]]
+"""By kind of data error: the station, and the animal or an empty text."""
 
 UNIDENTIFIED = 0.15
 NEIGHBOURS = ("Cuniculus paca", "Dasypus novemcinctus", "Didelphis marsupialis", "Tapirus bairdii")
@@ -22,8 +22,8 @@ TIME = "DateTimeOriginal"
 
 def made_untidy(
     tables: list[bytes], session: Session, rng: np.random.Generator
-) -> tuple[list[bytes], Slips]:
-    """The records and stations written from `session`, spoilt; and where the slips are."""
+) -> tuple[list[bytes], DataErrors]:
+    """The records and stations written from `session`, spoilt; and where the errors are."""
     records, stations = (pd.read_csv(BytesIO(t), keep_default_na=False) for t in tables)
     records["Species"] = records["Species"].replace(
         dict(zip(OTHER_SPECIES, NEIGHBOURS, strict=True))
@@ -36,13 +36,13 @@ def made_untidy(
     stations.loc[stations["Station"] == MISTYPED, "Latitude"] += DEGREES_OUT
     stations = stations.round({"Longitude": 5, "Latitude": 5})
 
-    slips = {"latitude": (MISTYPED, "")}
+    errors = {"latitude": (MISTYPED, "")}
     for kind, plant in [("identity", _misread), ("clock", _set_back), ("spelling", _misspell)]:
-        # No slip may hide another, so each has a station of its own.
-        free = ~records["Station"].isin([station for station, _ in slips.values()])
+        # No error may hide another, so each has a station of its own.
+        free = ~records["Station"].isin([station for station, _ in errors.values()])
         known = records[free & records["Individual"].isin(session.animals)]
-        slips[kind] = plant(records, known, session)
-    return [csv_bytes(records), csv_bytes(stations)], slips
+        errors[kind] = plant(records, known, session)
+    return [csv_bytes(records), csv_bytes(stations)], errors
 
 
 def _by_night(times: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":

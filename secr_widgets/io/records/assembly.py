@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_ROWS, within_limit
-from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.check_rules import flagged_names
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.engine.data.suspects import label_suspects
 from secr_widgets.io.records.detections import Detections, Status
 from secr_widgets.io.records.effort import Effort
 from secr_widgets.io.records.off import settle_off, switched_on
@@ -26,10 +26,10 @@ from secr_widgets.io.records.sessions import (
 from secr_widgets.io.records.traits import animal_covariates
 from secr_widgets.io.records.unused import check_unused_columns
 from secr_widgets.io.tables.forms import require_chosen
-from secr_widgets.io.tables.journal import Journal, warn
+from secr_widgets.io.tables.log import OpenLog, warn
 
 
-def assemble(found: Detections, efforts: Sequence[Effort], log: Journal) -> Survey:
+def assemble(found: Detections, efforts: Sequence[Effort], log: OpenLog) -> Survey:
     """The survey of these detections. `log` is the import log, which the reader has opened."""
     efforts = without_filtered_detectors(found, efforts)
     place(found, efforts)
@@ -46,7 +46,7 @@ def assemble(found: Detections, efforts: Sequence[Effort], log: Journal) -> Surv
     found.table = found.table.assign(animal_row=animal, removed=np.isin(animal, animal[removed]))
     found.leave_out(again, Status.REPEAT)
     if found.sheet.head.table.unit != "detection":  # An object from R has no columns to explain.
-        found.sheet.head.account(found.used)
+        found.sheet.head.note_roles(found.used)
 
     sessions: list[Session] = []
     parts = (by_session(table, len(efforts)) for table in (_one_row_each(found, efforts), lost))
@@ -57,19 +57,19 @@ def assemble(found: Detections, efforts: Sequence[Effort], log: Journal) -> Surv
         sessions.append(
             _session(found, replace(effort, detectors=detectors), kept, missed, covariates)
         )
-    explained = {kind for text in log.account.doubts for kind in getattr(text, "explains", ())}
-    for suspect in label_suspects(sessions):
-        if suspect.kind not in explained:
-            warn(suspect.message)
-    account = replace(log.account, _fates=found.fates())
-    _require_arguments_used(found, account)
-    return Survey(tuple(replace(session, account=account) for session in sessions))
+    explained = {kind for text in log.so_far.doubts for kind in getattr(text, "explains", ())}
+    for record in flagged_names(sessions):
+        if record.kind not in explained:
+            warn(record.message)
+    complete = replace(log.so_far, _status=found.row_status())
+    _require_arguments_used(found, complete)
+    return Survey(tuple(replace(session, account=complete) for session in sessions))
 
 
-def _require_arguments_used(found: Detections, account: Account) -> None:
-    require_chosen(found.options.columns, account)
-    found.options.keep.require_met(account)
-    found.options.removed.require_met(account)
+def _require_arguments_used(found: Detections, log: ImportLog) -> None:
+    require_chosen(found.options.columns, log)
+    found.options.keep.require_met(log)
+    found.options.removed.require_met(log)
 
 
 def _one_row_each(found: Detections, efforts: Sequence[Effort]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, IntArray
-from secr_widgets.engine.data.account import Fates
+from secr_widgets.engine.data.import_log import RowStatus
 from secr_widgets.io.records.options import Options
 from secr_widgets.io.tables.sheets import Sheet
 
@@ -74,7 +74,7 @@ class Detections:
         spare = (i for i in self.sheet.spare() if i not in self.used and i not in settled)
         return [index for index in spare if head.heading(index)]
 
-    def fates(self) -> Fates:
+    def row_status(self) -> RowStatus:
         """The status of every row, in words. The less common statuses appear only if they occur."""
         kind = self.options.kind
         words = {Status.OFF: kind.off, Status.EMPTY: kind.empty}
@@ -84,4 +84,4 @@ class Detections:
         index: pd.Index = pd.Index(self.sheet.lines, name="line")
         if self.sheet.source is not None:
             index = pd.MultiIndex.from_arrays([self.sheet.source, index], names=["table", "line"])
-        return Fates(pd.Series(rows.set_categories(pd.Index(shown)), index, name="fate"))
+        return RowStatus(pd.Series(rows.set_categories(pd.Index(shown)), index, name="fate"))

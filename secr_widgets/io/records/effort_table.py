@@ -18,7 +18,7 @@ from secr_widgets.io.tables import dates
 from secr_widgets.io.tables.cells import MISSING, is_quantity, yes_or_no
 from secr_widgets.io.tables.columns import UnknownHeadings
 from secr_widgets.io.tables.forms import CAPTURES, CHECK, DATE, DETECTORS, SESSION, TRAP, Form
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheet_reading import read_sheet
 from secr_widgets.io.tables.sheets import Sheet, categorical
 from secr_widgets.io.tables.sources import load
@@ -185,7 +185,7 @@ def effort_in(
             rows["occasion"] = figures(sheet, head.roles["occasion"], None)
     if "occasion" in rows and not rows["occasion"].isin(range(1, limits.MAX_OCCASIONS + 1)).all():
         raise InputError(f"{sheet.name}: the occasions must be numbered 1, 2, 3 and so on.")
-    head.account(used)
+    head.note_roles(used)
     return EffortTable(sheet, rows.dropna().reset_index(drop=True))
 
 

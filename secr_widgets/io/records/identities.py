@@ -8,7 +8,7 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import BoolArray
 from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.data.labels import NO_IDENTITY, lettered
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import Sheet, categorical, translated, where
 
 

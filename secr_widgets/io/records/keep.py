@@ -10,13 +10,13 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import BoolArray
 from secr_widgets.engine.common.display import counted, joined, listed
 from secr_widgets.engine.common.validation import InputError, suggestion
-from secr_widgets.engine.data.account import Account
 from secr_widgets.engine.data.detectors import Detectors
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.io.tables.cells import MISSING
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import categorical, where
 
 Values: TypeAlias = Mapping[str, Any]
@@ -111,9 +111,9 @@ class Keep:
         )
         return passed
 
-    def require_met(self, account: Account) -> None:
+    def require_met(self, log: ImportLog) -> None:
         """Raise if a heading was in none of the tables."""
-        found = list(dict.fromkeys(column.heading for column in account.columns))
+        found = list(dict.fromkeys(column.heading for column in log.columns))
         for heading in self.wanted.keys() - self._met:
             raise InputError(
                 f"{self.argument} names the column {heading!r}, but no table has that heading."

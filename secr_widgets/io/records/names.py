@@ -7,7 +7,7 @@ from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.tables.cells import MISSING
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.sheets import where
 
 

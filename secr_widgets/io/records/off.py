@@ -15,7 +15,7 @@ from secr_widgets.io.records.detections import Detections, Status
 from secr_widgets.io.records.effort import Effort
 from secr_widgets.io.records.options import CAMERAS, NUMBERED
 from secr_widgets.io.tables.dates import date_text
-from secr_widgets.io.tables.journal import note_method, warn
+from secr_widgets.io.tables.log import note_method, warn
 
 MOST_LISTED = 15
 

@@ -69,7 +69,7 @@ class Pattern:
         )
 
     @cached_property
-    def chance_of_one_level(self) -> FloatArray:
+    def probability_of_one_level(self) -> FloatArray:
         """For each animal: how likely it is to have just one level, if levels fall at random."""
         counts = pd.crosstab(self.rows["session"], self.rows["level"])
         shares = counts.div(counts.sum(axis=1), axis=0).loc[self.per_animal["session"]].to_numpy()
@@ -80,7 +80,7 @@ class Pattern:
         """Whether far fewer animals have several levels than chance would give."""
         several, expected = (
             (self.per_animal["levels"] > 1).sum(),
-            (1 - self.chance_of_one_level).sum(),
+            (1 - self.probability_of_one_level).sum(),
         )
         return _far_fewer(several, expected)
 
@@ -97,7 +97,7 @@ class Pattern:
             scipy.special.comb(rows.groupby(keys).size().to_numpy(), 2).sum()
             for keys in (["animal"], ["animal", "level"])
         )
-        same = 1 - np.mean(self._chance_of_change("session"))
+        same = 1 - np.mean(self._probability_of_change("session"))
         return float((agreeing - pairs * same) / np.sqrt(max(pairs * same * (1 - same), 1)))
 
     def mixed_within(self, *keys: str) -> bool:
@@ -110,13 +110,15 @@ class Pattern:
             animals=("animal", "nunique"), levels=("level", "nunique")
         )
         shared = groups[(groups["animals"] > 1) | (groups["levels"] > 1)]
-        expected = np.mean(self._chance_of_change("session"))
+        expected = np.mean(self._probability_of_change("session"))
         return bool(len(shared) and (shared["levels"] > 1).mean() >= expected / 2)
 
     @property
     def is_simultaneous(self) -> bool:
         """Whether the levels are nearly as mixed on each occasion as they are in the session."""
-        within, overall = (self._chance_of_change("session", *keys) for keys in (["occasion"], []))
+        within, overall = (
+            self._probability_of_change("session", *keys) for keys in (["occasion"], [])
+        )
         return bool(within.mean() >= 0.6 * overall.mean())
 
     @property
@@ -149,19 +151,19 @@ class Pattern:
         rows = self.rows
         step = rows[["session", "animal", "occasion", "level"]].diff().ne(0).to_numpy().T
         pairs = ~step[0] & step[1]
-        chance = np.where(
+        probability = np.where(
             step[2],
-            self._chance_of_change("session"),
-            self._chance_of_change("session", "occasion"),
+            self._probability_of_change("session"),
+            self._probability_of_change("session", "occasion"),
         )
-        return _far_fewer(step[3][pairs].sum(), chance[pairs].sum(), 0.4)
+        return _far_fewer(step[3][pairs].sum(), probability[pairs].sum(), 0.4)
 
     @property
     def names_are_grouped(self) -> bool:
         """Whether each level has its own series of names, as when each plot has its own tags."""
         animals = self.per_animal.sort_values(["session", "name"])
         step = animals[["session", "level"]].diff().ne(0).to_numpy().T
-        expected = (~step[0]).sum() * np.mean(self._chance_of_change("session"))
+        expected = (~step[0]).sum() * np.mean(self._probability_of_change("session"))
         return _far_fewer((step[1] & ~step[0]).sum(), expected)
 
     @property
@@ -180,12 +182,12 @@ class Pattern:
         """Whether rows that agree in these keys differ in this column, too often for chance."""
         repeats = self.rows.duplicated(list(keys)).sum()
         left = self.rows.duplicated([*keys, "level"]).sum()
-        same = 1 - np.mean(self._chance_of_change("session"))
+        same = 1 - np.mean(self._probability_of_change("session"))
         return bool(
             left <= 0.1 * repeats and scipy.special.bdtr(left, repeats, same) < 10 * UNLIKELY
         )
 
-    def _chance_of_change(self, *keys: str) -> FloatArray:
+    def _probability_of_change(self, *keys: str) -> FloatArray:
         """For each row: how likely two rows that share its keys are to differ in their level."""
         group: IntArray = groups_of(*(self.rows[key] for key in keys))[0]
         cell, first = groups_of(group, self.rows["level"])

@@ -17,7 +17,7 @@ from secr_widgets.io.records.detections import Detections, Status
 from secr_widgets.io.records.effort import Effort
 from secr_widgets.io.records.locations import Locator
 from secr_widgets.io.records.options import TRAPPING
-from secr_widgets.io.tables.journal import note_method, warn
+from secr_widgets.io.tables.log import note_method, warn
 
 
 def place(found: Detections, efforts: Sequence[Effort]) -> None:

@@ -14,7 +14,7 @@ from secr_widgets.io.records.patterns import Pattern
 from secr_widgets.io.tables.cells import is_quantity
 from secr_widgets.io.tables.dates import DAY, date_text
 from secr_widgets.io.tables.forms import PERIOD, word
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.sheets import SHEET
 
 PLACE = r"(site|grid|plot|area|array|block|region|study|studyarea|studysite|reserve)(id|no|name)?"

@@ -15,7 +15,7 @@ from secr_widgets.io.records.effort import Effort
 from secr_widgets.io.records.options import CAMERAS
 from secr_widgets.io.tables.cells import MISSING, yes_or_no
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.sheets import groups_of, where
 
 DEATH = re.compile(
@@ -141,15 +141,15 @@ def _warn_of_final_values(
             continue
         # A value that is found only on the last few occasions, as the weather may be, is no sign.
         later = np.bincount(column.codes, stage > 0) > 0.5 * np.bincount(column.codes)
-        log_chance = np.bincount(column.codes, np.log(np.maximum(usual, 1e-3)))
+        log_probability = np.bincount(column.codes, np.log(np.maximum(usual, 1e-3)))
         limit = UNLIKELY_IF_HEADED if re.fullmatch(OUTCOME_HEADING, word(heading)) else UNLIKELY
-        final = (np.bincount(column.codes, ~last) == 0) & (log_chance < np.log(limit)) & later
+        final = (np.bincount(column.codes, ~last) == 0) & (log_probability < np.log(limit)) & later
         for code in np.flatnonzero(final & ~np.asarray(column.categories.isin(MISSING)))[:1]:
             value, count = column.categories[code], int((column.codes == code).sum())
             if found.options.kind is CAMERAS:
                 others = [text for text in column.categories if text != value]
                 advice = (
-                    "If it marks doubtful identifications, each has become a false animal, and "
+                    "If it marks uncertain identifications, each has become a false animal, and "
                     f"density is too high: pass keep={{{heading!r}: {others!r}}}"
                 )
             else:

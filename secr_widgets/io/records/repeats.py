@@ -10,7 +10,7 @@ from secr_widgets.engine.data.harm import Harm
 from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.records.effort import Effort
 from secr_widgets.io.records.options import CAMERAS, TRAPPING
-from secr_widgets.io.tables.journal import note, note_method
+from secr_widgets.io.tables.log import note, note_method
 
 
 def repeats_in(found: Detections, efforts: Sequence[Effort]) -> BoolArray:

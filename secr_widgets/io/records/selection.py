@@ -13,7 +13,7 @@ from secr_widgets.io.records.options import NOBODY, NUMBERED, TRAPPING, Options
 from secr_widgets.io.records.species import NOTHING_CAUGHT, of_species, species_column
 from secr_widgets.io.tables.cells import MISSING
 from secr_widgets.io.tables.dates import DAY, days_of
-from secr_widgets.io.tables.journal import note, note_method, warn
+from secr_widgets.io.tables.log import note, note_method, warn
 from secr_widgets.io.tables.sheets import Sheet, groups_of, where
 
 FEWEST_AGREEING = 8

@@ -14,7 +14,7 @@ from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.records.effort import Effort
 from secr_widgets.io.records.placing import by_session
 from secr_widgets.io.tables.cells import MISSING
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.sheets import categorical
 
 

@@ -14,7 +14,7 @@ from secr_widgets.engine.data.labels import NO_IDENTITY
 from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.records.options import NUMBERED
 from secr_widgets.io.tables.forms import SPECIES, word
-from secr_widgets.io.tables.journal import note, note_method, warn
+from secr_widgets.io.tables.log import note, note_method, warn
 from secr_widgets.io.tables.sheets import where
 
 NOTHING_CAUGHT = re.compile(

@@ -14,7 +14,7 @@ from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.records.options import CAMERAS, TRAPPING
 from secr_widgets.io.tables.cells import MISSING, is_quantity
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import groups_of, where
 
 TAGS = ("deploymenttags", "deploymentgroups", "observationtags")

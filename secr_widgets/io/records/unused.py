@@ -21,7 +21,7 @@ from secr_widgets.io.records.options import CAMERAS, TRAPPING
 from secr_widgets.io.records.patterns import Pattern
 from secr_widgets.io.records.pooling import warn_of_pooling
 from secr_widgets.io.tables.cells import MISSING, is_quantity
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.sheets import filled_down, groups_of, where
 
 MOST_LEVELS = 300

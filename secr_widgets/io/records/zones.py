@@ -10,7 +10,7 @@ from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.projection import DEGREES, as_crs, transformed
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.units import Space
 
 ZONE = re.compile(r"(?:utm)? ?(?:zone)? ?([0-5]?\d|60) ?([c-hj-np-x])?", re.IGNORECASE)

@@ -32,7 +32,7 @@ from secr_widgets.io.surveys.shapes import build_shapes, by_shape
 from secr_widgets.io.tables.cells import Table
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.forms import CAPTURES, word
-from secr_widgets.io.tables.journal import Journal, note, warn
+from secr_widgets.io.tables.log import OpenLog, note, warn
 from secr_widgets.io.tables.rfiles import RValue, read_r
 from secr_widgets.io.tables.rframes import chosen, frame, labels, objects_in, values
 from secr_widgets.io.tables.sheets import Sheet, categorical
@@ -49,7 +49,7 @@ def holds_capthist(file: str, content: bytes) -> bool:
 
 
 def read_capthist(
-    file: Loaded, name: str | None, options: Options, given: Mapping[str, object], log: Journal
+    file: Loaded, name: str | None, options: Options, given: Mapping[str, object], log: OpenLog
 ) -> Survey | None:
     """The survey in an RData or RDS file, if it has a capthist. `name` chooses among several.
 

@@ -17,7 +17,7 @@ from secr_widgets.io.records.locations import ROUNDING
 from secr_widgets.io.records.options import Options
 from secr_widgets.io.tables.columns import LIKE_A_DATE, Dated
 from secr_widgets.io.tables.forms import PERIOD, word
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import Sheet, groups_of, where
 from secr_widgets.io.tables.tokens import NUMERIC
 

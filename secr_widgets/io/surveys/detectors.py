@@ -37,7 +37,7 @@ from secr_widgets.io.tables.forms import (
     require_chosen,
     word,
 )
-from secr_widgets.io.tables.journal import journal
+from secr_widgets.io.tables.log import open_log
 from secr_widgets.io.tables.rframes import chosen
 from secr_widgets.io.tables.sources import Loaded, Source
 from secr_widgets.io.tables.units import Space, check_scale
@@ -101,7 +101,7 @@ def read_detectors(
         decimal=decimal,
         columns=chosen_columns(columns, ROLES),
     )
-    with journal() as kept:
+    with open_log() as log:
         found = read_layouts(source, options)
         layout = next(iter(found.values()))
         if name is not None or isinstance(layout, Detectors):
@@ -116,9 +116,9 @@ def read_detectors(
             layout = options.keep.subset(layout)
         if table := read_effort(options):
             layout = table.applied(layout, occasions or 1)
-        require_chosen(options.columns, kept.account)
-        options.keep.require_met(kept.account)
-    return replace(layout, crs=layout.crs or crs, account=kept.account)
+        require_chosen(options.columns, log.so_far)
+        options.keep.require_met(log.so_far)
+    return replace(layout, crs=layout.crs or crs, account=log.so_far)
 
 
 def read_layouts(source: object, options: Options) -> dict[str, Layout]:
@@ -195,7 +195,7 @@ def build_detectors(
     """Detectors from their rows. `latest` is the last occasion with a capture, if known."""
     detector = choice("detector", options.detector or "multi", DETECTOR_TYPES)
     name, space = records.table.name, options.space
-    with journal() as kept:
+    with open_log() as log:
         if detector in POINT_TYPES:
             within_limit(f"detectors in {name}", len(records.rows), MAX_DETECTORS)
             records, xy = places_of(records, space)
@@ -209,7 +209,7 @@ def build_detectors(
         if not space.settled(records.stated_units):
             width = typical_width(detectors) if detectors.searched else detectors.spacing
             check_scale(name, xy, width)
-    return replace(detectors, crs=space.crs, account=kept.account)
+    return replace(detectors, crs=space.crs, account=log.so_far)
 
 
 def _extras(

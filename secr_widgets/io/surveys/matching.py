@@ -14,7 +14,7 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.io.tables.columns import Records
 from secr_widgets.io.tables.forms import PERIOD, word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.sources import Source
 from secr_widgets.io.tables.tokens import NUMERIC, Row
 

@@ -28,7 +28,7 @@ from secr_widgets.io.surveys.usage import refuse_wide
 from secr_widgets.io.tables.cells import Table, read_tables
 from secr_widgets.io.tables.columns import find_records, has_header, pick
 from secr_widgets.io.tables.forms import CAPTURES, DETECTORS, Columns, chosen_columns
-from secr_widgets.io.tables.journal import Journal, journal, warn
+from secr_widgets.io.tables.log import OpenLog, open_log, warn
 from secr_widgets.io.tables.rframes import chosen
 from secr_widgets.io.tables.sheet_reading import is_long_csv, read_sheet
 from secr_widgets.io.tables.sheets import Sheet, categorical
@@ -143,7 +143,7 @@ def read_survey(
         when_off=when_off,
         no_capture=str(no_capture),
     )
-    with journal() as log:
+    with open_log() as log:
         file = None if isinstance(captures, pd.DataFrame) else load(captures)
         if file and file.r_content:
             given = {"detectors": detectors, "occasions": occasions}
@@ -188,7 +188,7 @@ def _read_captures(source: object, name: str | None, options: Options) -> tuple[
 
 
 def _from_sheet(
-    sheet: Sheet, matcher: Matcher, occasions: object, options: Options, log: Journal
+    sheet: Sheet, matcher: Matcher, occasions: object, options: Options, log: OpenLog
 ) -> Survey:
     found = select(meanings.with_session_column(sheet, matcher.declared), options)
     sheet = found.sheet

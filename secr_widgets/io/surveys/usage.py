@@ -16,7 +16,7 @@ from secr_widgets.engine.common.limits import (
 from secr_widgets.io.tables.cells import MISSING, cell
 from secr_widgets.io.tables.columns import LIKE_A_DATE, Records
 from secr_widgets.io.tables.forms import SET_UP, word
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.tokens import NUMERIC
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -71,8 +71,8 @@ def split_extras(records: Records) -> tuple[list[list[str]], pd.DataFrame]:
         values = [[cells[i] for i in rest] for cells in rows]
         roles = {at: "usage" if i in used else "covariate" for i, at in enumerate(columns)}
         if not used and not form.declines("usage"):
-            _doubt_unused(records, labels, values)
-    records.account(roles)
+            _warn_of_unused(records, labels, values)
+    records.note_roles(roles)
     labels = labels + [""] * (max(map(len, values)) - len(labels))
     figures = [
         [part for text in _trimmed(cells) for part in text.split() or [""]] for cells in usage
@@ -92,7 +92,7 @@ def _labels(names: list[str], rows: list[list[str]], values: list[list[str]]) ->
     return plain if len(plain) >= count or len(filled) < count else filled[len(filled) - count :]
 
 
-def _doubt_unused(records: Records, names: list[str], values: list[list[str]]) -> None:
+def _warn_of_unused(records: Records, names: list[str], values: list[list[str]]) -> None:
     """Warn of covariates that may say when the detectors were working."""
     columns = dict(zip(names, zip(*values, strict=True), strict=True))
     always = f"{records.table.name}: every detector was taken to be working all the time"

@@ -27,7 +27,7 @@ from secr_widgets.io.surveys.r_calls import (
     trap_options,
 )
 from secr_widgets.io.tables.atomic import as_path, write_files
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 
 
 def write_survey(

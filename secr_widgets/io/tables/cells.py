@@ -17,7 +17,7 @@ from secr_widgets.engine.common.limits import MAX_ROWS, within_limit
 from secr_widgets.engine.common.validation import InputError, choice
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.labels import label_of
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.rfiles import read_r
 from secr_widgets.io.tables.rframes import frame, is_table, objects_in
 from secr_widgets.io.tables.sources import decode, load

@@ -9,11 +9,11 @@ import numpy as np
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.account import IGNORED, Column
 from secr_widgets.engine.data.harm import Harm
+from secr_widgets.engine.data.import_log import IGNORED, Column
 from secr_widgets.io.tables.cells import DATAFRAME, Table, cell
 from secr_widgets.io.tables.forms import DATE, JOINABLE, Form, word
-from secr_widgets.io.tables.journal import note_columns
+from secr_widgets.io.tables.log import note_columns
 from secr_widgets.io.tables.tokens import NUMERIC, Row
 from secr_widgets.io.tables.units import METRES_IN, Space, angle, on_globe, unit_in
 
@@ -106,7 +106,7 @@ class Records:
             raise self.table.error(
                 self.rows[far.argmax()], "x or y is over a million km: check it, and the units."
             )
-        # One slip among degrees must not turn them all into metres.
+        # One typing error among degrees must not turn them all into metres.
         angles = headed == "degrees" and on_globe(np.median(np.abs(xy), axis=0)[None])
         if angles and not space.units and (off := (np.abs(xy) > (360, 90)).any(axis=1)).any():
             raise self.table.error(
@@ -136,7 +136,7 @@ class Records:
         first = min(taken)
         return [i for i in range(self.width) if i not in taken and (i > first or self.heading(i))]
 
-    def account(self, others: Mapping[int, str], kind: str = "") -> None:
+    def note_roles(self, others: Mapping[int, str], kind: str = "") -> None:
         """Record each column's role. `others` gives those without one; the rest were ignored."""
         own = {at: role.rstrip("0123456789") for role in self.roles for at in self.parts(role)}
         roles = {**others, **own}

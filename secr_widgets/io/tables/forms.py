@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError, choice
-from secr_widgets.engine.data.account import Account
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.io.tables.cells import cell
 from secr_widgets.io.tables.tokens import NUMERIC
 from secr_widgets.io.tables.units import LATITUDE, LONGITUDE, UNIT
@@ -152,9 +152,9 @@ def chosen_columns(columns: Columns | None, roles: Collection[str]) -> Chosen:
     return chosen
 
 
-def require_chosen(chosen: Chosen, account: Account) -> None:
+def require_chosen(chosen: Chosen, log: ImportLog) -> None:
     """Raise if a heading in `columns=` was in none of the tables."""
-    found = list(dict.fromkeys(column.heading for column in account.columns))
+    found = list(dict.fromkeys(column.heading for column in log.columns))
     for role, headings in chosen.items():
         if absent := [name for name in headings if word(name) not in map(word, found)]:
             raise InputError(

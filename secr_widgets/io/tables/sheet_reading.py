@@ -19,7 +19,7 @@ from secr_widgets.engine.data.labels import label_of
 from secr_widgets.io.tables.cells import Table, read_tables
 from secr_widgets.io.tables.columns import TOTALS, Records, has_header, pick, unreadable
 from secr_widgets.io.tables.forms import Form, word
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import SHEET, Sheet, stacked
 from secr_widgets.io.tables.sources import Loaded, decode, load
 from secr_widgets.io.tables.tokens import Row, without_collection

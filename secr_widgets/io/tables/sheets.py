@@ -17,7 +17,7 @@ from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.io.tables.columns import Records, joined_cells
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.tokens import Row, without_collection
 
 Rows: TypeAlias = BoolArray | IntArray

@@ -14,7 +14,7 @@ import pandas as pd
 from secr_widgets.engine.common.display import FilePath
 from secr_widgets.engine.common.limits import MAX_FILE_BYTES, within_limit
 from secr_widgets.engine.common.validation import InputError, suggestion
-from secr_widgets.io.tables.journal import warn
+from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.rfiles import is_r_file
 
 Source = FilePath | IO[Any] | pd.DataFrame

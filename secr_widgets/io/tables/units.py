@@ -1,4 +1,4 @@
-"""The units of coordinates: stated in an argument or a heading, or else doubted by their size."""
+"""The units of coordinates: stated in an argument or a heading, or else checked by their size."""
 
 import re
 from typing import Any
@@ -16,7 +16,7 @@ from secr_widgets.engine.data.projection import (
     scale_error,
     transformed,
 )
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 
 METRES_IN = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "cm": 0.01}
 SPELLINGS = {

@@ -15,7 +15,7 @@ from secr_widgets.io.records.effort import Effort, in_order
 from secr_widgets.io.records.placing import plain_name
 from secr_widgets.io.records.sessions import warn_of_empty_sessions
 from secr_widgets.io.tables.dates import DAY
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import where
 from secr_widgets.io.trapping import occasions as checks
 from secr_widgets.io.trapping.nights import NOT_SET, warn_of_status

@@ -12,7 +12,7 @@ from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
 from secr_widgets.engine.common.validation import InputError, positive
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.session import animal_name
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 
 FORMS = {
     "{letter}{row}": r"(?P<letter>[A-Z]{1,2})[ ._/-]?(?P<row>\d{1,3})",

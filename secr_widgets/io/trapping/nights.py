@@ -14,7 +14,7 @@ from secr_widgets.io.records.options import Options
 from secr_widgets.io.tables.cells import yes_or_no
 from secr_widgets.io.tables.dates import DAY, date_text
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 from secr_widgets.io.tables.sheets import Sheet, groups_of, where
 from secr_widgets.io.trapping.rows import days_of
 

@@ -15,7 +15,7 @@ from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.labels import label_of
 from secr_widgets.io.tables import dates
 from secr_widgets.io.tables.dates import DAY, date_text
-from secr_widgets.io.tables.journal import note, warn
+from secr_widgets.io.tables.log import note, warn
 
 Occasions: TypeAlias = int | Sequence[Any] | Mapping[str, int | Sequence[Any]]
 LONG_GAP = 7 * DAY

@@ -15,7 +15,7 @@ from secr_widgets.io.records.options import TRAPPING, Options
 from secr_widgets.io.records.selection import select
 from secr_widgets.io.surveys.matching import DetectorSources
 from secr_widgets.io.tables.forms import Chosen, Columns, chosen_columns
-from secr_widgets.io.tables.journal import journal
+from secr_widgets.io.tables.log import open_log
 from secr_widgets.io.tables.sheet_reading import read_sheet
 from secr_widgets.io.tables.sources import Source
 from secr_widgets.io.tables.units import Space
@@ -121,7 +121,7 @@ def read_trapping(
         decimal=decimal,
     )
     max_gap = max_gap if max_gap is None else positive("max_gap", max_gap)
-    with journal() as log:
+    with open_log() as log:
         form = CAPTURES.choosing(options.columns)
         sheet, others = read_sheet(captures, form, encoding, decimal, options.headings)
         found = select(tidied(sheet), options)

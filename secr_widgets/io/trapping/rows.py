@@ -15,7 +15,7 @@ from secr_widgets.io.tables import dates
 from secr_widgets.io.tables.cells import MISSING
 from secr_widgets.io.tables.dates import DAY
 from secr_widgets.io.tables.forms import word
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import (
     SHEET,
     Sheet,

@@ -7,7 +7,7 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.io.records.checks import check_order
 from secr_widgets.io.records.detections import Detections
 from secr_widgets.io.tables.dates import DAY, date_text
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheets import SHEET, categorical, groups_of
 from secr_widgets.io.trapping import occasions as checks
 from secr_widgets.io.trapping.nights import share_out

@@ -23,7 +23,7 @@ from secr_widgets.io.surveys.matching import Matcher, Sessions
 from secr_widgets.io.tables.cells import Table
 from secr_widgets.io.tables.columns import has_header
 from secr_widgets.io.tables.forms import DETECTORS
-from secr_widgets.io.tables.journal import note
+from secr_widgets.io.tables.log import note
 from secr_widgets.io.tables.sheet_reading import read_sheet
 from secr_widgets.io.tables.sheets import Sheet, groups_of
 from secr_widgets.io.tables.sources import load
@@ -113,7 +113,7 @@ class Traps:
             self._placed = source
         else:
             self._listed = sheet
-            sheet.head.account({})
+            sheet.head.note_roles({})
 
     def names_are_shared(self, sheet: Sheet, rows: np.ndarray) -> bool:
         """Whether the plots of the captures use the same names for their traps."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets
 
-from secr_widgets.engine.data.account import IGNORED, Column
+from secr_widgets.engine.data.import_log import IGNORED, Column
 from secr_widgets.io.tables.sheets import SHEET
 from secr_widgets.widgets.base import column, row
 from secr_widgets.widgets.upload.kinds import TRAPPING, Kind, tables_of

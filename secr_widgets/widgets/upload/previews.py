@@ -14,7 +14,7 @@ from secr_widgets.io.tables.archives import is_archive
 from secr_widgets.io.tables.cells import Table, cell, read_tables
 from secr_widgets.io.tables.columns import LIKE_A_DATE
 from secr_widgets.io.tables.forms import Form
-from secr_widgets.io.tables.journal import journal
+from secr_widgets.io.tables.log import open_log
 from secr_widgets.io.tables.sheet_reading import read_sheet
 from secr_widgets.io.tables.sources import Loaded, decode
 from secr_widgets.io.tables.tokens import NUMERIC
@@ -61,7 +61,7 @@ def previews_of(uploads: Iterable[BytesIO], encoding: str | None) -> list[Previe
     """The start of each table in some files. Maps and unreadable files have none."""
     previews = []
     for upload in uploads:
-        with suppress(InputError), journal():
+        with suppress(InputError), open_log():
             file = Loaded(upload.name, upload.getvalue())
             if holds_features(file):
                 continue
@@ -87,7 +87,7 @@ def value_counts(previews: Iterable[Preview], heading: str, encoding: str | None
     for file in {
         id(preview.file): preview.file for preview in previews if heading in preview.header
     }.values():
-        with suppress(InputError), journal():
+        with suppress(InputError), open_log():
             counts.update(map(str, read_sheet(file, only, encoding)[0]["it"]))
     return {text: counts[text] for text in sorted(counts, key=lambda t: (_order(t), t.casefold()))}
 

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.display import facts_html, verbatim
 from secr_widgets.engine.common.html_tables import frame_html
-from secr_widgets.engine.data.account import TITLE, Account
 from secr_widgets.engine.data.check import DataCheck
+from secr_widgets.engine.data.import_log import TITLE, ImportLog
 from secr_widgets.engine.data.overview import place_facts
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.plots.calendar import effort_calendar
@@ -130,5 +130,5 @@ def _checked(survey: Survey, check: DataCheck) -> str:
 def _log(survey: Survey, check: DataCheck) -> str:
     """The import log, and then the totals of each session."""
     table = frame_html(survey.summary().reset_index(), index=False)
-    account = Account.joined([survey.account, *(mask.account for mask in check.masks)])
+    account = ImportLog.joined([survey.account, *(mask.account for mask in check.masks)])
     return f'<div class="jp-RenderedHTMLCommon">{facts_html(TITLE, account.facts())}{table}</div>'

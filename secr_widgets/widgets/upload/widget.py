@@ -10,8 +10,8 @@ import ipywidgets
 
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import DataWarning, InputError, choice
-from secr_widgets.engine.data.account import TITLE, Column
 from secr_widgets.engine.data.detectors import DETECTOR_TYPES
+from secr_widgets.engine.data.import_log import TITLE, Column
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.io.records.species import SeveralSpecies

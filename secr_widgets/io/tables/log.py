@@ -8,59 +8,59 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from secr_widgets.engine.common.validation import DataWarning
-from secr_widgets.engine.data.account import Account, Column
 from secr_widgets.engine.data.harm import Harm, Ranked, ranked
+from secr_widgets.engine.data.import_log import Column, ImportLog
 
-_OPEN: ContextVar[tuple["Journal", ...]] = ContextVar("journals", default=())
+_OPEN: ContextVar[tuple["OpenLog", ...]] = ContextVar("open_logs", default=())
 
 
-class Journal:
+class OpenLog:
     """The entries made so far."""
 
     def __init__(self) -> None:
-        self.entries: list[Account] = []
+        self.entries: list[ImportLog] = []
 
     @property
-    def account(self) -> Account:
+    def so_far(self) -> ImportLog:
         """The entries as one."""
-        return Account.joined(self.entries)
+        return ImportLog.joined(self.entries)
 
 
 @contextlib.contextmanager
-def journal() -> Iterator[Journal]:
-    """Keep every entry made in this block. Any journal that is already open gets them too.
+def open_log() -> Iterator[OpenLog]:
+    """Keep every entry made in this block. Any log that is already open gets them too.
 
     Warnings are held back until the outermost block ends, so that the most damaging comes first.
     """
-    token = _OPEN.set((*_OPEN.get(), opened := Journal()))
+    token = _OPEN.set((*_OPEN.get(), log := OpenLog()))
     try:
-        yield opened
+        yield log
     finally:
         _OPEN.reset(token)
-    for message in () if _OPEN.get() else opened.account.doubts:
+    for message in () if _OPEN.get() else log.so_far.doubts:
         _raise_warning(message)
 
 
 def note(message: str, method: str = "") -> None:
     """Record something harmless that was done. `method` says it for the methods of a report."""
-    _enter(Account(notes=(_capitalised(message),), methods=(method,) * bool(method)))
+    _enter(ImportLog(notes=(_capitalised(message),), methods=(method,) * bool(method)))
 
 
 def note_method(sentence: str) -> None:
     """Record what was filtered, left out or assumed, for the methods of a report."""
-    _enter(Account(methods=(sentence,)))
+    _enter(ImportLog(methods=(sentence,)))
 
 
 def note_columns(columns: Iterable[Column]) -> None:
     """Record what these columns were taken for."""
-    _enter(Account(columns=tuple(columns)))
+    _enter(ImportLog(columns=tuple(columns)))
 
 
 def warn(message: str, harm: Harm = Harm.MODERATE, explains: tuple[str, ...] = ()) -> None:
     """Record a warning, which the user gets as a DataWarning. The other arguments rank it."""
     if not isinstance(message, Ranked):
         message = ranked(_capitalised(message), harm, explains)
-    _enter(Account(doubts=(message,)))
+    _enter(ImportLog(doubts=(message,)))
     if not _OPEN.get():
         _raise_warning(message)
 
@@ -81,6 +81,6 @@ def _raise_warning(message: str) -> None:
     warnings.warn(str(message), DataWarning, stacklevel=level)
 
 
-def _enter(entry: Account) -> None:
-    for opened in _OPEN.get():
-        opened.entries.append(entry)
+def _enter(entry: ImportLog) -> None:
+    for log in _OPEN.get():
+        log.entries.append(entry)

@@ -24,14 +24,14 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Fates:
+class RowStatus:
     """The status of each row of a table: a categorical, indexed by line."""
 
     rows: "pd.Series[Any]"
 
 
 @dataclass(frozen=True, repr=False)
-class Account:
+class ImportLog:
     """The import log, which records how data were read.
 
     Data that were not read from a file or a table have an empty log.
@@ -52,28 +52,28 @@ class Account:
     columns: tuple[Column, ...] = ()
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
-    _fates: Fates | None = None
+    _status: RowStatus | None = None
     methods: tuple[str, ...] = ()
 
     @property
     def rows(self) -> "pd.Series[Any]":
         """The status of each row of the captures or records, indexed by its line."""
-        return self._fates.rows.copy() if self._fates else pd.Series([], dtype="category")
+        return self._status.rows.copy() if self._status else pd.Series([], dtype="category")
 
     @property
     def fates(self) -> dict[str, int]:
         """The number of rows with each status: "kept", or the reason for leaving them out."""
-        return {str(fate): n for fate, n in self.rows.value_counts(sort=False).items()}
+        return {str(status): n for status, n in self.rows.value_counts(sort=False).items()}
 
     @classmethod
-    def joined(cls, accounts: Iterable["Account"]) -> "Account":
+    def joined(cls, logs: Iterable["ImportLog"]) -> "ImportLog":
         """Several import logs as one, with nothing said twice."""
-        parts = list({id(account): account for account in accounts}.values())
+        parts = list({id(log): log for log in logs}.values())
         return cls(
             tuple(dict.fromkeys(column for part in parts for column in part.columns)),
             tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-            tuple(worst_first(doubt for part in parts for doubt in part.doubts)),
-            next((part._fates for part in parts if part._fates), None),
+            tuple(worst_first(warning for part in parts for warning in part.doubts)),
+            next((part._status for part in parts if part._status), None),
             tuple(dict.fromkeys(sentence for part in parts for sentence in part.methods)),
         )
 
@@ -94,13 +94,13 @@ class Account:
             (table, "; ".join(f"{_some(names)} → {role}" for role, names in roles.items()))
             for table, roles in tables.items()
         ]
-        if fates := self.fates:
-            counts = ", ".join(f"{count:,} {fate}" for fate, count in fates.items())
-            described.append((f"Status of the {sum(fates.values()):,} rows", counts))
+        if statuses := self.fates:
+            counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+            described.append((f"Status of the {sum(statuses.values()):,} rows", counts))
         return [*described, *(("Note", note) for note in self.notes)]
 
     def __repr__(self) -> str:
-        lines = [*self.facts(), *(("Warning", doubt) for doubt in self.doubts)]
+        lines = [*self.facts(), *(("Warning", warning) for warning in self.doubts)]
         return "\n".join(f"{name}: {text}" for name, text in lines) or "Not read from a file."
 
     def _repr_html_(self) -> str:

@@ -1,4 +1,4 @@
-"""Everyday slips and published forms: each gives the right survey, or a message that travels."""
+"""Everyday data errors and published forms each give the right survey, or a lasting warning."""
 
 from io import BytesIO, StringIO
 
@@ -44,7 +44,7 @@ def workbook(**sheets):
     return BytesIO(book.getvalue())
 
 
-def test_the_account_gives_every_column_a_role():
+def test_the_import_log_gives_every_column_a_role():
     survey = read(
         ",animal,occ,trap,sex\n0,a,1,p,F", "id,x_km,y_km,night1,wet\np,1,2,1,y\nq,2,2,1,n"
     )
@@ -62,7 +62,7 @@ def test_the_account_gives_every_column_a_role():
     assert "converted from km" in survey._repr_html_()
 
 
-def test_doubts_reach_the_fit_and_the_posterior_however_the_survey_is_repacked():
+def test_warnings_reach_the_fit_and_the_posterior_however_the_survey_is_repacked():
     survey = doubted("may be the session", read, ROWS.assign(grid=ROWS.animal < "F"), SITES)
     (doubt,) = survey.account.doubts
     repacked = sw.Survey((survey.session(),))
@@ -105,7 +105,7 @@ def test_a_session_with_no_captures_keeps_its_effort(heading):
     assert doubted("as long as the longest", read, captures, traps).sessions[1].occasions == 2
 
 
-def test_a_session_too_empty_to_believe_is_doubted():
+def test_a_session_too_empty_to_believe_gives_a_warning():
     traps = pd.concat([SITES.assign(session=name) for name in "ab"])
     both = doubted("50% of the effort", read, ROWS.assign(session="a"), traps, occasions=5)
     halved = sw.fit(both, buffer=100, warn=False).estimates.estimate["D"]

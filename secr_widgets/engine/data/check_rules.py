@@ -9,7 +9,7 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.data import histories, layouts, timing
-from secr_widgets.engine.data.findings import Finding, Suspect, gathered
+from secr_widgets.engine.data.findings import Finding, FlaggedRecord, gathered
 from secr_widgets.engine.data.missing_codes import FEWEST_OTHERS, missing_codes
 from secr_widgets.engine.data.moves import Moves
 from secr_widgets.engine.data.names import name_findings
@@ -42,12 +42,12 @@ def survey_findings(sessions: Sequence[Session]) -> Iterator[Finding]:
     yield from _missing_codes([session.covariates for session in sessions], "animal")
 
 
-def label_suspects(sessions: Sequence[Session]) -> Iterator[Suspect]:
+def flagged_names(sessions: Sequence[Session]) -> Iterator[FlaggedRecord]:
     """The warnings about names, which the readers also raise: one for each cause."""
     records, _ = gathered(name_findings(Tracks.of_each(sessions)))
     for warning, group in groupby(records, lambda record: record.warning):
         first = next(group)
-        yield Suspect(first.kind, first.name, warning, first.xy)
+        yield FlaggedRecord(first.kind, first.name, warning, first.xy)
 
 
 def _missing_codes(tables: list[pd.DataFrame], thing: str) -> Iterator[Finding]:
