@@ -55,8 +55,9 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
         return self._status
 
     def _show(self, *children: Any) -> None:
-        """Lay out `children`, with the status line last unless it is among them."""
-        status = () if self._status_line in children else (self._status_line,)
+        """Lay out `children`, with the status line last unless one of them holds it."""
+        placed = any(self._status_line in _tree(child) for child in children)
+        status = () if placed else (self._status_line,)
         self.children = (self._styles, *children, *status)
 
     def _report(self, problem: str) -> None:

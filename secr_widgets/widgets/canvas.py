@@ -64,6 +64,10 @@ class Gesture:
     index: int | None = None
     drag: bool = False
 
+    def within(self, bounds: Bounds) -> FloatArray:
+        """The nearest point to the gesture that is inside `bounds`."""
+        return np.clip((self.x, self.y), bounds[:2], bounds[2:])
+
     def on(self, xy: FloatArray, side: float) -> bool:
         """Whether marker `index` of `xy` is still under the click, on a map `side` metres wide."""
         if self.index is None or self.index >= len(xy):

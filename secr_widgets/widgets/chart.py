@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from secr_widgets.widgets.canvas import Canvas, Layer, corners, paths
+from secr_widgets.widgets.canvas import Canvas, Layer, corners, paths, texts
 
 Limits = tuple[float, float]
 Ticks = Mapping[Any, str] | None
@@ -58,6 +58,14 @@ def bars(
     return paths(
         name, [corners(tuple(box)) for box in boxes], colour, closed=True, filled=opacity, width=0
     )
+
+
+def labelled_bars(
+    name: str, at: Any, width: float, values: Any, colour: str, gap: float
+) -> list[Layer]:
+    """Bars of counts, centred on `at`, each with its value written `gap` above it."""
+    labels = texts(np.column_stack([at, values + gap]), [f"{n:.0f}" for n in values], size=11)
+    return [bars(name, at - width / 2, at + width / 2, values, colour), labels]
 
 
 def curve(name: str, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> Layer:

@@ -3,22 +3,18 @@
 from collections.abc import Hashable, Iterable
 from functools import partial
 
-import ipywidgets
 import numpy as np
 from matplotlib.axes import Axes
 
 from secr_widgets.design.design import Design
-from secr_widgets.engine.common.validation import flag, integer
 from secr_widgets.engine.data.detectors import grid
-from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.designs import draw_spacing
 from secr_widgets.plots.style import ESTIMATE
-from secr_widgets.widgets.base import facts, note, row, slider
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.base import facts, note, row
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.camera_survey import TRUE_DETECTION
 from secr_widgets.widgets.panel import Panel
 
-TRUTH = Detection("HN", g0=0.2, sigma=25)
 NARROWEST, WIDEST = 10, 100
 
 
@@ -41,32 +37,24 @@ class BestSpacing(Explorer):
         controls: Iterable[str] | None = None,
     ) -> None:
         super().__init__()
-        apart = integer("spacing", spacing, NARROWEST, WIDEST)
-        made = {
-            "spacing": slider("Spacing (m)", apart, NARROWEST, WIDEST),
-            "occasions": slider("Occasions (S)", integer("occasions", occasions, 3, 15), 3, 15),
-            "density": slider("Density (per ha)", integer("density", density, 1, 20), 1, 20),
-        }
-        made["occasions"].continuous_update = made["density"].continuous_update = False
-        self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
+        self._add_integer("spacing", "Spacing (m)", spacing, NARROWEST, WIDEST)
+        self._add_integer("occasions", "Occasions (S)", occasions, 3, 15)
+        self._add_integer("density", "Density (per ha)", density, 1, 20)
+        self._on_release("occasions", "density")
+        sliders = self._chosen(controls)
+        self._add_box("show_best", "Show the best spacing", show_best, indent=False)
         self._panels = {
             show: Panel(420, 320, margins=(58, 42, 16, 14)) for show in ("counts", "rse")
         }
         self._curves_for: Hashable = None
         self._tried: dict[int, float] = {}
         panels = row(*self._panels.values())
-        reveal = ipywidgets.Checkbox(
-            flag("show_best", show_best), description="Show the best spacing", indent=False
-        )
-        box = [] if show_best else [reveal]
-        self._show(chosen_controls(made, controls), *box, self._facts, panels, self._warnings)
-        self._start(made | {"show_best": reveal})
+        box = [] if show_best else [self.controls["show_best"]]
+        self._start(sliders, *box, self._facts, panels, self._warnings)
 
     def _refresh(self) -> None:
-        spacing, occasions, density, show_best = (
-            control.value for control in self.controls.values()
-        )
-        self.design = Design(grid(6, 6, spacing), density, TRUTH, occasions)
+        spacing, occasions, density, show_best = self._values()
+        self.design = Design(grid(6, 6, spacing), density, TRUE_DETECTION, occasions)
         if self._curves_for != (occasions, density):
             self._table = self.design.spacing_curve(np.linspace(NARROWEST, WIDEST, 19))
             self.best = self.design.optimal_spacing()
@@ -83,7 +71,7 @@ class BestSpacing(Explorer):
             panel.draw(partial(self._draw, show))
 
     def _draw(self, show: str, ax: Axes) -> None:
-        now, show_best = (self.controls[name].value for name in ("spacing", "show_best"))
+        now, show_best = self._values("spacing", "show_best")
         draw_spacing(self._table, self.best, show, now, ax, show_best=show_best)
         ax.set_xlim(0, 1.04 * WIDEST)
         if show == "rse":

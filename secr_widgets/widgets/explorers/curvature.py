@@ -2,7 +2,6 @@
 
 from functools import cached_property
 
-import ipywidgets
 import numpy as np
 import scipy
 
@@ -11,10 +10,10 @@ from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.factors import count_probability
 from secr_widgets.inference.model.links import natural, wald
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED
-from secr_widgets.widgets.base import column, facts, labelled, row, slider
+from secr_widgets.widgets.base import column, facts, row
 from secr_widgets.widgets.canvas import handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import MASK, camera_survey
 
 STEPS = np.linspace(-0.6, 0.6, 61)
@@ -53,13 +52,9 @@ class Curvature(Explorer):
         super().__init__()
         self.fit = fit(camera_survey(), mask=MASK, warn=False)
         self._beta = float(self.fit.coefficients["estimate"]["D"])
-        made = {
-            "curvature": slider("Curvature", 16, FLATTEST, SHARPEST, 0.1),
-            "estimate_detection": labelled(
-                ipywidgets.Checkbox, "Estimate g0 and σ too", value=False, indent=False
-            ),
-        }
-        self._peak, self._back, self._facts = Chart(440, 300), Chart(400, 300), ipywidgets.HTML()
+        self._add_slider("curvature", "Curvature", 16, FLATTEST, SHARPEST, 0.1)
+        self._add_box("estimate_detection", "Estimate g0 and σ too", False, indent=False)
+        self._peak, self._back = Chart(440, 300), Chart(400, 300)
         self._axis = ("log D", (self._beta + STEPS[0], self._beta + STEPS[-1]))
         self._peak.axes(
             self._axis,
@@ -70,9 +65,8 @@ class Curvature(Explorer):
         )
         self._listen(self._peak, lambda gesture: self._widen(gesture.x - self._beta))
         button = self._button("Match exactly", self.match)
-        top = row(column(made["curvature"]), button, made["estimate_detection"])
-        self._show(top, self._facts, row(self._peak, self._back))
-        self._start(made)
+        top = row(column(self.controls["curvature"]), button, self.controls["estimate_detection"])
+        self._start(top, self._facts, row(self._peak, self._back))
 
     def match(self) -> None:
         """Give the parabola the curvature that the log-likelihood has at its maximum."""
@@ -101,7 +95,7 @@ class Curvature(Explorer):
         return np.asarray(smooth(STEPS) - self.fit.log_likelihood, dtype=float)
 
     def _refresh(self) -> None:
-        curvature, free = (control.value for control in self.controls.values())
+        curvature, free = self._values()
         beta, self.se = self._beta, float(curvature**-0.5)
         *_, low, high = wald(beta, self.se)
         density, _, lcl, ucl = natural("D", beta, self.se)

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 
-import ipywidgets
 import numpy as np
 
 from secr_widgets.engine.common.display import counted
-from secr_widgets.engine.common.validation import integer, number
+from secr_widgets.engine.common.validation import integer
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
@@ -14,8 +13,7 @@ from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, TRUTH
 from secr_widgets.widgets.base import facts, row, slider
 from secr_widgets.widgets.canvas import Gesture, handle, markers, texts
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.explorers.base import Explorer
 
 FARTHEST = 800
 
@@ -37,25 +35,21 @@ class DetectionCurve(Explorer):
         controls: Iterable[str] | None = None,
     ) -> None:
         super().__init__()
-        away = number("distance", distance, 0, FARTHEST)
-        made = {
-            "distance": slider("Distance d (m)", away, 0, FARTHEST, 10),
-            "occasions": slider("Occasions (S)", integer("occasions", occasions, 1, 100), 1, 30),
-            "g0": slider("g0", number("g0", g0, 0, 1), 0, 1, 0.01),
-            "sigma": slider("σ (m)", number("sigma", sigma, 10, 400), 10, 400, 10),
-        }
+        self._add_slider("distance", "Distance d (m)", distance, 0, FARTHEST, 10)
+        occasions = integer("occasions", occasions, 1, 100)
+        self.controls["occasions"] = slider("Occasions (S)", occasions, 1, 30)
+        self._add_slider("g0", "g0", g0, 0, 1, 0.01)
+        self._add_slider("sigma", "σ (m)", sigma, 10, 400, 10)
         self._curve = Chart(700, 290)
         self._listen(self._curve, self._dragged)
-        self._facts = ipywidgets.HTML()
-        self._show(chosen_controls(made, controls), self._facts, row(self._curve))
-        self._start(made)
+        self._start(self._chosen(controls), self._facts, row(self._curve))
 
     def _dragged(self, gesture: Gesture) -> None:
         moves = {"_g0": {"g0": gesture.y}, "_σ": {"sigma": gesture.x}}
         self._set(**moves.get(gesture.layer or "", {"distance": gesture.x}))
 
     def _refresh(self) -> None:
-        d, occasions, g0, sigma = (control.value for control in self.controls.values())
+        d, occasions, g0, sigma = self._values()
         self.detection = Detection("HN", g0=g0, sigma=sigma)
         once = float(self.detection.probability(d))
         (overall,) = detection_probability(grid(1, 1), self.detection, [(d, 0)], occasions)

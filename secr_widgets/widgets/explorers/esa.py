@@ -1,18 +1,16 @@
 """The effective sampling area is every cell, counted in proportion to p(x)."""
 
-import ipywidgets
 import numpy as np
 
 from secr_widgets.engine.common.arrays import HA_PER_KM2, M2_PER_HA
-from secr_widgets.engine.common.validation import integer
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import Mask, cell_centres
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import ESTIMATE, MUTED, RAMPS
-from secr_widgets.widgets.base import column, facts, row, slider
+from secr_widgets.widgets.base import column, facts, row
 from secr_widgets.widgets.canvas import Canvas, corners, detector_markers, handle, paths, texts
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 
 SIDE, CELL = 2000, 100
 ACROSS = SIDE // CELL
@@ -31,11 +29,9 @@ class Esa(Explorer):
         self.mask = Mask(cell_centres((0, 0, SIDE, SIDE), CELL), CELL)
         column_of, row_of = (self.mask.xy // CELL).T
         self._turn = column_of * ACROSS + row_of
-        made = {
-            "occasions": slider("Occasions (S)", integer("occasions", occasions, 1, 40), 1, 40),
-            "cells": slider("Cells counted", 0, 0, len(self.mask)),
-        }
-        self._map, self._pile, self._facts = Canvas(400), Canvas(400), ipywidgets.HTML()
+        self._add_integer("occasions", "Occasions (S)", occasions, 1, 40)
+        self._add_integer("cells", "Cells counted", 0, 0, len(self.mask))
+        self._map, self._pile = Canvas(400), Canvas(400)
         self._map.frame(
             (0, 0, SIDE, SIDE),
             "Map of cells, shaded by the probability of detection.",
@@ -44,8 +40,9 @@ class Esa(Explorer):
         )
         self._listen(self._map, lambda gesture: self._set(cells=round(gesture.x / CELL) * ACROSS))
         play = self._player(self._map, "Add them up", 40, self._next)
-        self._show(row(play, column(made["occasions"])), self._facts, row(self._map, self._pile))
-        self._start(made)
+        self._start(
+            row(play, column(self.controls["occasions"])), self._facts, row(self._map, self._pile)
+        )
 
     def _next(self) -> bool:
         counted = self.controls["cells"].value % len(self.mask)
@@ -53,7 +50,7 @@ class Esa(Explorer):
         return bool(counted + 2 < len(self.mask))
 
     def _refresh(self) -> None:
-        occasions, cells = (control.value for control in self.controls.values())
+        occasions, cells = self._values()
         p = detection_probability(self.detectors, self.detection, self.mask, occasions)
         counted = self._turn < cells
         self.esa = float(p[counted].sum() * self.mask.cell_area)

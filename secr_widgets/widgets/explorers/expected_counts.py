@@ -10,16 +10,14 @@ from matplotlib.ticker import MaxNLocator
 
 from secr_widgets.design.design import Design
 from secr_widgets.design.replicates import replicate
-from secr_widgets.engine.common.validation import choice, integer
+from secr_widgets.engine.common.validation import choice
 from secr_widgets.engine.data.detectors import grid
-from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import MODEL, MUTED, axes, title
-from secr_widgets.widgets.base import facts, labelled, row, slider
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.base import facts, labelled, row
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.camera_survey import TRUE_DETECTION
 from secr_widgets.widgets.panel import Panel
 
-TRUTH = Detection("HN", g0=0.2, sigma=25)
 SPACING = 50
 SURVEYS = 200
 COUNTS = {"n": "Animals detected (n)", "r": "Recaptures (r)", "m": "Number of movements (m)"}
@@ -45,23 +43,21 @@ class ExpectedCounts(Explorer):
     ) -> None:
         super().__init__()
         trap = choice("detector", detector, TRAPS.values())
-        made = {
-            "occasions": slider("Occasions (S)", integer("occasions", occasions, 2, 20), 2, 20),
-            "density": slider("Density (per ha)", integer("density", density, 1, 40), 1, 40),
-            "detector": labelled(ipywidgets.Dropdown, "Traps", options=TRAPS, value=trap),
-            "seed": slider("Seed", integer("seed", seed, 0, 99_999), 0, 20),
-        }
-        for name in ("occasions", "density", "seed"):
-            made[name].continuous_update = False
-        self._facts = ipywidgets.HTML()
+        self._add_integer("occasions", "Occasions (S)", occasions, 2, 20)
+        self._add_integer("density", "Density (per ha)", density, 1, 40)
+        self.controls["detector"] = labelled(
+            ipywidgets.Dropdown, "Traps", options=TRAPS, value=trap
+        )
+        self._add_seed(seed)
+        self._on_release("occasions", "density", "seed")
         self._panels = {name: Panel(280, 270, margins=(46, 42, 12, 28)) for name in COUNTS}
-        self._show(chosen_controls(made, controls), self._facts, row(*self._panels.values()))
-        self._start(made)
+        self._start(self._chosen(controls), self._facts, row(*self._panels.values()))
 
     def _refresh(self) -> None:
-        occasions, density, trap, seed = (control.value for control in self.controls.values())
+        occasions, density, trap, seed = self._values()
         multi, chosen = (
-            Design(grid(6, 6, SPACING, kind), density, TRUTH, occasions) for kind in ("multi", trap)
+            Design(grid(6, 6, SPACING, kind), density, TRUE_DETECTION, occasions)
+            for kind in ("multi", trap)
         )
         self.expected = multi.expected
         self.table = replicate(chosen, SURVEYS, seed=seed, method="counts")

@@ -17,10 +17,10 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.bayes.sampler import start_chains
-from secr_widgets.widgets.base import column, facts, labelled, note, row, selection, slider
+from secr_widgets.widgets.base import facts, labelled, note, row, selection, slider
 from secr_widgets.widgets.canvas import Canvas, Frames
-from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers import ghost_scene as scene
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.draw_queue import DrawQueue
 from secr_widgets.widgets.panel import Pacer, Panel
 
@@ -123,12 +123,12 @@ class Ghosts(Explorer):
             (f"{name.title()}: {rate} per second", name) for name, rate in DRAWS_PER_SECOND.items()
         ]
         overlays = [(label, name) for name, label in scene.OVERLAYS.items()]
-        inputs = {
+        self.controls |= {
             "speed": labelled(ipywidgets.Dropdown, "Speed", options=speeds, value="normal"),
             "ghosts": slider("Ghosts", count, 5, most),
             "overlay": labelled(ipywidgets.Dropdown, "Shade by", options=overlays),
         }
-        inputs["ghosts"].continuous_update = False
+        self._on_release("ghosts")
         self._buttons = {
             "run": self._button("Run", lambda: self.pause() if self._playing else self.run()),
             "step": self._button("Step", self.step, "Make one draw"),
@@ -139,21 +139,19 @@ class Ghosts(Explorer):
         self.canvas = Canvas()
         self.canvas.on_request = self._on_request
         scene.show_ground(self.canvas, self._queue)
-        self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
         self._summary: list[tuple[str, str]] = []
         self._trace = Panel(380, 135, margins=(48, 36, 18, 20))
         self._histogram = Panel(380, 135, margins=(48, 36, 18, 20))
-        beside = column(
+        beside = (
             row(*(button for name, button in self._buttons.items() if name in shown)),
-            *(control for name, control in inputs.items() if name in shown),
+            *(control for name, control in self.controls.items() if name in shown),
             self._facts,
             self._warnings,
             self._status_line,
             self._trace,
             self._histogram,
         )
-        self.children = (self._styles, row(self.canvas, beside))
-        self._start(inputs)
+        self._start(self._beside(self.canvas, *beside))
         self.controls |= self._buttons
 
     def _restart(self) -> None:

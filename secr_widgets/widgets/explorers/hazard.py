@@ -1,16 +1,13 @@
 """The hazard is the mean number of visits, and g is the probability that there is at least one."""
 
-import ipywidgets
 import numpy as np
 import scipy
 
-from secr_widgets.engine.common.validation import number
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED
-from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.chart import Chart, bars, curve
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.explorers.base import Explorer
 
 SIGMA, HIGHEST = 25, 3
 DISTANCES = np.linspace(0, 4 * SIGMA, 101)
@@ -33,12 +30,9 @@ class Hazard(Explorer):
 
     def __init__(self, *, lambda0: float = 0.2) -> None:
         super().__init__()
-        start = number("lambda0", lambda0, 0.1, HIGHEST)
-        made = {"lambda0": slider("λ0 (visits per night)", start, 0.1, HIGHEST, 0.1)}
-        self._facts = ipywidgets.HTML()
+        self._add_slider("lambda0", "λ0 (visits per night)", lambda0, 0.1, HIGHEST, 0.1)
         self._visits, self._curves = Chart(420, 300), Chart(420, 300)
-        self._show(chosen_controls(made, None), self._facts, row(self._visits, self._curves))
-        self._start(made)
+        self._start(self._chosen(), self._facts, row(self._visits, self._curves))
 
     def _refresh(self) -> None:
         self._lambda0 = self.controls["lambda0"].value

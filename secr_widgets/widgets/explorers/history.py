@@ -1,6 +1,5 @@
 """Each hit and each miss is a factor in the probability of a capture history."""
 
-import ipywidgets
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,7 +10,7 @@ from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED, RAMPS, TRUTH
-from secr_widgets.widgets.base import column, facts, labelled, row
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import (
     Canvas,
     Gesture,
@@ -23,7 +22,7 @@ from secr_widgets.widgets.canvas import (
     texts,
 )
 from secr_widgets.widgets.chart import Chart, bars, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 
 CAMERAS = grid(3, 3, 50, "proximity")
 DETECTION = Detection("HN", g0=0.5, sigma=30)
@@ -46,6 +45,12 @@ def camera_layers(hits: BoolArray) -> list[Layer]:
     ]
 
 
+def shade_history(canvas: Canvas, hits: BoolArray, legend: str) -> None:
+    """Shade every possible centre by the probability that it gives to this history."""
+    everywhere = factors(MASK.xy, hits).prod(axis=1)
+    canvas.shade(MASK, everywhere / everywhere.max(), legend, RAMPS["posterior"])
+
+
 class History(Explorer):
     """Nine cameras on one night, and a possible centre for the animal that some of them recorded.
 
@@ -55,8 +60,8 @@ class History(Explorer):
     def __init__(self) -> None:
         super().__init__()
         self.hits, self.centre = HITS.copy(), np.array([22.0, 78.0])
-        made = {"show_all": labelled(ipywidgets.Checkbox, "Show every place", value=False)}
-        self._map, self._chart, self._facts = Canvas(), Chart(420, 280), ipywidgets.HTML()
+        self._add_box("show_all", "Show every place", False)
+        self._map, self._chart = Canvas(), Chart(420, 280)
         self._map.frame(
             BOUNDS,
             "Map of nine cameras, and a possible centre.",
@@ -64,16 +69,16 @@ class History(Explorer):
         )
         self._listen(self._map, self._touched)
         self._best = 0.0
-        beside = column(made["show_all"], self._facts, row(self._chart), self._status_line)
-        self.children = (self._styles, row(self._map, beside))
-        self._start(made)
+        self._start(
+            self._beside(self._map, self.controls["show_all"], self._facts, row(self._chart))
+        )
 
     def _touched(self, gesture: Gesture) -> None:
         if gesture.layer == "Camera":
             self.hits[gesture.index] ^= True
             self._best = 0
         else:
-            self.centre = np.clip((gesture.x, gesture.y), BOUNDS[:2], BOUNDS[2:])
+            self.centre = gesture.within(BOUNDS)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -93,13 +98,7 @@ class History(Explorer):
             ]
             self._map.overlay = {}
             if self.controls["show_all"].value:
-                everywhere = factors(MASK.xy, hits).prod(axis=1)
-                self._map.shade(
-                    MASK,
-                    everywhere / everywhere.max(),
-                    "Probability of this history",
-                    RAMPS["posterior"],
-                )
+                shade_history(self._map, hits, "Probability of this history")
         order = np.argsort(hits, kind="stable")  # Misses first, or their small steps would be lost.
         at, hit, running = np.arange(len(xy)), hits[order], np.cumprod(each[order])
         with self._chart.hold_sync():

@@ -2,32 +2,26 @@
 
 from collections.abc import Iterable, Mapping
 
-import ipywidgets
 import numpy as np
 import scipy
 
 from secr_widgets.design.design import Design
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import figure
-from secr_widgets.engine.common.validation import flag, integer, number
-from secr_widgets.engine.data.detectors import grid
+from secr_widgets.engine.common.validation import integer
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.esa import effective_sampling_area
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.total import log_likelihood
 from secr_widgets.inference.results.pairs import capture_pairs
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED, RAMPS
-from secr_widgets.widgets.base import facts, labelled, row, selection, slider
-from secr_widgets.widgets.canvas import handle, markers, paths, texts
-from secr_widgets.widgets.chart import Chart, bars
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.base import facts, row, selection
+from secr_widgets.widgets.canvas import handle, markers, paths
+from secr_widgets.widgets.chart import Chart, labelled_bars
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.camera_survey import CAMERAS, OCCASIONS, camera_survey
 
-TRUTH = Detection("HN", g0=0.2, sigma=25)
-DENSITY = 8
-OCCASIONS = 5
 G0 = (0.02, 0.5)
 SIGMA = (15, 45)
 SURFACE_STEPS = 13
@@ -53,24 +47,14 @@ class Likelihood(Explorer):
         controls: Iterable[str] | None = None,
     ) -> None:
         super().__init__()
-        made = {
-            "g0": slider("g0", number("g0", g0, *G0), *G0, 0.001),
-            "sigma": slider("σ (m)", number("sigma", sigma, *SIGMA), *SIGMA, 0.1),
-            "show_surface": labelled(
-                ipywidgets.Checkbox,
-                "Show the surface",
-                value=flag("show_surface", show_surface),
-                indent=False,
-            ),
-        }
-        cameras = grid(6, 6, 40, "proximity")
-        seed = integer("seed", seed)
-        self.survey = simulate_survey(cameras, TRUTH, OCCASIONS, density=DENSITY, seed=seed)
-        self.mask = make_mask(cameras, 150, spacing=15)
+        self._add_slider("g0", "g0", g0, *G0, 0.001)
+        self._add_slider("sigma", "σ (m)", sigma, *SIGMA, 0.1)
+        self._add_box("show_surface", "Show the surface", show_surface, indent=False)
+        self.survey = camera_survey(integer("seed", seed))
+        self.mask = make_mask(CAMERAS, 150, spacing=15)
         self.fit = fit(self.survey, mask=self.mask, warn=False)
         self._trail: dict[tuple[float, float], float] = {}
         self._surface: FloatArray | None = None
-        self._facts = ipywidgets.HTML()
         self._surface_chart, self._totals, self._pairs = (Chart(300, 320) for _ in range(3))
         self._surface_chart.axes(
             ("σ (m)", SIGMA),
@@ -81,14 +65,13 @@ class Likelihood(Explorer):
         )
         self._listen(self._surface_chart, lambda gesture: self._set(g0=gesture.y, sigma=gesture.x))
         button = self._button("Maximise the likelihood", self.optimise)
-        chosen = selection("controls", controls, tuple(made))
-        sliders = chosen_controls(made, [name for name in chosen if name != "show_surface"])
-        last = row(*[made["show_surface"]] * ("show_surface" in chosen), button)
+        chosen = selection("controls", controls, tuple(self.controls))
+        sliders = self._chosen([name for name in chosen if name != "show_surface"])
+        last = row(*[self.controls["show_surface"]] * ("show_surface" in chosen), button)
         charts = row(self._surface_chart, self._totals, self._pairs).add_class("sw-trio")
         for chart in charts.children:  # The stylesheet sizes them.
             chart.layout.flex = chart.layout.max_width = None
-        self._show(self._facts, charts, sliders, last)
-        self._start(made)
+        self._start(self._facts, charts, sliders, last)
 
     def optimise(self) -> None:
         """Move the sliders to the maximum likelihood estimates, and show the surface."""
@@ -98,7 +81,7 @@ class Likelihood(Explorer):
         return log_likelihood(self.survey, Detection("HN", g0=g0, sigma=sigma), self.mask)
 
     def _refresh(self) -> None:
-        g0, sigma, show_surface = (control.value for control in self.controls.values())
+        g0, sigma, show_surface = self._values()
         self.log_likelihood = self._log_likelihood(g0, sigma)
         self._trail.pop((sigma, g0), None)
         self._trail[sigma, g0] = self.log_likelihood
@@ -165,7 +148,6 @@ def _compare(
     at, (seen, expected) = np.arange(len(counts)), np.transpose(list(counts.values()))
     words = "; ".join(f"{k}: {a:.0f} observed, {b:.0f} expected" for k, (a, b) in counts.items())
     top = max(1.8 * seen.max(), 1.1 * expected.max())  # It stays still for any guess that is near.
-    heights = np.concatenate([seen, expected]) + 0.035 * top
     with chart.hold_sync():
         chart.axes(
             (label, (-0.5, len(at) - 0.5)),
@@ -175,11 +157,6 @@ def _compare(
             xticks=dict(enumerate(counts)),
         )
         chart.layers = [
-            bars("Observed", at - 0.42, at, seen, CAPTURE),
-            bars("Your guess expects", at, at + 0.42, expected, MODEL),
-            texts(
-                np.column_stack([np.concatenate([at - 0.21, at + 0.21]), heights]),
-                [f"{v:.0f}" for v in (*seen, *expected)],
-                size=11,
-            ),
+            *labelled_bars("Observed", at - 0.21, 0.42, seen, CAPTURE, 0.035 * top),
+            *labelled_bars("Your guess expects", at + 0.21, 0.42, expected, MODEL, 0.035 * top),
         ]

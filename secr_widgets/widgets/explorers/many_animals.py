@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable
 
-import ipywidgets
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.validation import flag, integer
 from secr_widgets.inference.likelihood.factors import Factors
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, TRUTH
-from secr_widgets.widgets.base import facts, labelled, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import handle, markers, paths
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import (
     MASK,
     SIGMA,
@@ -21,7 +19,6 @@ from secr_widgets.widgets.explorers.camera_survey import (
     camera_survey,
     half_normal,
 )
-from secr_widgets.widgets.explorers.layout import chosen_controls
 
 SIGMA_AXIS = ("σ (m)", (SIGMAS[0], SIGMAS[-1]))
 
@@ -64,15 +61,9 @@ class ManyAnimals(Explorer):
         super().__init__()
         self.survey, self.sigmas = camera_survey(), SIGMAS.copy()
         n, factors = self.survey.n_animals, Factors(self.survey, MASK)
-        made = {
-            "animals": slider("Animals included", integer("animals", animals, 1, n), 1, n),
-            "conditional": labelled(
-                ipywidgets.Checkbox,
-                "Divide by the probability of being detected",
-                value=flag("conditional", conditional),
-                indent=False,
-            ),
-        }
+        self._add_integer("animals", "Animals included", animals, 1, n)
+        label = "Divide by the probability of being detected"
+        self._add_box("conditional", label, conditional, indent=False)
         both = np.stack([factors.log_likelihoods(half_normal(s)) for s in SIGMAS], axis=-1)
         self._unconditional, self._conditional = both[:, by_name(self.survey)]  # (animals, σ)
         self._most = 1
@@ -85,13 +76,11 @@ class ManyAnimals(Explorer):
             hint="Drag Animals from side to side.",
         )
         self._listen(self._progress, lambda gesture: self._set(animals=gesture.x))
-        self._facts = ipywidgets.HTML()
         charts = row(self._progress, self._product, self._sum)
-        self._show(chosen_controls(made, controls), self._facts, charts)
-        self._start(made)
+        self._start(self._chosen(controls), self._facts, charts)
 
     def _refresh(self) -> None:
-        animals, conditional = (control.value for control in self.controls.values())
+        animals, conditional = self._values()
         each = self._conditional if conditional else self._unconditional
         totals = each.cumsum(axis=0)
         estimates = SIGMAS[totals.argmax(axis=1)]

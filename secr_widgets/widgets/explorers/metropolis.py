@@ -5,12 +5,18 @@ import numpy as np
 
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.validation import generator
-from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH
-from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, TRUTH
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, bars
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.history import BOUNDS, HITS, MASK, camera_layers, factors
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.history import (
+    BOUNDS,
+    HITS,
+    camera_layers,
+    factors,
+    shade_history,
+)
 
 STAGES = ("propose", "compare", "toss", "move")
 TITLES = ("Propose", "Compare", "Decide", "Record")
@@ -39,42 +45,32 @@ class Metropolis(Explorer):
         self.stage, self._uniform, self._moves = "propose", 0.0, 0
         self.proposal = self._proposed()
         self._map, self._chart = Canvas(), Chart(400, 250)
-        self._facts, self._story = ipywidgets.HTML(), ipywidgets.HTML()
+        self._story = ipywidgets.HTML()
         self._map.frame(
             BOUNDS,
             "Map of nine cameras, a centre, and the place that it may move to.",
             hint="Drag the proposal to try a position of your own.",
         )
-        everywhere = factors(MASK.xy, HITS).prod(axis=1)
-        self._map.shade(
-            MASK,
-            everywhere / everywhere.max(),
-            "Probability of the history, P, low to high",
-            RAMPS["posterior"],
-        )
+        shade_history(self._map, HITS, "Probability of the history, P, low to high")
         self._listen(self._map, self._dragged)
         buttons = row(
             self._button("Next stage", self.next_stage),
             self._player(self._map, "Run", 450, self.next_stage),
             self._button("100 whole steps", lambda: self.step(100)),
         )
-        beside = column(buttons, self._story, row(self._chart), self._facts, self._status_line)
-        self.children = (self._styles, row(self._map, beside))
-        self._start({})
+        self._start(self._beside(self._map, buttons, self._story, row(self._chart), self._facts))
 
     def next_stage(self) -> bool:
         """Go on by one of the four stages."""
-        with self._lock:
+        with self._change():
             self._advance()
-            self._refresh()
         return True
 
     def step(self, steps: int = 1) -> None:
         """Go on by whole steps."""
-        with self._lock:
+        with self._change():
             for _ in range(len(STAGES) * steps):
                 self._advance()
-            self._refresh()
 
     def _proposed(self) -> np.ndarray:
         return np.asarray(self.draws[-1] + self._rng.normal(0, STRIDE, 2))

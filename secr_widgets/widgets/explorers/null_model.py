@@ -7,7 +7,7 @@ import numpy as np
 
 from secr_widgets.engine.common.arrays import distances
 from secr_widgets.engine.common.display import figure
-from secr_widgets.engine.common.validation import choice, generator, integer
+from secr_widgets.engine.common.validation import choice, generator
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.session import simulated_session
@@ -16,11 +16,11 @@ from secr_widgets.engine.detection.esa import detection_probability, effective_s
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.fitting import fit
-from secr_widgets.widgets.base import column, facts, note, row, slider
+from secr_widgets.widgets.base import column, facts, note, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers
 from secr_widgets.widgets.chart import Chart
-from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers import null_model_scene as scene
+from secr_widgets.widgets.explorers.base import Explorer
 
 DENSITY, OCCASIONS = 20, 6
 UNCHANGED = {"classes": Detection(g0=0.4, sigma=25), "response": Detection(g0=0.1, sigma=25)}
@@ -67,26 +67,23 @@ class NullModel(Explorer):
         self._mask = make_mask(self._cameras, 100, spacing=12.5)
         self._coarse_mask = make_mask(self._cameras, 100, spacing=20)  # To fit within a drag.
         if self._classes:
-            made = {
-                "g0": slider("g0 of class 2", 0.4, 0, 0.4, 0.01),
-                "sigma": slider("σ of class 2 (m)", 25, 10, 25),
-            }
+            self._add_slider("g0", "g0 of class 2", 0.4, 0, 0.4, 0.01)
+            self._add_slider("sigma", "σ of class 2 (m)", 25, 10, 25)
         else:
-            made = {"g0": slider("g0 after capture", 0.1, 0.02, 0.3, 0.01)}
-        seeds = slider("Seed", integer("seed", seed), 1, 30)
+            self._add_slider("g0", "g0 after capture", 0.1, 0.02, 0.3, 0.01)
+        sliders = row(*map(column, self.controls.values()))
+        self._add_seed(seed, 1, 30, np.inf)
         truth = ipywidgets.Label(f"The true density is {DENSITY} animals per hectare.")
         self._map, self._curves, self._bars = Canvas(400), Chart(440, 190), Chart(440, 170)
         self._map.frame(self._mask.bounds, "Map of the cameras, and of which animals they detect.")
         self._listen(self._curves, self._dragged)
-        self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
-        self._show(
-            row(*map(column, made.values())),
-            row(column(seeds), column(truth)),
+        self._start(
+            sliders,
+            row(column(self.controls["seed"]), column(truth)),
             self._facts,
             row(self._map, column(row(self._curves), row(self._bars))),
             self._warnings,
         )
-        self._start(made | {"seed": seeds})
 
     def _dragged(self, gesture: Gesture) -> None:
         if gesture.layer == "_σ":

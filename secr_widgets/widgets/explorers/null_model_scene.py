@@ -7,7 +7,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, TRUTH
 from secr_widgets.widgets.canvas import Layer, handle, markers, texts
-from secr_widgets.widgets.chart import Chart, bars, curve
+from secr_widgets.widgets.chart import Chart, bars, curve, labelled_bars
 
 FARTHEST = 80
 """The end of the distance axis, in metres."""
@@ -98,12 +98,8 @@ def show_occasions(chart: Chart, survey: Survey) -> None:
             xticks={occasion: str(occasion) for occasion in at.tolist()},
         )
         chart.layers = [
-            bars("First captures", at - 0.4, at, first, MUTED),
-            bars("Recaptures", at, at + 0.4, again, MODEL),
-            *(
-                texts(np.column_stack([at + shift, n + 0.09 * top]), list(map(str, n)), size=11)
-                for shift, n in [(-0.2, first), (0.2, again)]
-            ),
+            *labelled_bars("First captures", at - 0.2, 0.4, first, MUTED, 0.09 * top),
+            *labelled_bars("Recaptures", at + 0.2, 0.4, again, MODEL, 0.09 * top),
         ]
 
 

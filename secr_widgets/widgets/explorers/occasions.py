@@ -4,7 +4,6 @@ import tempfile
 import warnings
 from functools import partial
 
-import ipywidgets
 import numpy as np
 import pandas as pd
 
@@ -20,11 +19,11 @@ from secr_widgets.io.cameras.reading import read_cameras
 from secr_widgets.io.practice.ocelots import camera_study
 from secr_widgets.io.tables.sources import Source
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, INK, MUTED
-from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import Gesture, handle, markers, paths
 from secr_widgets.widgets.chart import Chart
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.trials import density_and_limits, trial_layers
 
 LONGEST, ROWS = 30, 8
 PAUSE_MS = 200
@@ -80,13 +79,12 @@ class Occasions(Explorer):
             raise InputError(self._first.warnings[0])
         self._unit = readable_unit(self._first.estimates["estimate"]["D"])
         self._busiest = np.argsort(-np.bincount(self._visits.detector), kind="stable")[:ROWS]
-        self._trials: dict[int, FloatArray] = {}
-        self._line, self._chart, self._facts = Chart(560, 300), Chart(330, 300), ipywidgets.HTML()
+        self._trials: dict[float, FloatArray] = {}
+        self._line, self._chart = Chart(560, 300), Chart(330, 300)
         self._listen(self._line, self._touched)
         self._dragging, self._line.on_tick = False, self._tick
-        made = {"days": slider("Days in an occasion", 1, 1, LONGEST)}
-        self._show(chosen_controls(made, None), self._facts, row(self._line, self._chart))
-        self._start(made)
+        self._add_integer("days", "Days in an occasion", 1, 1, LONGEST)
+        self._start(self._chosen(), self._facts, row(self._line, self._chart))
 
     def _read(self, days: int, detector: str) -> Survey:
         with warnings.catch_warnings():  # They stay in the survey's import log.
@@ -112,9 +110,7 @@ class Occasions(Explorer):
         self.survey = self._read(days, "proximity")
         start = self._first.detection
         self.fit = fit(self.survey, "HHN", mask=self._first.mask, start=start, warn=False)
-        density = HECTARES_IN[self._unit] * self.fit.estimates.to_numpy()[0, [0, 2, 3]]
-        if self.fit.converged:
-            self._trials[days] = density
+        density = self._trials[days] = HECTARES_IN[self._unit] * density_and_limits(self.fit)
         middle, low, high = map(figure, density)
         self._facts.value = facts(
             ("Occasions (S)", f"{self.survey.session().occasions}"),
@@ -161,10 +157,4 @@ class Occasions(Explorer):
             "The density and its 95% confidence interval, for each length tried.",
             title="Estimate for each length tried",
         )
-        limits = [[(x, low), (x, high)] for x, (_, low, high) in self._trials.items()]
-        tried = [(x, trial[0]) for x, trial in self._trials.items()]
-        self._chart.layers = [
-            paths("95% CI", limits, MUTED),
-            markers("_Earlier", tried, "estimate", MUTED, size=2.5),
-            markers("Density", [p for p in tried if p[0] == days], "estimate", ESTIMATE, size=6),
-        ]
+        self._chart.layers = trial_layers(self._trials, days, top)

@@ -1,14 +1,13 @@
 """The probability of one capture history, traced against σ, is a likelihood."""
 
-import ipywidgets
 import numpy as np
 
 from secr_widgets.inference.likelihood.factors import Factors
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED, RAMPS
-from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import Canvas, detector_markers, handle, markers
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import (
     CAMERAS,
     MASK,
@@ -17,7 +16,6 @@ from secr_widgets.widgets.explorers.camera_survey import (
     camera_survey,
     half_normal,
 )
-from secr_widgets.widgets.explorers.layout import chosen_controls
 
 VIEW = (-50, -70, 270, 250)
 BILLION = 1e9
@@ -58,7 +56,7 @@ class OneAnimal(Explorer):
         self._maps = np.array([factors.by_cell(half_normal(s))[0][index] for s in SIGMAS])
         self._curve = self._maps.mean(axis=1)
         self._tried: set[int] = set()
-        self._map, self._chart, self._facts = Canvas(330), Chart(460, 300), ipywidgets.HTML()
+        self._map, self._chart = Canvas(330), Chart(460, 300)
         self._map.frame(VIEW, "Map of 36 cameras, shaded by the probability of one history.")
         self._map.layers = [
             detector_markers("Camera", CAMERAS, size=4.5),
@@ -72,9 +70,8 @@ class OneAnimal(Explorer):
             hint="Drag σ from side to side.",
         )
         self._listen(self._chart, lambda gesture: self._set(sigma=gesture.x))
-        made = {"sigma": slider("σ (m)", 12, SIGMAS[0], SIGMAS[-1], 0.5)}
-        self._show(chosen_controls(made, None), self._facts, row(self._map, self._chart))
-        self._start(made)
+        self._add_slider("sigma", "σ (m)", 12, SIGMAS[0], SIGMAS[-1], 0.5)
+        self._start(self._chosen(), self._facts, row(self._map, self._chart))
 
     def _refresh(self) -> None:
         at = int(np.abs(SIGMAS - self.controls["sigma"].value).argmin())

@@ -1,17 +1,14 @@
 """Two confidence intervals can overlap, although that of their ratio excludes 1."""
 
-import ipywidgets
 import numpy as np
 
 from secr_widgets.design.power import change_interval
-from secr_widgets.engine.common.validation import integer, number
 from secr_widgets.inference.model.links import natural
 from secr_widgets.plots.style import ESTIMATE, INK, MODEL, MUTED
-from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import handle, markers, paths
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.explorers.base import Explorer
 
 LEAST, MOST, TOP = 0.2, 1.2, 1.7
 
@@ -43,17 +40,12 @@ class Overlap(Explorer):
 
     def __init__(self, *, ratio: float = 0.9, rse: int = 14) -> None:
         super().__init__()
-        made = {
-            "ratio": slider(
-                "After ÷ before", number("ratio", ratio, LEAST, MOST), LEAST, MOST, 0.01
-            ),
-            "rse": slider("RSE before (%)", integer("rse", rse, 2, 30), 2, 30),
-        }
-        self._two, self._one, self._facts = Chart(440, 230), Chart(440, 230), ipywidgets.HTML()
+        self._add_slider("ratio", "After ÷ before", ratio, LEAST, MOST, 0.01)
+        self._add_integer("rse", "RSE before (%)", rse, 2, 30)
+        self._two, self._one = Chart(440, 230), Chart(440, 230)
         for chart in (self._two, self._one):
             self._listen(chart, lambda gesture: self._set(ratio=gesture.x))
-        self._show(chosen_controls(made, None), self._facts, row(self._two, self._one))
-        self._start(made)
+        self._start(self._chosen(), self._facts, row(self._two, self._one))
 
     def _refresh(self) -> None:
         ratio, rse = self.controls["ratio"].value, self.controls["rse"].value / 100

@@ -25,7 +25,7 @@ from secr_widgets.widgets.canvas import (
     texts,
 )
 from secr_widgets.widgets.chart import Chart
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 
 TRUTH, OCCASIONS = Detection("HN", g0=0.4, sigma=20), 4
 DETECTED, GHOSTS = 6, 14
@@ -60,7 +60,7 @@ class PaddedMatrix(Explorer):
         np.add.at(self._counts, (session.animal, session.detector), 1)
         self._matrix, self._map = Chart(400, 400), Canvas(400)
         self._matrix.layout.flex = "0 1 400px"
-        self._facts, self._story = ipywidgets.HTML(), ipywidgets.HTML()
+        self._story = ipywidgets.HTML()
         self._map.frame(
             (-82, -82, 162, 162),
             "Map of the centres of the detected animals and the ghosts.",
@@ -74,8 +74,7 @@ class PaddedMatrix(Explorer):
             self._button("Next ghost", self.next_ghost),
             self._player(self._map, "Run", 900, self.next_ghost),
         )
-        self._show(row(*buttons, self._story), self._facts, row(self._matrix, self._map))
-        self._start({})
+        self._start(row(*buttons, self._story), self._facts, row(self._matrix, self._map))
 
     @property
     def real(self) -> list[bool]:
@@ -96,9 +95,7 @@ class PaddedMatrix(Explorer):
     def _dragged(self, gesture: Gesture) -> None:
         if gesture.layer == "_Ghost" and gesture.index is not None:
             chain, ghost = self._chain, DETECTED + gesture.index
-            chain.centres[ghost] = np.clip(
-                (gesture.x, gesture.y), chain.mask.bounds[:2], chain.mask.bounds[2:]
-            )
+            chain.centres[ghost] = gesture.within(chain.mask.bounds)
             chain.log_p = chain.log_chance(chain.centres, TRUTH)
             self._update_switch(ghost)
 

@@ -1,6 +1,5 @@
 """Two plots can differ clearly although their treatment has no effect."""
 
-import ipywidgets
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
@@ -14,10 +13,10 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.model.links import Z_95
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, MODEL, MUTED, RAMPS
-from secr_widgets.widgets.base import column, facts, row, slider
+from secr_widgets.widgets.base import column, facts, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, corners, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 
 WOOD, HALF_PLOT, MARGIN, MOST = 780, 35, 65, 6
 """The side of the wood and half that of a plot, and a plot's least distance from the edge (m)."""
@@ -68,7 +67,7 @@ class PatchyWood(Explorer):
 
     def __init__(self, *, plots: int = 1, seed: int = 1) -> None:
         super().__init__()
-        count = slider("Plots per treatment", integer("plots", plots, 1, MOST), 1, MOST)
+        self._add_integer("plots", "Plots per treatment", plots, 1, MOST)
         self._rng = generator(integer("seed", seed))
         self._map, self._each, self._ratio = Canvas(400), Chart(440, 190), Chart(440, 190)
         self._map.frame(
@@ -80,18 +79,16 @@ class PatchyWood(Explorer):
         self._near = make_mask(TRAPS, MARGIN - HALF_PLOT, spacing=2)
         self._p = detection_probability(TRAPS, VOLE, self._near.xy, OCCASIONS)
         self._xy, self._counted = self._random_sites(), 0
-        self._facts = ipywidgets.HTML()
         self._listen(self._map, self._moved)
         buttons = (
             self._button("Place at random", self.place_at_random),
             self._button("Place 100 times", lambda: self.place_at_random(100)),
         )
-        self._show(
-            row(column(count), *buttons),
+        self._start(
+            row(column(self.controls["plots"]), *buttons),
             row(self._map, column(row(self._each), row(self._ratio))),
             self._facts,
         )
-        self._start({"plots": count})
         while any(map(_excludes_one, self.intervals.values())):  # Open with no false alarm.
             self._xy = self._random_sites()
             self._refresh()
@@ -109,9 +106,8 @@ class PatchyWood(Explorer):
             The plot's middle, in metres. The wood runs from 0 to 780 m in both directions.
         """
         which = integer("treatment", treatment, 0, 1), integer("plot", plot, 0, MOST - 1)
-        with self._lock:
+        with self._change():
             self._xy[which] = points("to", np.atleast_2d(to))[0].clip(MARGIN, WOOD - MARGIN)
-            self._refresh()
 
     def place_at_random(self, times: int = 1) -> None:
         """Put all the plots in random places, and count the false alarms.
@@ -121,7 +117,7 @@ class PatchyWood(Explorer):
         times : int, default 1
             How often to do so. The last placing is shown.
         """
-        with self._lock:
+        with self._change():
             for _ in range(integer("times", times, 1, 10_000)):
                 self._xy = self._random_sites()
                 self._uniforms = self._rng.random(len(self._voles))
@@ -129,7 +125,6 @@ class PatchyWood(Explorer):
                 self.placings += 1
                 for name, limits in self.intervals.items():
                     self.false_alarms[name] += _excludes_one(limits)
-            self._refresh()
 
     def _populate(self) -> None:
         """Density is a smooth random surface. Each vole keeps one random number during a drag."""

@@ -2,17 +2,14 @@
 
 from collections.abc import Iterable
 
-import ipywidgets
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from secr_widgets.design.power import change_interval, power
-from secr_widgets.engine.common.validation import integer
 from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH, axes, title
-from secr_widgets.widgets.base import facts, row, slider
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.panel import Panel
 
 STEEPEST = 90
@@ -31,15 +28,10 @@ class Power(Explorer):
         self, *, rse: int = 20, decline: int = 30, controls: Iterable[str] | None = None
     ) -> None:
         super().__init__()
-        fall = integer("decline", decline, 0, STEEPEST)
-        made = {
-            "rse": slider("RSE (%)", integer("rse", rse, 2, 40), 2, 40),
-            "decline": slider("True decline (%)", fall, 0, STEEPEST, 5),
-        }
-        self._facts = ipywidgets.HTML()
+        self._add_integer("rse", "RSE (%)", rse, 2, 40)
+        self._add_integer("decline", "True decline (%)", decline, 0, STEEPEST, 5)
         self._band, self._curve = (Panel(420, 320, margins=(70, 42, 16, 28)) for _ in range(2))
-        self._show(chosen_controls(made, controls), self._facts, row(self._band, self._curve))
-        self._start(made)
+        self._start(self._chosen(controls), self._facts, row(self._band, self._curve))
 
     def _refresh(self) -> None:
         self._rse, self._decline = (control.value / 100 for control in self.controls.values())

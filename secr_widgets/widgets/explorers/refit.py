@@ -2,24 +2,22 @@
 
 import math
 
-import ipywidgets
-import numpy as np
-
-from secr_widgets.engine.common.arrays import Bounds
+from secr_widgets.engine.common.arrays import Bounds, FloatArray
 from secr_widgets.engine.common.validation import InputError, instance
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import detection_probability
-from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED
-from secr_widgets.widgets.base import column, row
-from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, markers, paths
+from secr_widgets.plots.style import DETECTOR
+from secr_widgets.widgets.base import row
+from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, paths
 from secr_widgets.widgets.chart import Chart
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.camera_survey import TRUE_DETECTION
+from secr_widgets.widgets.explorers.trials import density_and_limits, trial_layers
 
 CELL = 0.5
 """In σ. Such cells give the half-normal's estimates, and give them within a drag."""
@@ -31,8 +29,7 @@ class Refit(Explorer):
     def __init__(self, survey: Survey | None) -> None:
         super().__init__()
         if survey is None:
-            truth = Detection("HN", g0=0.2, sigma=25)
-            survey = simulate_survey(grid(6, 6, 40), truth, 5, density=8, seed=1)
+            survey = simulate_survey(grid(6, 6, 40), TRUE_DETECTION, 5, density=8, seed=1)
         if len(instance("survey", survey, Survey).sessions) > 1:
             name = type(self).__name__
             raise InputError(f"{name} shows one session: pass sw.Survey([survey.session(name)]).")
@@ -43,17 +40,15 @@ class Refit(Explorer):
         self._sigma = self._reference.detection.sigma
         self._step = int(10 ** max(0, math.floor(math.log10(self._sigma / 2))))
         self._map, self._chart = Canvas(), Chart(400, 250)
-        self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
-        self._trials: dict[float, list[float]] = {}
+        self._trials: dict[float, FloatArray] = {}
 
     def _stop(self, sigmas: float) -> int:
         """So many σ, as a stop of the slider."""
         return self._step * math.ceil(sigmas * self._sigma / self._step)
 
     def _lay_out(self, name: str, control: object) -> None:
-        beside = column(control, self._facts, row(self._chart), self._warnings, self._status_line)
-        self.children = (self._styles, row(self._map, beside))
-        self._start({name: control})
+        self.controls[name] = control
+        self._start(self._beside(self._map, control, self._facts, row(self._chart), self._warnings))
 
     def _bounds(self, margin: float) -> Bounds:
         west, south, east, north = self.survey.detectors.bounds
@@ -63,10 +58,7 @@ class Refit(Explorer):
         """Fit, and draw the map with its `edge`. It gives the density, or NaN if the fit failed."""
         data, (control,) = self.survey.session(), self.controls.values()
         self.fit = fit(self.survey, mask=mask, start=self._reference.detection, warn=False)
-        density = self.fit.estimates.to_numpy()[0, [0, 2, 3]] * (
-            1 if self.fit.converged else np.nan
-        )
-        self._trials[control.value] = density.tolist()
+        density = self._trials[control.value] = density_and_limits(self.fit)
         p = detection_probability(data.detectors, self.fit.detection, mask, data.occasions)
         if data.detectors.searched:
             shapes = [line for shape in data.detectors.shapes for line in outlines(shape)]
@@ -81,7 +73,6 @@ class Refit(Explorer):
 
     def _draw_chart(self, label: str, now: float, most: float) -> None:
         top = 2.2 * self._reference.estimates["estimate"]["D"]
-        good = {x: trial for x, trial in self._trials.items() if np.isfinite(trial).all()}
         description = "The density and its 95% confidence interval, for each value tried."
         self._chart.axes(
             (label, (0, 1.03 * most)),
@@ -89,24 +80,4 @@ class Refit(Explorer):
             description,
             title="Each fit so far",
         )
-        self._chart.layers = [
-            paths(
-                "95% confidence interval",
-                [[(x, low), (x, high)] for x, (_, low, high) in good.items()],
-                MUTED,
-            ),
-            markers(
-                "_Earlier",
-                [(x, min(d[0], top)) for x, d in good.items()],
-                "estimate",
-                MUTED,
-                size=2.5,
-            ),
-            markers(
-                "Density",
-                [(now, min(good[now][0], top))] if now in good else [],
-                "estimate",
-                ESTIMATE,
-                size=6,
-            ),
-        ]
+        self._chart.layers = trial_layers(self._trials, now, top)

@@ -24,7 +24,8 @@ from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH
 from secr_widgets.widgets.base import column, facts, row
 from secr_widgets.widgets.canvas import markers, paths
 from secr_widgets.widgets.chart import Chart, bars, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.trials import density_and_limits
 
 BATCH, BINS, ENOUGH = 100, 40, 50
 HISTOGRAM = 0.36
@@ -72,7 +73,10 @@ class Repeats(Explorer):
         self._rows: list[tuple[Any, ...]] = []
         width = {1: 640, 2: 430, 3: 300}[len(methods)]
         self._charts = {name: Chart(width, 310) for name in methods}
-        self._facts, self._count = {name: ipywidgets.HTML() for name in methods}, ipywidgets.HTML()
+        self._summaries, self._count = (
+            {name: ipywidgets.HTML() for name in methods},
+            ipywidgets.HTML(),
+        )
         for chart in self._charts.values():
             self._listen(chart, lambda _: self.add())
         first = next(iter(self._charts.values()))
@@ -82,10 +86,9 @@ class Repeats(Explorer):
             self._button("Start again", self._start_afresh),
         )
         panels = [
-            column(row(self._charts[n]), self._facts[n]).add_class("sw-beside") for n in methods
+            column(row(self._charts[n]), self._summaries[n]).add_class("sw-beside") for n in methods
         ]
         self._show(row(*buttons, self._count), row(*panels))
-        self.controls: dict[str, Any] = {}
         self.add()
 
     @property
@@ -95,14 +98,13 @@ class Repeats(Explorer):
 
     def add(self, surveys: int = 1) -> None:
         """Run so many more surveys."""
-        with self._lock:
+        with self._change():
             for _ in range(integer("surveys", surveys, 1, 100_000)):
                 self._rows += [
                     (name, self._seed, *_figures(draw, self._seed))
                     for name, draw in self._draw.items()
                 ]
                 self._seed += 1
-            self._refresh()
 
     def _next(self) -> bool:
         self.add()
@@ -135,7 +137,7 @@ class Repeats(Explorer):
             ]
             if len(good) < surveys or name in self._missing:
                 pairs.append((self._missing.get(name, "No estimate"), f"{surveys - len(good)}"))
-            self._facts[name].value = facts(*pairs, spacing="medium")
+            self._summaries[name].value = facts(*pairs, spacing="medium")
             with self._charts[name].hold_sync():
                 self._chart(name, estimate, low, high, "; ".join(map(" ".join, pairs)))
 
@@ -202,7 +204,7 @@ def _figures(draw: Callable[[int], Any], seed: int) -> list[float]:
     except NotEstimable:
         found = np.nan
     if isinstance(found, Fit):
-        found = found.estimates.to_numpy()[0, [0, 2, 3]] if found.converged else np.nan
+        found = density_and_limits(found)
     if np.size(found) not in (1, 3):
         raise InputError(
             "A method must give an estimate, or an estimate and its two limits, or a sw.Fit."

@@ -7,7 +7,7 @@ import ipywidgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.common.validation import choice, integer, number
+from secr_widgets.engine.common.validation import choice, integer
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, cell_centres
 from secr_widgets.engine.data.survey import Survey
@@ -16,18 +16,19 @@ from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.results.fit import Fit
-from secr_widgets.widgets.base import column, facts, labelled, note, row, selection, slider
+from secr_widgets.widgets.base import facts, labelled, note, row, selection
 from secr_widgets.widgets.canvas import Canvas, Gesture
-from secr_widgets.widgets.explorer import Explorer
 from secr_widgets.widgets.explorers import search_scene as scene
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.sketch import FEWEST, READY_MADE, SIDE, Sketch, on_map
 
 OWN = "Your own"
 MARGIN = 200
 """Animals live this far beyond the map, in metres: five times the largest σ."""
+SLIDERS = ("lambda0", "sigma", "density", "occasions", "seed")
 CONTROLS = {
     "overlap": ("shape", "draw", "lambda0", "sigma"),
-    "survey": ("shape", "draw", "lambda0", "sigma", "density", "occasions", "seed"),
+    "survey": ("shape", "draw", *SLIDERS),
 }
 
 
@@ -85,19 +86,15 @@ class Search(Explorer):
         self._design: object = None
         self._survey: Survey | None = None
         self.fit: Fit | None = None
-        lambda0 = number("lambda0", lambda0, 0.1, 3)
-        made = {
-            "lambda0": slider("λ0 (cues)", lambda0, 0.1, 3, 0.1),
-            "sigma": slider("σ (m)", number("sigma", sigma, 10, 40), 10, 40),
-            "density": slider("Density (per ha)", number("density", density, 1, 20), 1, 20),
-            "occasions": slider("Occasions (S)", integer("occasions", occasions, 1, 10), 1, 10),
-            "seed": slider("Seed", integer("seed", seed), 1, 30),
-        }
+        self._add_slider("lambda0", "λ0 (cues)", lambda0, 0.1, 3, 0.1)
+        self._add_slider("sigma", "σ (m)", sigma, 10, 40)
+        self._add_slider("density", "Density (per ha)", density, 1, 20)
+        self._add_integer("occasions", "Occasions (S)", occasions, 1, 10)
+        self._add_seed(seed, 1, 30, np.inf)
         self._menu = labelled(
             ipywidgets.Dropdown, "Shape", options=[*READY_MADE, OWN], value=self._sketch.name
         )
-        self._menu.observe(self._chosen, "value")
-        self._syncing = False
+        self._menu.observe(self._shape_chosen, "value")
         # The kernel has no timers: the browser's clock steps this through the occasions.
         self._play = ipywidgets.Play(max=1, interval=700, show_repeat=False)
         self._play.observe(self._played, "value")
@@ -107,15 +104,15 @@ class Search(Explorer):
         starts = [self._button(f"Draw a {kind}", partial(self.draw, kind)) for kind in FEWEST]
         tools = row(*starts, self._finish, self._button("Undo", self.undo))
         run = row(self._next, ipywidgets.Label("or play them all:"), self._play, self._fit)
-        parts = {"shape": self._menu, "draw": tools, **made}
+        parts = {"shape": self._menu, "draw": tools, **self.controls}
         self._parts += [self._menu, tools, run]
         self._canvas = Canvas()
-        self._canvas.on_gesture = self._touched
-        self._facts, self._result = ipywidgets.HTML(), ipywidgets.HTML()
+        self._listen(self._canvas, self._touched)
+        self._result = ipywidgets.HTML()
         inputs = [parts[name] for name in shown] + ([run] if self._mode == "survey" else [])
-        beside = column(*inputs, self._facts, self._status_line, self._result)
-        self.children = (self._styles, row(self._canvas, beside))
-        self._start(made)
+        self._start(
+            self._beside(self._canvas, *inputs, self._facts, self._status_line, self._result)
+        )
         self.controls["shape"] = self._menu
 
     @property
@@ -136,27 +133,23 @@ class Search(Explorer):
 
     def draw(self, kind: str) -> None:
         """Start to draw a "plot" or a "transect", by clicking its corners."""
-        with self._lock:
+        with self._change():
             self._sketch.begin(kind)
-            self._refresh()
 
     def finish(self) -> None:
         """Make the corners clicked so far the new shape."""
-        with self._lock:
+        with self._change():
             self._sketch.finish()
-            self._refresh()
 
     def undo(self) -> None:
         """Take back the latest change to the shape."""
-        with self._lock:
+        with self._change():
             self._sketch.undo()
-            self._refresh()
 
     def place(self, centre: ArrayLike) -> None:
         """Move the one animal's centre to this x and y, in metres."""
-        with self._lock:
+        with self._change():
             self._centre = np.array(on_map(centre))
-            self._refresh()
 
     def search(self, occasions: int = 1) -> None:
         """Show the cues of that many more occasions."""
@@ -175,9 +168,9 @@ class Search(Explorer):
             table = scene.comparison(self.fit, {"D": self.controls["density"].value, **truth})
             self._result.value = (table if self.fit.converged else "") + note(*self.fit.warnings)
 
-    def _chosen(self, _: object) -> None:
+    def _shape_chosen(self, _: object) -> None:
         with self._guarded(clear=False):
-            if self._syncing:
+            if self._setting:
                 return
             self._report("")
             if self._menu.value == OWN:
@@ -188,11 +181,11 @@ class Search(Explorer):
 
     def _played(self, _: object) -> None:
         with self._guarded(clear=False):
-            if not self._syncing:
+            if not self._setting:
                 self._refresh()
 
     def _touched(self, gesture: Gesture) -> None:
-        with self._guarded():
+        with self._change():
             sketch, xy, index = self._sketch, (gesture.x, gesture.y), gesture.index
             count = len(sketch.active.corners)
             if gesture.layer == scene.CORNER and index is not None and index < count:
@@ -206,13 +199,10 @@ class Search(Explorer):
                 sketch.add(xy)
             else:
                 self._centre = np.array(on_map(xy))
-            self._refresh()
 
     def _restart(self) -> None:
         """Forget the search. The animals depend only on the seed and the density."""
-        lambda0, sigma, density, occasions, self._seed = (
-            self.controls[name].value for name in CONTROLS["survey"][2:]
-        )
+        lambda0, sigma, density, occasions, self._seed = self._values(*SLIDERS)
         self.detection = Detection("HHN", lambda0=lambda0, sigma=sigma)
         land = Mask(cell_centres((-MARGIN, -MARGIN, SIDE + MARGIN, SIDE + MARGIN), 100), 100)
         self.centres = simulate_population(land, density, seed=self._seed)
@@ -222,15 +212,12 @@ class Search(Explorer):
 
     def _refresh(self) -> None:
         sketch, canvas = self._sketch, self._canvas
-        design = (sketch.shape, *(self.controls[name].value for name in CONTROLS["survey"][2:]))
-        self._syncing = True
-        try:
+        design = (sketch.shape, *self._values(*SLIDERS))
+        with self._without_refresh():
             if design != self._design:
                 self._design = design
                 self._restart()
             self._menu.value = OWN if sketch.draft else sketch.name or OWN
-        finally:
-            self._syncing = False
         searched, occasions, drawing = self._play.value, self._play.max, bool(sketch.draft)
         self._finish.disabled = not drawing
         self._fit.disabled = self._play.disabled = drawing

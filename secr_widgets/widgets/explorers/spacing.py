@@ -2,30 +2,25 @@
 
 from collections.abc import Iterable
 
-import ipywidgets
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from secr_widgets.engine.common.display import figure
-from secr_widgets.engine.common.validation import InputError, integer
+from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.detectors import grid
-from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.maps import survey_map
 from secr_widgets.plots.style import MUTED, title
 from secr_widgets.plots.trials import density_trials
-from secr_widgets.widgets.base import facts, note, row, slider
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.base import facts, note, row
+from secr_widgets.widgets.explorers.base import Explorer
+from secr_widgets.widgets.explorers.camera_survey import DENSITY, OCCASIONS, TRUE_DETECTION
 from secr_widgets.widgets.panel import Panel
 
-TRUTH = Detection("HN", g0=0.2, sigma=25)
-DENSITY = 8
-OCCASIONS = 5
 WIDEST = 150
-RANGE_RADIUS = 2.45 * TRUTH.sigma
+RANGE_RADIUS = 2.45 * TRUE_DETECTION.sigma
 
 
 class Spacing(Explorer):
@@ -39,25 +34,21 @@ class Spacing(Explorer):
         self, *, spacing: int = 120, seed: int = 1, controls: Iterable[str] | None = None
     ) -> None:
         super().__init__()
-        made = {
-            "spacing": slider("Spacing (m)", integer("spacing", spacing, 5, WIDEST), 5, WIDEST, 5),
-            "seed": slider("Seed", integer("seed", seed, 0, 99_999), 0, 20),
-        }
+        self._add_integer("spacing", "Spacing (m)", spacing, 5, WIDEST, 5)
+        self._add_seed(seed)
         self._map = Panel(380, 340, margins=(58, 42, 16, 28))
         self._chart = Panel(460, 340, margins=(58, 42, 16, 28))
-        self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
         self._seed = seed
         self._trials: dict[float, list[float] | None] = {}
         panels = row(self._map, self._chart)
-        self._show(chosen_controls(made, controls), self._facts, panels, self._warnings)
-        self._start(made)
+        self._start(self._chosen(controls), self._facts, panels, self._warnings)
 
     def _refresh(self) -> None:
-        spacing, seed = (control.value for control in self.controls.values())
+        spacing, seed = self._values()
         if seed != self._seed:
             self._seed, self._trials = seed, {}
         traps = grid(6, 6, spacing)
-        self.survey = simulate_survey(traps, TRUTH, OCCASIONS, density=DENSITY, seed=seed)
+        self.survey = simulate_survey(traps, TRUE_DETECTION, OCCASIONS, density=DENSITY, seed=seed)
         self.fit: Fit | None = None
         try:
             self.fit = fit(self.survey, warn=False)
@@ -68,7 +59,7 @@ class Spacing(Explorer):
         if self.fit and self.fit.converged:
             self._trials[spacing] = self.fit.estimates[["estimate", "lcl", "ucl"]].iloc[0].tolist()
         self._facts.value = facts(
-            ("Spacing ÷ true σ", f"{spacing / TRUTH.sigma:.1f}"),
+            ("Spacing ÷ true σ", f"{spacing / TRUE_DETECTION.sigma:.1f}"),
             ("Animals detected (n)", f"{self.survey.n_animals}"),
             ("Movements", f"{self.survey.n_movements}"),
             ("95% CI for σ", self._interval("sigma", " m")),

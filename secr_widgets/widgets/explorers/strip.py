@@ -2,21 +2,18 @@
 
 from collections.abc import Iterable
 
-import ipywidgets
 import numpy as np
 import shapely
 
 from secr_widgets.engine.common.arrays import HA_PER_KM2
-from secr_widgets.engine.common.validation import flag, integer, number
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.detection.strip import strip_area, strip_density
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH
-from secr_widgets.widgets.base import column, facts, labelled, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers, handle, markers, paths
 from secr_widgets.widgets.chart import Chart, curve
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.explorers.base import Explorer
 
 N_ANIMALS = 200
 WIDEST = 500
@@ -44,32 +41,27 @@ class Strip(Explorer):
         controls: Iterable[str] | None = None,
     ) -> None:
         super().__init__()
-        made = {
-            "width": slider("Strip width w (m)", integer("width", width, 0, WIDEST), 0, WIDEST, 10),
-            "show_truth": labelled(
-                ipywidgets.Checkbox, "Show the truth", value=flag("show_truth", show_truth)
-            ),
-            "sigma": slider("Roaming σ (m)", number("sigma", sigma, 50, 250), 50, 250, 10),
-            "occasions": slider("Occasions (S)", integer("occasions", occasions, 1, 30), 1, 30),
-            "seed": slider("Seed", integer("seed", seed, 0, 99_999), 0, 20),
-        }
+        self._add_integer("width", "Strip width w (m)", width, 0, WIDEST, 10)
+        self._add_box("show_truth", "Show the truth", show_truth)
+        self._add_slider("sigma", "Roaming σ (m)", sigma, 50, 250, 10)
+        self._add_integer("occasions", "Occasions (S)", occasions, 1, 30)
+        self._add_seed(seed)
         self._map, self._curve = Canvas(), Chart(400, 290)
-        self._facts = ipywidgets.HTML()
         self._world: tuple[int, ...] = ()
-        shown = chosen_controls(made, controls)
-        self._movable = any(made["width"] in side.children for side in shown.children)
+        shown = self._chosen(controls)
+        self._movable = any(self.controls["width"] in side.children for side in shown.children)
         self._listen(self._map, self._dragged)
         self._listen(self._curve, lambda gesture: self._set(width=gesture.x))
         self._parts.append(self._curve)
-        beside = column(shown, self._facts, *[row(self._curve)] * self._movable, self._status_line)
-        self.children = (self._styles, row(self._map, beside))
-        self._start(made)
+        self._start(
+            self._beside(self._map, shown, self._facts, *[row(self._curve)] * self._movable)
+        )
 
     def _dragged(self, gesture: Gesture) -> None:
         self._set(width=self._grid.distance(shapely.Point(gesture.x, gesture.y)))
 
     def _refresh(self) -> None:
-        world = tuple(self.controls[name].value for name in ("sigma", "occasions", "seed"))
+        world = self._values("sigma", "occasions", "seed")
         if world != self._world:
             sigma, occasions, seed = self._world = world
             self._live = LiveSurvey(seed=seed, n_animals=N_ANIMALS, sigma_km=sigma / 1000)
@@ -77,7 +69,7 @@ class Strip(Explorer):
             self.survey = self._live.survey
             self._grid = shapely.box(*self.survey.detectors.bounds)
             self._densities = [HA_PER_KM2 * strip_density(self.survey, w) for w in WIDTHS]
-        width, show_truth = self.controls["width"].value, self.controls["show_truth"].value
+        width, show_truth = self._values("width", "show_truth")
         truth = self._live.readout.true_density_km2 if show_truth else None
         area = strip_area(self.survey.detectors, width) / HA_PER_KM2
         density = strip_density(self.survey, width) * HA_PER_KM2

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import ipywidgets
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray
@@ -10,16 +9,16 @@ from secr_widgets.engine.detection.esa import detection_probability, effective_s
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.likelihood.factors import count_probability
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED
-from secr_widgets.widgets.base import column, facts, row, slider
+from secr_widgets.widgets.base import column, facts, row
 from secr_widgets.widgets.canvas import Canvas, detector_markers, handle, markers
 from secr_widgets.widgets.chart import Chart, bars, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import (
     CAMERAS,
     MASK,
     OCCASIONS,
+    TRUE_DETECTION,
     camera_survey,
-    half_normal,
 )
 
 LOWEST, HIGHEST = 3, 16
@@ -62,15 +61,15 @@ class Thinning(Explorer):
     def __init__(self) -> None:
         super().__init__()
         self.n = camera_survey().n_animals
-        self.esa = effective_sampling_area(CAMERAS, half_normal(), MASK, OCCASIONS)
+        self.esa = effective_sampling_area(CAMERAS, TRUE_DETECTION, MASK, OCCASIONS)
         self._rng = np.random.default_rng(0)
         self._arrivals: list[FloatArray] = []
         self._tried: set[float] = set()
         self._populate()
-        self._map, self._facts = Canvas(290), ipywidgets.HTML()
+        self._map = Canvas(290)
         self._counts, self._curve = Chart(300, 290), Chart(300, 290)
         self._map.frame(MASK.bounds, "Map of simulated activity centres, detected and missed.")
-        p = detection_probability(CAMERAS, half_normal(), MASK, OCCASIONS)
+        p = detection_probability(CAMERAS, TRUE_DETECTION, MASK, OCCASIONS)
         self._map.shade(MASK, p, "p(x), 0 to 1")
         self._curve.axes(
             ("Density D (per ha)", (LOWEST - 0.5, HIGHEST + 0.5)),
@@ -80,22 +79,22 @@ class Thinning(Explorer):
             hint="Drag D from side to side.",
         )
         self._listen(self._curve, lambda gesture: self._set(density=gesture.x))
-        made = {"density": slider("Density D (per ha)", 5, LOWEST, HIGHEST, 0.1)}
-        top = row(self._button("New population", self.new_population), column(made["density"]))
-        self._show(top, self._facts, row(self._map, self._counts, self._curve))
-        self._start(made)
+        self._add_slider("density", "Density D (per ha)", 5, LOWEST, HIGHEST, 0.1)
+        top = row(
+            self._button("New population", self.new_population), column(self.controls["density"])
+        )
+        self._start(top, self._facts, row(self._map, self._counts, self._curve))
 
     def new_population(self) -> None:
         """Simulate another population at the same density, and survey it."""
-        with self._lock:
+        with self._change():
             self._populate()
-            self._refresh()
 
     def _populate(self) -> None:
         """Give each animal a density at which it arrives, so that a drag only adds or removes."""
         self._xy = simulate_population(MASK, HIGHEST, seed=self._rng)
         self._arrival = self._rng.uniform(0, HIGHEST, len(self._xy))
-        p = detection_probability(CAMERAS, half_normal(), self._xy, OCCASIONS)
+        p = detection_probability(CAMERAS, TRUE_DETECTION, self._xy, OCCASIONS)
         self._seen = self._rng.random(len(p)) < p
         self._arrivals = [*self._arrivals, self._arrival[self._seen]][-REMEMBERED:]
 

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.validation import generator, integer, points
+from secr_widgets.engine.common.validation import generator, points
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.session import simulated_session
@@ -19,10 +19,10 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, LAND, MODEL, MUTED, TRUTH
-from secr_widgets.widgets.base import column, facts, note, row, slider
+from secr_widgets.widgets.base import column, facts, note, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, bars, curve
-from secr_widgets.widgets.explorer import Explorer
+from secr_widgets.widgets.explorers.base import Explorer
 
 SIDE, SPACING, OCCASIONS = 8, 1000, 8
 PER_100_KM2 = 10_000
@@ -76,10 +76,8 @@ class Trail(Explorer):
 
     def __init__(self, *, effect: int = 8, seed: int = 1) -> None:
         super().__init__()
-        made = {
-            "effect": slider("Trail multiplies λ0 by", integer("effect", effect, 1, 10), 1, 10),
-            "seed": slider("Seed", integer("seed", seed), 1, 30),
-        }
+        self._add_integer("effect", "Trail multiplies λ0 by", effect, 1, 10)
+        self._add_seed(seed, 1, 30, np.inf)
         self._cameras = grid(SIDE, SIDE, SPACING, "proximity")
         self._mask = make_mask(self._cameras, 2500, spacing=600)
         self._strokes: list[list[tuple[float, float]]] = []
@@ -91,15 +89,13 @@ class Trail(Explorer):
             hint="Drag the brush to paint a trail. Click to move the brush without painting.",
         )
         self._listen(self._map, self._brushed)
-        self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
-        self._show(
+        self._start(
             row(*map(self._ready_made, READY_MADE)),
-            row(*map(column, made.values())),
+            row(*map(column, self.controls.values())),
             self._facts,
             row(self._map, column(row(self._areas), row(self._estimates))),
             self._warnings,
         )
-        self._start(made)
 
     def paint(self, line: ArrayLike) -> None:
         """Add a trail.
@@ -109,9 +105,8 @@ class Trail(Explorer):
         line : array_like of shape (points, 2)
             Its corners, in metres. The cameras stand from 0 to 7000 m in both directions.
         """
-        with self._lock:
+        with self._change():
             self._strokes.append([(x, y) for x, y in points("line", line).tolist()])
-            self._refresh()
 
     def _ready_made(self, name: str) -> ipywidgets.Button:
         def choose() -> None:
@@ -121,8 +116,7 @@ class Trail(Explorer):
         return self._button(name, choose)
 
     def _brushed(self, gesture: Gesture) -> None:
-        west, south, east, north = self._mask.bounds
-        to = min(max(gesture.x, west), east), min(max(gesture.y, south), north)
+        to = tuple(gesture.within(self._mask.bounds).tolist())
         if gesture.drag:
             if not self._strokes or self._strokes[-1][-1] != self._brush:
                 self._strokes.append([self._brush])
@@ -133,7 +127,7 @@ class Trail(Explorer):
     def _refresh(self) -> None:
         lines = shapely.MultiLineString([[line[0], *line] for line in self._strokes])
         self.on_trail = np.asarray(shapely.dwithin(lines, shapely.points(self._cameras.xy), REACH))
-        effect, seed = (self.controls[name].value for name in ("effect", "seed"))
+        effect, seed = self._values("effect", "seed")
         wanted = np.append(self.on_trail, [effect, seed]).tobytes()
         if wanted != self._surveyed:  # Most steps of a drag reach no new camera.
             self._survey_again(np.where(self.on_trail, effect, 1), seed)

@@ -5,20 +5,18 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import contourpy
-import ipywidgets
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray
-from secr_widgets.engine.common.validation import InputError, choice, flag, integer, number
+from secr_widgets.engine.common.validation import InputError, choice
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.results.centres import centre_posterior, posterior_summary
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, RAMPS
-from secr_widgets.widgets.base import column, facts, labelled, row, slider
+from secr_widgets.widgets.base import facts, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers, markers, paths
-from secr_widgets.widgets.explorer import Explorer
-from secr_widgets.widgets.explorers.layout import chosen_controls
+from secr_widgets.widgets.explorers.base import Explorer
 
 MOST_OCCASIONS = 30
 
@@ -51,27 +49,19 @@ class Triangulation(Explorer):
         self._captures: list[str] = []
         for detector in captures:
             self._add(detector)
-        occasions = integer("occasions", occasions, 1, MOST_OCCASIONS)
-        made = {
-            "occasions": slider("Occasions (S)", occasions, 1, MOST_OCCASIONS),
-            "use_misses": labelled(
-                ipywidgets.Checkbox, "Use the misses", value=flag("use_misses", use_misses)
-            ),
-            "g0": slider("g0", number("g0", g0, 0.05, 0.9), 0.05, 0.9, 0.05),
-            "sigma": slider("σ (m)", number("sigma", sigma, 10, 40), 10, 40),
-        }
+        self._add_integer("occasions", "Occasions (S)", occasions, 1, MOST_OCCASIONS)
+        self._add_box("use_misses", "Use the misses", use_misses)
+        self._add_slider("g0", "g0", g0, 0.05, 0.9, 0.05)
+        self._add_slider("sigma", "σ (m)", sigma, 10, 40)
         self._canvas = Canvas()
         self._canvas.frame(
             self.mask.bounds,
             "Map of 16 detectors, shaded by where one animal's centre is likely to be.",
             hint="Click a detector to add a capture there.",
         )
-        self._canvas.on_gesture = self._clicked
-        self._facts = ipywidgets.HTML()
+        self._listen(self._canvas, self._clicked)
         buttons = row(self._button("Undo", self.undo), self._button("Clear", self.clear))
-        beside = column(chosen_controls(made, controls), buttons, self._facts, self._status_line)
-        self.children = (self._styles, row(self._canvas, beside))
-        self._start(made)
+        self._start(self._beside(self._canvas, self._chosen(controls), buttons, self._facts))
 
     @property
     def captures(self) -> tuple[str, ...]:
@@ -80,21 +70,18 @@ class Triangulation(Explorer):
 
     def capture(self, detector: str | int) -> None:
         """Add a capture at the detector with this ID, lengthening the survey if need be."""
-        with self._lock:
+        with self._change():
             self._add(detector)
-            self._refresh()
 
     def undo(self) -> None:
         """Take back the latest capture."""
-        with self._lock:
+        with self._change():
             del self._captures[-1:]
-            self._refresh()
 
     def clear(self) -> None:
         """Take back every capture."""
-        with self._lock:
+        with self._change():
             self._captures.clear()
-            self._refresh()
 
     def _add(self, detector: str | int) -> None:
         name = choice("detector", str(detector), self.detectors.ids)
@@ -103,10 +90,9 @@ class Triangulation(Explorer):
         self._captures.append(name)
 
     def _clicked(self, gesture: Gesture) -> None:
-        with self._guarded():
-            gaps = np.hypot(*(self.detectors.xy - (gesture.x, gesture.y)).T)
-            if gaps.min() < self.detectors.spacing / 3:
-                self.capture(self.detectors.ids[gaps.argmin()])
+        gaps = np.hypot(*(self.detectors.xy - (gesture.x, gesture.y)).T)
+        if gaps.min() < self.detectors.spacing / 3:
+            self.capture(self.detectors.ids[gaps.argmin()])
 
     def _outline(self, hectares: float) -> list[FloatArray]:
         """The contour of the posterior round the likeliest cells that make up this area."""
@@ -122,7 +108,7 @@ class Triangulation(Explorer):
         counts = np.array([tally[name] for name in self.detectors.ids])
         # A camera records an animal at most once an occasion.
         self.controls["occasions"].min = max(1, int(counts.max()))
-        occasions, use_misses, g0, sigma = (control.value for control in self.controls.values())
+        occasions, use_misses, g0, sigma = self._values()
         self.detection = Detection("HN", g0=g0, sigma=sigma)
         caught = np.arange(occasions) < counts[:, None]
         # To ignore a miss is to treat that detector as switched off on that occasion.

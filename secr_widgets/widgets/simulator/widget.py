@@ -232,7 +232,7 @@ class Simulator(App):
             self._status_line,
             *self._panels.boxes[-1:],
         )
-        self.children = (self._styles, row(self.canvas, side), row(*self._panels.boxes[:-1]))
+        self._show(row(self.canvas, side), row(*self._panels.boxes[:-1]))
 
     @property
     def _rules(self) -> tuple[object, ...]:
