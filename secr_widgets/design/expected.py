@@ -8,7 +8,7 @@ from secr_widgets.engine.common.arrays import FloatArray, blocks, distinct_rows
 from secr_widgets.engine.common.display import facts_html, figure
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.detection.esa import hazards
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def counts_by_centre(
         h = hazards(detectors, detection, centres[block])  # (detectors, cells)
         by_detector = effort.sum(axis=1)[:, None] * h
         total_hazard = by_detector.sum(axis=0)
-        p = -np.expm1(-total_hazard)
+        p = to_probability(total_hazard)
         detections = sum(
             times * _detections_per_occasion(detectors, u[:, None] * h)
             for u, times in zip(patterns, np.bincount(pattern), strict=True)
@@ -54,5 +54,5 @@ def counts_by_centre(
 
 def _detections_per_occasion(detectors: Detectors, h: FloatArray) -> FloatArray:
     if detectors.exclusive:
-        return np.asarray(-np.expm1(-h.sum(axis=0)))
-    return np.asarray((-np.expm1(-h) if detectors.detector == "proximity" else h).sum(axis=0))
+        return np.asarray(to_probability(h.sum(axis=0)))
+    return np.asarray((to_probability(h) if detectors.detector == "proximity" else h).sum(axis=0))

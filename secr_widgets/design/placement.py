@@ -14,7 +14,7 @@ from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_row
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.detection.esa import hazards
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 
 MOST_PAIRS = 30_000_000
 WORK, MOST_STEPS = 2e10, 3000
@@ -51,7 +51,7 @@ class Sites:
         for u, times in () if candidates.exclusive else zip(patterns, self.times, strict=True):
             each = u[:, None] * h
             self.detections += (
-                times * (each if candidates.detector == "count" else -np.expm1(-each)) @ animals
+                times * (each if candidates.detector == "count" else to_probability(each)) @ animals
             )
 
     def swaps(self, chosen: IntArray) -> FloatArray:
@@ -67,7 +67,7 @@ class _Exposure:
     """The `hazard` of each site for each cell, over some stretch of time."""
 
     def __init__(self, hazard: FloatArray, animals: FloatArray) -> None:
-        self.hazard, self.animals, self.hit = hazard, animals, -np.expm1(-hazard).T
+        self.hazard, self.animals, self.hit = hazard, animals, to_probability(hazard).T
 
     def found(self, chosen: IntArray) -> FloatArray:
         """The animals that would be detected in that time, after each swap."""

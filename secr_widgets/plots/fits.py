@@ -10,7 +10,7 @@ from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import percent
 from secr_widgets.engine.data.survey import parameter_units
-from secr_widgets.engine.detection.functions import ALMOST_CERTAIN
+from secr_widgets.engine.detection.functions import to_hazard
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.plots.curves import detection_curve
@@ -41,7 +41,7 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     band = fit.detection_band(np.linspace(0, farthest, 100))
     ax.set_ylabel(f"Probability of detection {parameter_units(fit.survey)['lambda0']}")
     if searched:  # A search has no detector at a distance: the curve is only the shape of a range.
-        band = band.clip(upper=ALMOST_CERTAIN).map(lambda probability: -np.log1p(-probability))
+        band = band.map(to_hazard)
         ax.set_ylabel("Intensity of cues, with its peak at λ0")
     ax.fill_between(band.index, band["lcl"], band["ucl"], color=DETECTOR, alpha=0.2, lw=0)
     ax.autoscale(axis="y")

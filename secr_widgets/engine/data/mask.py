@@ -22,6 +22,7 @@ from secr_widgets.engine.common.arrays import (
 )
 from secr_widgets.engine.common.display import Axes, FilePath, RCall, facts_html
 from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
+from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.common.validation import (
     DataWarning,
     InputError,
@@ -49,6 +50,7 @@ class MapSource:
     """The base of `Layer`, by which a mask knows that a covariate is to be read from a map."""
 
 
+@hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Mask:
     """Square cells, `spacing` metres wide, centred on `xy`. `covariates` has a row a cell.

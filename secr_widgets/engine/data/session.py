@@ -9,12 +9,14 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, frozen
 from secr_widgets.engine.common.display import counted, listed
+from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.common.validation import InputError, points
 from secr_widgets.engine.data.calendar import Calendar
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.import_log import ImportLog
 
 
+@hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Session:
     """The detections of one closed population on one array.

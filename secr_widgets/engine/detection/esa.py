@@ -8,7 +8,7 @@ from secr_widgets.engine.common.validation import instance, integer, points
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.detection.cues import finite_total
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.engine.detection.overlap import Overlap
 
 
@@ -55,7 +55,7 @@ def detection_probability(
     total_hazard = np.zeros(len(xy))
     for block in blocks(len(xy), len(detectors)):
         total_hazard[block] = np.einsum("k,kx->x", effort, hazards(detectors, detection, xy[block]))
-    return -np.expm1(-total_hazard)
+    return to_probability(total_hazard)
 
 
 def effective_sampling_area(

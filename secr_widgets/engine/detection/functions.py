@@ -38,6 +38,16 @@ ALMOST_CERTAIN = 1 - 1e-15
 """Certain detection has an infinite hazard, so probabilities stop just short of it."""
 
 
+def to_hazard(probability: FloatArray) -> FloatArray:
+    """Convert a probability of detection g to a hazard, h = -log(1 - g)."""
+    return -np.log1p(-np.minimum(probability, ALMOST_CERTAIN))
+
+
+def to_probability(hazard: FloatArray) -> FloatArray:
+    """Convert a hazard h to the probability of at least one encounter, g = 1 - exp(-h)."""
+    return -np.expm1(-hazard)
+
+
 def shape(
     detectfn: str, d: FloatArray, sigma: float | FloatArray, extra: float = 0.0
 ) -> FloatArray:
@@ -135,11 +145,11 @@ class Detection:
 
     def as_hazard(self, curve: FloatArray) -> FloatArray:
         """The hazard, given the intercept times k(d)."""
-        return curve if self.g0 is None else -np.log1p(-np.minimum(curve, ALMOST_CERTAIN))
+        return curve if self.g0 is None else to_hazard(curve)
 
     def probability(self, distance: ArrayLike) -> FloatArray:
         """Probability of detection on one occasion by a lone detector `distance` metres away."""
-        return -np.expm1(-self.hazard(distance))
+        return to_probability(self.hazard(distance))
 
     def plot(
         self, *, hazard: bool = False, max_distance: float | None = None, ax: "Axes | None" = None

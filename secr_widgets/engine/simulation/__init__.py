@@ -1,5 +1,6 @@
 """Made-up populations and surveys of them.
 
-Read `simulate.py` first: it places a `population`, then draws detections by `sampling` (or, for a
-search, `cue_sampling`). `live.py` does the same an occasion at a time, for the simulator.
+Read `simulate.py` first: it places a `population`, and gives the hazards to the loop in
+`occasions.py`. That draws detections by `sampling` (or, for a search, `cue_sampling`). `live.py`
+is the simulator's survey, whose detectors and settings can change between any two occasions.
 """

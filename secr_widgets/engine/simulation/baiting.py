@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.engine.simulation.sampling import draw_detections
+from secr_widgets.engine.simulation.occasions import History, simulate_occasions
 
 
 def baited_session(
@@ -21,10 +21,11 @@ def baited_session(
 ) -> Session:
     """Each detector's hazard is multiplied by its `appeal`, and by `trap_response` (bk)."""
     naive = hazards(detectors, detection, centres) * np.reshape(appeal, (-1, 1))
-    hazard, found = naive.copy(), []
-    for occasion, effort in enumerate(detectors.effort(occasions).T):
-        rows = draw_detections(hazard, effort[:, None], detectors.detector, rng)
-        met = rows[:, 2], rows[:, 0]
-        hazard[met] = trap_response * naive[met]
-        found.append(rows + np.array([0, occasion, 0]))
-    return simulated_session(detectors, occasions, np.vstack(found))
+    returning, h = trap_response * naive, naive.copy()
+
+    def hazard(_: IntArray, history: History) -> FloatArray:
+        np.copyto(h, returning, where=history.Bk)  # Once changed, a hazard stays so.
+        return h
+
+    rows, _ = simulate_occasions(detectors, occasions, History(*naive.shape), rng, hazard)
+    return simulated_session(detectors, occasions, rows)

@@ -7,7 +7,7 @@ from secr_widgets.engine.common.arrays import FloatArray, IntArray, blocks
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.detection import cues
 from secr_widgets.engine.detection.functions import Detection, shape
-from secr_widgets.engine.simulation.sampling import draw_detections, first_of_each
+from secr_widgets.engine.simulation.sampling import Found, draw_detections, first_of_each, stacked
 
 
 def draw_cues(
@@ -16,19 +16,24 @@ def draw_cues(
     centres: FloatArray,
     effort: FloatArray,
     rng: np.random.Generator,
-) -> tuple[IntArray, FloatArray]:
+) -> Found:
     """Rows of (animal, occasion, shape) in order of time, and where each cue was."""
     lambda0, *scales = detection.parameters.values()
     total = cues.finite_total(detection.detectfn, detectors.planar, *scales)
     if not len(centres):
-        return np.zeros((0, 3), dtype=np.intp), np.zeros((0, 2))
+        return stacked([])
     if detectors.planar:
         rows, xy = _in_polygons(detectors, detection, centres, lambda0 * effort, total, rng)
     else:
         rows, xy = _on_transects(detectors, detection, centres, lambda0 * effort / total, rng)
-    order = np.lexsort((rng.random(len(rows)), rows[:, 1]))
+    return in_order(detectors, rows, xy, np.lexsort((rng.random(len(rows)), rows[:, 1])))
+
+
+def in_order(detectors: Detectors, rows: IntArray, xy: FloatArray, order: IntArray) -> Found:
+    """Put cues in an order of time. An exclusive search keeps an animal's first per occasion."""
     if detectors.exclusive:
-        order = order[first_of_each(rows[order, 1] * len(centres) + rows[order, 0])]
+        animal, occasion, _ = rows[order].T
+        order = order[first_of_each(occasion * (animal.max(initial=0) + 1) + animal)]
     return rows[order], xy[order]
 
 
@@ -39,7 +44,7 @@ def _in_polygons(
     rate: FloatArray,
     total: float,
     rng: np.random.Generator,
-) -> tuple[IntArray, FloatArray]:
+) -> Found:
     """Drop cues anywhere at the highest rate, then keep each as its own shape's effort allows."""
     highest = rate.max(axis=0, keepdims=True)
     animal, occasion, _ = draw_detections(np.ones((1, len(centres))), highest, "count", rng).T
@@ -62,11 +67,11 @@ def _on_transects(
     centres: FloatArray,
     rate: FloatArray,
     rng: np.random.Generator,
-) -> tuple[IntArray, FloatArray]:
+) -> Found:
     """Drop cues evenly along each segment at its highest intensity, then thin them to its own."""
     edges, detectfn = detectors.edges, detection.detectfn
     _, *scales = detection.parameters.values()
-    rows, places = [], []
+    found = []
     for block in blocks(len(centres), len(edges.length)):
         edge, animal, (p, first, last) = edges.seen_from(
             centres[block], cues.cutoff(detectfn, tuple(scales))
@@ -79,6 +84,6 @@ def _on_transects(
         xy = edges.start[edge] + edges.direction[edge] * rng.uniform(0, edges.length[edge])[:, None]
         k = shape(detectfn, np.hypot(*(xy - centres[block][animal]).T), *scales)
         kept = rng.random(len(k)) * peak[edge, animal] < k
-        rows.append(np.column_stack([animal + block.start, occasion, edges.owner[edge]])[kept])
-        places.append(xy[kept])
-    return np.vstack(rows), np.vstack(places)
+        rows = np.column_stack([animal + block.start, occasion, edges.owner[edge]])
+        found.append((rows[kept], xy[kept]))
+    return stacked(found)

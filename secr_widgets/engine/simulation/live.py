@@ -23,7 +23,7 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import animal_name, simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import hazards
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.engine.simulation.arena import Arena
 from secr_widgets.engine.simulation.deployment import Deployment
 from secr_widgets.engine.simulation.readout import Readout
@@ -153,7 +153,7 @@ class LiveSurvey:
             self._caught[found[:, 0]] = True
             # Each occasion adds its own hazard, so a later change never rewrites the past.
             self._cumulative_hazard += at_cells
-            esa = -np.expm1(-self._cumulative_hazard).sum() * self.mask.cell_area / HA_PER_KM2
+            esa = to_probability(self._cumulative_hazard).sum() * self.mask.cell_area / HA_PER_KM2
             self._history.extend([self._caught.sum(), len(self._detections) // 3, esa])
         while self.target_occasions < self.occasion:
             self.extend()

@@ -4,12 +4,18 @@ Animals meet detectors at random moments, at a rate given by the hazard. The det
 only in which of those encounters they record.
 """
 
+from collections.abc import Iterable
+from typing import TypeAlias
+
 import numpy as np
 
 from secr_widgets.engine.common.arrays import FloatArray, IntArray
 from secr_widgets.engine.common.limits import within_limit
+from secr_widgets.engine.detection.functions import to_probability
 
 MAX_ENCOUNTERS = 5_000_000
+Found: TypeAlias = tuple[IntArray, FloatArray]
+"""Detections as rows of (animal, occasion, detector), and the x and y of each."""
 
 
 def draw_detections(
@@ -32,6 +38,25 @@ def draw_detections(
             return encounters[_first_come(animal_day, occasion * n_detectors + detector)]
         case _:
             return encounters
+
+
+def draw_binomial(
+    hazard: FloatArray, effort: FloatArray, trials: int | str, rng: np.random.Generator
+) -> IntArray:
+    """Draw one occasion's binomial counts. With `trials="usage"`, effort is the number of them."""
+    if isinstance(trials, str):
+        counts = rng.binomial(effort.astype(int), to_probability(hazard))
+    else:
+        counts = rng.binomial(trials, to_probability(effort * hazard))
+    detector, animal = np.nonzero(counts)
+    rows = np.column_stack([animal, np.zeros_like(animal), detector])
+    return np.repeat(rows, counts[detector, animal], axis=0)
+
+
+def stacked(parts: Iterable[Found]) -> Found:
+    """Join several lots of detections, or none, end to end."""
+    rows, xy = zip((np.zeros((0, 3), dtype=np.intp), np.zeros((0, 2))), *parts, strict=True)
+    return np.concatenate(rows), np.concatenate(xy)
 
 
 def _encounters(hazard: FloatArray, effort: FloatArray, rng: np.random.Generator) -> IntArray:

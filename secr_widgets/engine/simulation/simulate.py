@@ -19,14 +19,14 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, make_mask
-from secr_widgets.engine.data.session import simulated_session
+from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.cues import require_hazard
-from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.cue_sampling import draw_cues
+from secr_widgets.engine.simulation.occasions import History, simulate_occasions
 from secr_widgets.engine.simulation.population import simulate_population
-from secr_widgets.engine.simulation.sampling import draw_detections
+from secr_widgets.engine.simulation.sampling import Found, stacked
 from secr_widgets.engine.simulation.variation import ALIKE, Traits, Variation
 
 
@@ -56,7 +56,7 @@ def simulate_survey(
     instance("detection", detection, Detection)
     instance("variation", variation, Variation)
     occasions = integer("occasions", occasions, 1, MAX_OCCASIONS)
-    effort = instance("detectors", detectors, Detectors).effort(occasions)
+    instance("detectors", detectors, Detectors).effort(occasions)  # Any usage must match.
     extents = {"centres": centres, "mask": mask, "buffer": buffer}
     used, *unused = [name for name, value in extents.items() if value is not None] or [""]
     if unused:
@@ -76,58 +76,38 @@ def simulate_survey(
         xy = simulate_population(mask, density, seed=rng)
     else:
         raise InputError("Give either density (animals per hectare) or centres, and not both.")
-    if variation == ALIKE:
-        session = simulated_session(
-            detectors, occasions, *_draw(detectors, detection, xy, effort, rng)
-        )
-    else:
-        traits = variation.draw(len(xy), rng)
-        found = _draw_varied(detectors, detection, xy, traits, effort, rng)
-        session = simulated_session(detectors, occasions, *found, traits.second)
-    return Survey((session,))
+    return Survey((_session(detectors, detection, occasions, xy, variation, rng),))
 
 
-def _draw(
+def _session(
     detectors: Detectors,
     detection: Detection,
+    occasions: int,
     centres: FloatArray,
-    effort: FloatArray,
+    variation: Variation,
     rng: np.random.Generator,
-) -> tuple[IntArray, FloatArray]:
-    """Rows of (animal, occasion, detector) in order of time, and where each detection was."""
-    if detectors.searched:
-        return draw_cues(detectors, detection, centres, effort, rng)
-    rows = draw_detections(hazards(detectors, detection, centres), effort, detectors.detector, rng)
-    return rows, detectors.xy[rows[:, 2]]
+) -> Session:
+    """Survey animals with these centres, each with its own traits if there is any variation."""
+    traits = None if variation == ALIKE else variation.draw(len(centres), rng)
+    distance = distances(detectors.xy, centres)
 
+    def hazard(_: IntArray, history: History) -> FloatArray:
+        if traits is None:
+            return detection.hazard(distance)
+        return traits.after(history.b).hazard(detection, distance)
 
-def _draw_varied(
-    detectors: Detectors,
-    detection: Detection,
-    centres: FloatArray,
-    traits: Traits,
-    effort: FloatArray,
-    rng: np.random.Generator,
-) -> tuple[IntArray, FloatArray]:
-    """The same for animals with traits: one occasion at a time, if a capture changes them."""
-    occasions = np.arange(effort.shape[1])
-    caught = np.zeros(len(centres), dtype=bool)
-    all_rows, places = [np.zeros((0, 3), dtype=np.intp)], [np.zeros((0, 2))]
-    for spell in [occasions] if traits.trap_response == 1 else occasions[:, None]:
-        now = traits.after(caught)
-        if detectors.searched:
-            found = _cues_by_kind(detectors, detection, centres, now, effort[:, spell], rng)
-        else:
-            hazard = now.hazard(detection, distances(detectors.xy, centres))
-            rows = draw_detections(hazard, effort[:, spell], detectors.detector, rng)
-            found = iter([(rows, detectors.xy[rows[:, 2]])])
-        for rows, xy in found:
-            rows[:, 1] += spell[0]
-            caught[rows[:, 0]] = True
-            all_rows.append(rows)
-            places.append(xy)
-    order = np.argsort(np.vstack(all_rows)[:, 1], kind="stable")
-    return np.vstack(all_rows)[order], np.vstack(places)[order]
+    def search(now: IntArray, history: History) -> Found:
+        effort = detectors.effort(occasions)[:, now]
+        if traits is None:
+            return draw_cues(detectors, detection, centres, effort, rng)
+        own = traits.after(history.b)
+        return stacked(_cues_by_kind(detectors, detection, centres, own, effort, rng))
+
+    history, stepwise = History(*distance.shape), variation.trap_response != 1
+    found = simulate_occasions(
+        detectors, occasions, history, rng, hazard, search, stepwise=stepwise
+    )
+    return simulated_session(detectors, occasions, *found, traits.second if traits else None)
 
 
 def _cues_by_kind(
@@ -137,7 +117,8 @@ def _cues_by_kind(
     traits: Traits,
     effort: FloatArray,
     rng: np.random.Generator,
-) -> Iterator[tuple[IntArray, FloatArray]]:
+) -> Iterator[Found]:
+    """Draw cues for each set of animals that have the same λ0 and σ."""
     require_hazard(detection.detectfn)
     own = np.column_stack([traits.intercepts(detection), detection.sigma * traits.sigma])
     for lambda0, sigma in np.unique(own, axis=0):

@@ -9,7 +9,7 @@ import numpy as np
 from secr_widgets.engine.common.arrays import FloatArray, distances
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.inference.bayes.priors import Priors
 
 LEAP = 0.05
@@ -56,7 +56,7 @@ class Chain:
             if data.detectors.exclusive:
                 load = np.einsum("jk,kj->j", h[data.animal], self.effort[:, data.occasion])
             load = np.maximum(load, 1e-300)
-            term += load + np.log(-np.expm1(-load) / load)  # log(expm1(load) / load)
+            term += load + np.log(to_probability(load) / load)  # log(expm1(load) / load)
         log_p[:n] += np.bincount(data.animal, term)
         return np.asarray(log_p)
 

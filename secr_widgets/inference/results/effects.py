@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError, suggestion
+from secr_widgets.engine.detection.functions import to_probability
 from secr_widgets.inference.likelihood.hazards import point_hazards
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, inverse_logit, z_for
@@ -96,5 +97,5 @@ def detection_band(estimator: Estimator, distance: ArrayLike) -> pd.DataFrame:
     se = np.array([estimator.density.se(LinkValue(0, slope @ matrix)) for slope in slopes.T])
     margin = z_for(estimator.density.level) * se
     limits = np.column_stack([log_h, log_h - margin, log_h + margin])
-    chances = -np.expm1(-np.exp(np.minimum(limits, 10)))
+    chances = to_probability(np.exp(np.minimum(limits, 10)))
     return pd.DataFrame(chances, pd.Index(d, name="distance"), ["estimate", "lcl", "ucl"])

@@ -8,7 +8,7 @@ from secr_widgets.engine.common.validation import InputError, instance
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import effective_sampling_area, hazards
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 
 
 def capture_pairs(survey: Survey, detection: Detection, mask: Mask) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def capture_pairs(survey: Survey, detection: Detection, mask: Mask) -> pd.DataFr
     esa = effective_sampling_area(
         detectors, detection, instance("mask", mask, Mask), session.occasions
     )
-    g, nights = -np.expm1(-hazards(detectors, detection, mask.xy)), session.effort.sum(axis=1)
+    g, nights = to_probability(hazards(detectors, detection, mask.xy)), session.effort.sum(axis=1)
     chances = np.outer(nights, nights) - np.diag(nights)  # A capture is no pair with itself.
     expected = session.n_animals / esa * mask.cell_area * chances * (g @ g.T)
     y = np.zeros((session.n_animals, len(detectors)))

@@ -17,10 +17,11 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, Detection, shape
-from secr_widgets.engine.simulation.cue_sampling import draw_cues
+from secr_widgets.engine.detection.functions import Detection, shape, to_hazard
+from secr_widgets.engine.simulation.cue_sampling import draw_cues, in_order
+from secr_widgets.engine.simulation.occasions import History, simulate_occasions
 from secr_widgets.engine.simulation.population import simulate_population
-from secr_widgets.engine.simulation.sampling import draw_detections, first_of_each
+from secr_widgets.engine.simulation.sampling import Found, first_of_each, stacked
 from secr_widgets.inference.model.exposure import BIT, STATES
 from secr_widgets.inference.model.links import inverse_logit
 from secr_widgets.inference.results.density import Density
@@ -38,7 +39,7 @@ class Drawn(NamedTuple):
 
 
 class FittedSimulator:
-    """What every simulated survey needs. Unless `competing`, traps are multi-catch."""
+    """Simulates surveys from a fit. Unless `competing`, single-catch traps act as multi-catch."""
 
     def __init__(self, survey: Survey, density: Density, competing: bool = True) -> None:
         if not density.optimum.converged:
@@ -102,7 +103,11 @@ class FittedSimulator:
 
 
 class _Stratum:
-    """One population. `_links` has the detection parameters of every case that could arise."""
+    """Simulates one population: a session, or one group in it.
+
+    `_links` holds the detection parameters, on their link scales, of every case that could arise.
+    A case is a kind of animal, a state of its behavioural responses, and a detector on an occasion.
+    """
 
     def __init__(self, density: Density, at: int, shares: FloatArray, competing: bool) -> None:
         model, beta = density.model, density.optimum.beta
@@ -115,12 +120,10 @@ class _Stratum:
         self._kinds = shares / shares.sum() if shares.any() else np.ones(len(shares)) / len(shares)
         self._second = float(inverse_logit(matrices.mix(beta)[0])) if matrices.mix else 0
         self._spreads = np.array([model.spread(name) @ beta for name in model.parameters])
-        self._bits = sum(bit for name, bit in BIT.items() if model.having(name))
-        states = np.unique(np.arange(STATES) & self._bits)
-        self._slots, self._state = (
-            own.exposure.slots,
-            np.searchsorted(states, np.arange(STATES) & self._bits),
-        )
+        self._responses = [name for name in BIT if model.having(name)]
+        used = np.arange(STATES) & sum(BIT[name] for name in self._responses)
+        states, self._state = np.unique(used, return_inverse=True)
+        self._slots = own.exposure.slots
         self._shape = len(shares), len(states), len(self._slots.detector)
         kind, state, slot = np.indices(self._shape).reshape(3, -1)
         by_class, offset, _, index = model.detection(
@@ -128,82 +131,67 @@ class _Stratum:
         )
         self._links = (np.array(by_class) @ beta + offset)[:, index].swapaxes(0, 1)
         # Animals are removed at the rate at which they were on each occasion.
-        seen = np.bincount(
-            np.unique([session.occasion, session.animal], axis=1)[0], None, session.occasions
-        )
-        self._removal = np.bincount(session.last_at_risk, session.removed, len(seen)) / np.maximum(
-            seen, 1
-        )
+        seen_on, _ = np.unique([session.occasion, session.animal], axis=1)
+        removed = np.bincount(session.last_at_risk, session.removed, session.occasions)
+        self._removal = removed / np.maximum(np.bincount(seen_on, None, session.occasions), 1)
         timed = any(variable.axis in ("occasion", "varying") for variable in own.variables)
-        self._stepwise = bool(self._bits or timed or model.trials or session.removed.any())
-        self._type = (
-            session.detectors.detector
-            if competing
-            else session.detectors.detector.replace("single", "multi")
-        )
-        self._open = replace(session.detectors, detector=self._type.rstrip("X"))
+        self._stepwise = bool(self._responses or timed or model.trials or session.removed.any())
+        # An exclusive search is drawn as an ordinary one, and then thinned in `_cues`.
+        drawn_as = session.detectors.detector.removesuffix("X")
+        drawn_as = "multi" if drawn_as == "single" and not competing else drawn_as
+        self._detectors = replace(session.detectors, detector=drawn_as)
 
     def draw(self, rng: np.random.Generator) -> Drawn:
         session, fixed = self._own.session, self._model.distribution == "binomial"
         centres = simulate_population(self._own.mask, self._density, fixed=fixed, seed=rng)
         size, d = len(centres), distances(session.detectors.xy, centres)  # (detectors, animals)
-        kind, second = (
-            rng.choice(len(self._kinds), size, p=self._kinds),
-            1 * (rng.random(size) < self._second),
+        kind = rng.choice(len(self._kinds), size, p=self._kinds)
+        second = (rng.random(size) < self._second).astype(np.intp)
+        individual = self._spreads[:, None] * rng.standard_normal((len(self._spreads), size))
+        # For each detector and animal: its case in `_links`, its parameters and its hazard.
+        case, links = np.full(d.shape, -1), np.zeros((len(individual), *d.shape))
+        h = np.zeros(d.shape)
+
+        def update(now: IntArray, history: History) -> tuple[IntArray, IntArray]:
+            """Bring `links` up to date, and return the detectors and animals that changed."""
+            state = self._state[sum(BIT[name] * getattr(history, name) for name in self._responses)]
+            slot = self._slots.index[:, now].max(axis=1)[:, None]
+            new = (kind * self._shape[1] + state) * self._shape[2] + slot
+            k, i = np.nonzero((new != case) & session.effort[:, now].any(axis=1, keepdims=True))
+            case[k, i] = new[k, i]
+            links[:, k, i] = self._links[:, second[i], case[k, i]] + individual[:, i]
+            return k, i
+
+        def hazard(now: IntArray, history: History) -> FloatArray:
+            k, i = update(now, history)
+            h[k, i] = self._hazard(links[:, k, i], d[k, i])
+            return h * ~history.removed
+
+        def search(now: IntArray, history: History) -> Found:
+            update(now, history)
+            present = np.flatnonzero(~history.removed)
+            return self._cues(links, centres, present, session.effort[:, now], rng)
+
+        history = History(*d.shape)
+        rows, xy = simulate_occasions(
+            self._detectors,
+            session.occasions,
+            history,
+            rng,
+            hazard,
+            search,
+            stepwise=self._stepwise,
+            trials=self._model.trials,
+            removal=self._removal,
         )
-        own = self._spreads[:, None] * rng.standard_normal((len(self._spreads), size))
-        state, removed = np.zeros(d.shape, dtype=np.intp), np.zeros(size, dtype=bool)
-        case, links, hazard = (
-            np.full(d.shape, -1),
-            np.zeros((len(own), *d.shape)),
-            np.zeros(d.shape),
-        )
-        found = []
-        for spell in np.arange(session.occasions).reshape(
-            session.occasions if self._stepwise else 1, -1
-        ):
-            slot = self._slots.index[:, spell].max(axis=1)[:, None]
-            now = (kind * self._shape[1] + self._state[state]) * self._shape[2] + slot
-            k, i = np.nonzero((now != case) & session.effort[:, spell].any(axis=1, keepdims=True))
-            case[k, i] = now[k, i]
-            links[:, k, i] = self._links[:, second[i], case[k, i]] + own[:, i]
-            if session.detectors.searched:
-                rows, xy = self._cues(
-                    links, centres, np.flatnonzero(~removed), session.effort[:, spell], rng
-                )
-            else:
-                hazard[k, i] = self._hazard(links[:, k, i], d[k, i])
-                rows = self._detections(hazard * ~removed, session.effort[:, spell], rng)
-                xy = session.detectors.xy[rows[:, 2]]
-            rows[:, 1] += spell[0]
-            found.append((rows, xy))
-            seen = np.unique(rows[:, 0])
-            removed[seen] = rng.random(len(seen)) < self._removal[spell[0]]
-            state &= BIT["b"] + BIT["bk"]
-            state[:, seen] |= BIT["b"] + BIT["B"]
-            state[rows[:, 2], rows[:, 0]] |= BIT["bk"] + BIT["Bk"]
-        rows, xy = (np.vstack(column) for column in zip(*found, strict=True))
-        return Drawn(rows, xy, removed, np.full(size, self._at), kind, second)
+        return Drawn(rows, xy, history.removed, np.full(size, self._at), kind, second)
 
     def _hazard(self, links: FloatArray, d: FloatArray) -> FloatArray:
+        """Give the hazard at distances `d`, from detection parameters on their link scales."""
         k = shape(self._model.detectfn, d, *np.exp(links[1:]))
         if self._model.parameters[0] == "lambda0":
             return np.asarray(np.exp(links[0]) * k)
-        return -np.log1p(-np.minimum(inverse_logit(links[0]) * k, ALMOST_CERTAIN))
-
-    def _detections(
-        self, hazard: FloatArray, effort: FloatArray, rng: np.random.Generator
-    ) -> IntArray:
-        if not (trials := self._model.trials):
-            return draw_detections(hazard, effort, self._type, rng)
-        tries, load = (
-            (effort.astype(int), hazard) if isinstance(trials, str) else (trials, effort * hazard)
-        )
-        counts = rng.binomial(tries, -np.expm1(-load))
-        detector, animal = np.nonzero(counts)
-        return np.repeat(
-            np.column_stack([animal, 0 * animal, detector]), counts[detector, animal], axis=0
-        )
+        return to_hazard(inverse_logit(links[0]) * k)
 
     def _cues(
         self,
@@ -212,9 +200,9 @@ class _Stratum:
         present: IntArray,
         effort: FloatArray,
         rng: np.random.Generator,
-    ) -> tuple[IntArray, FloatArray]:
-        """Animals that are alike are done together, for one width of range at a time."""
-        model, found = self._model, [(np.zeros((0, 3), dtype=np.intp), np.zeros((0, 2)))]
+    ) -> Found:
+        """Draw the cues of a search, taking together the animals whose parameters are equal."""
+        model, found = self._model, []
         examples, alike = distinct_rows(links.transpose(2, 0, 1)[present])
         for number, example in enumerate(present[examples]):
             animals, values = present[alike == number], np.exp(links[:, :, example])
@@ -223,11 +211,8 @@ class _Stratum:
                     model.detectfn, **dict(zip(model.parameters, (1, *scales), strict=True))
                 )
                 rate = effort * (values[0] * (scales == values[1:].T).all(axis=1))[:, None]
-                rows, xy = draw_cues(self._open, unit, centres[animals], rate, rng)
+                rows, xy = draw_cues(self._detectors, unit, centres[animals], rate, rng)
                 rows[:, 0] = animals[rows[:, 0]]
                 found.append((rows, xy))
-        rows, xy = (np.vstack(column) for column in zip(*found, strict=True))
-        order = rng.permutation(len(rows))
-        if self._own.session.detectors.exclusive:
-            order = order[first_of_each(rows[order, 1] * len(centres) + rows[order, 0])]
-        return rows[order], xy[order]
+        rows, xy = stacked(found)
+        return in_order(self._own.session.detectors, rows, xy, rng.permutation(len(rows)))

@@ -15,7 +15,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.session import simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import hazards
-from secr_widgets.engine.detection.functions import Detection
+from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, LAND, MODEL, MUTED, TRUTH
@@ -149,7 +149,7 @@ class Trail(Explorer):
         rows = np.argwhere(self._detected)[:, [2, 0, 1]]
         cameras = replace(self._cameras, covariates=kinds)
         self.survey = Survey((simulated_session(cameras, OCCASIONS, rows),))
-        p = -np.expm1(-OCCASIONS * self._hazards(factor, self._mask.xy).sum(axis=0))
+        p = to_probability(OCCASIONS * self._hazards(factor, self._mask.xy).sum(axis=0))
         self.true_esa = float(p.mean() * self._mask.area)
         self._map.shade(self._mask, p, "True p(x), 0 to 1")
 
