@@ -1,5 +1,7 @@
 """Published surveys, which are downloaded once, and simulated field records to practise on."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -38,7 +40,16 @@ _TIMEOUT = 4
 
 
 class Unavailable(OSError):
-    """A data set could not be had. The message says why."""
+    """The error that `load` raises if it cannot get a data set. The message says why.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> try:
+    ...     hares = sw.datasets.load("hares")
+    ... except sw.datasets.Unavailable:
+    ...     hares = None  # There may be no internet connection.
+    """
 
 
 @dataclass(frozen=True)
@@ -51,7 +62,7 @@ class _Source:
 
 @dataclass(frozen=True)
 class _Study(_Source):
-    """A study in one of secr's formats, and how to imitate it."""
+    """A study in one of secr's formats, and how to simulate one like it."""
 
     design: Detectors
     occasions: int
@@ -163,6 +174,7 @@ def load(name: str) -> Survey:
     Returns
     -------
     Survey
+        The published detections and their detectors.
 
     Raises
     ------
@@ -171,10 +183,10 @@ def load(name: str) -> Survey:
 
     Examples
     --------
-    >>> try:
-    ...     hares = load("hares")
-    ... except Unavailable:
-    ...     hares = None
+    >>> import secr_widgets as sw
+    >>> hares = sw.datasets.load("hares")  # doctest: +SKIP
+    >>> hares.n_animals  # doctest: +SKIP
+    68
     """
     name = choice("name", name, _STUDIES)
     study = _STUDIES[name]
@@ -201,7 +213,8 @@ def load_or_simulate(name: str, *, seed: Seed = 1) -> Survey:
 
     Examples
     --------
-    >>> load_or_simulate("hares").session().occasions
+    >>> import secr_widgets as sw
+    >>> sw.datasets.load_or_simulate("hares").session().occasions
     6
     """
     name = choice("name", name, _STUDIES)
@@ -235,9 +248,8 @@ def neon_study(folder: FilePath, *, seed: Seed = 1) -> neon.NeonStudy:
 
     Examples
     --------
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     neon_study(folder).nights.name.endswith("mam_pertrapnight.csv")
+    >>> import secr_widgets as sw
+    >>> sw.datasets.neon_study("neon").nights.name.endswith("mam_pertrapnight.csv")
     True
     """
     rng = generator(seed)

@@ -1,4 +1,8 @@
-"""Matplotlib functions. Each takes an optional `ax` and returns it."""
+"""Plots of detectors, surveys, fits and designs, drawn with matplotlib.
+
+Each function draws on a new figure, or on the axes that you give as `ax`. It returns the axes, so
+that you can change the labels or add to the picture.
+"""
 
 from secr_widgets.plots.alternatives import show
 from secr_widgets.plots.calendar import effort_calendar

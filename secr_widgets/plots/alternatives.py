@@ -1,5 +1,7 @@
 """Plots in words, for those who cannot see them."""
 
+from __future__ import annotations
+
 from base64 import b64encode
 from collections.abc import Callable
 from html import escape
@@ -28,10 +30,22 @@ def describe(figure: Figure) -> str:
 
 
 def show(description: str = "") -> None:
-    """Like `pyplot.show`, but in a notebook each figure gets a text alternative.
+    """Show the open figures, each with a text alternative for a screen reader.
 
-    That is `description`, if given, followed by what can be read off the figure. The picture has a
-    clear background and grey text, to suit a light page or a dark one.
+    Use it in place of `pyplot.show`. In a notebook, each picture gets a clear background and grey
+    text, to suit a light page or a dark one. Its text alternative gives the title, the axes, and
+    where each curve starts, peaks and ends. Outside a notebook, this simply calls `pyplot.show`.
+
+    Parameters
+    ----------
+    description : str, default ""
+        Your own words about the figure, which start the text alternative.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> ax = sw.plots.detection_curve(sw.Detection(g0=0.2, sigma=20))
+    >>> sw.plots.show("Detection is rare beyond 60 m.")  # doctest: +SKIP
     """
     from IPython.core.getipython import get_ipython
     from IPython.display import publish_display_data

@@ -1,5 +1,7 @@
 """When each detector was working, and when it detected something."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib import dates
@@ -29,13 +31,22 @@ def effort_calendar(survey: Survey, *, session: str | None = None, ax: Axes | No
         The survey to draw.
     session : str, optional
         The name of the session to draw. A survey of one session needs none.
-    ax : matplotlib.axes.Axes, optional
+    ax : matplotlib Axes, optional
         The axes to draw on. By default a new figure is made.
 
     Returns
     -------
-    matplotlib.axes.Axes
+    matplotlib Axes
         The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> ax = sw.plots.effort_calendar(survey)
+    >>> ax.get_title()
+    '180 detector-occasions at 36 detectors'
     """
     data = instance("survey", survey, Survey).session(session)
     ax, calendar, ids = axes(ax, (7, 4.2)), data.calendar, data.detectors.ids

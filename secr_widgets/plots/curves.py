@@ -1,5 +1,7 @@
 """Detection against distance, and the estimate against time."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,7 +19,36 @@ def detection_curve(
     max_distance: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The probability of detection on one occasion, or its `hazard`, against distance."""
+    """Draw a detection function against distance from the activity centre.
+
+    The curve is g(d), the probability that one detector detects an animal on one occasion, if the
+    activity centre is d metres away.
+
+    Parameters
+    ----------
+    detection : Detection
+        The detection function and its parameters.
+    hazard : bool, default False
+        Whether to draw the hazard per occasion, -log(1 - g(d)), in place of the probability.
+    max_distance : float, optional
+        The end of the distance axis, in metres. The default is 4 `sigma`, plus any `w`.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> ax = sw.plots.detection_curve(detection)
+    >>> wider = sw.Detection(g0=0.1, sigma=30)
+    >>> sw.plots.detection_curve(wider, ax=ax).get_ylabel()  # Both on the same axes.
+    'Probability of detection per occasion'
+    """
     ax = axes(ax)
     distance = np.linspace(0, max_distance or 4 * detection.sigma + (detection.w or 0), 200)
     curve = detection.hazard if hazard else detection.probability
@@ -38,11 +69,36 @@ def convergence(
     occasions: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The estimate after each occasion of a simulator's `history`, against the truth.
+    """Draw the estimate of density after each occasion of a simulation, against the truth.
 
-    The axis runs to `occasions` if that is further than the history. Its height covers every
-    estimate so far, and so never shrinks during a run. Any likelihood estimates in the history are
-    drawn with their 95% confidence intervals.
+    The line is n / ESA: the number of animals detected so far, divided by the effective sampling
+    area. If the history also has maximum likelihood estimates, they are drawn with their 95%
+    confidence intervals.
+
+    Parameters
+    ----------
+    history : DataFrame
+        The `history` of a `Simulator` or `LiveSurvey`, which has one row per occasion.
+    true_density_km2 : float
+        The true density, in animals per km². It is drawn as a dashed line.
+    occasions : int, optional
+        The occasion at which the axis ends, if that is later than the end of the history.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> live = sw.LiveSurvey(seed=1)
+    >>> _ = live.step(5)
+    >>> ax = sw.plots.convergence(live.history, live.readout.true_density_km2)
+    >>> ax.get_ylabel()
+    'Animals per km²'
     """
     return draw_convergence(history, true_density_km2, occasions, "km", ax)
 

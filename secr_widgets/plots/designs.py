@@ -1,5 +1,7 @@
 """Pictures of a planned survey."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -35,7 +37,36 @@ LEVELS = np.arange(1, 10) / 10
 def detection_contours(
     design: Design, *, filled: bool = True, labels: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """Contours of p(x), the probability of being detected at least once in the whole survey."""
+    """Draw contours of p(x) for a planned survey.
+
+    p(x) is the probability that an animal with its activity centre at x is detected at least once
+    in the whole survey. The contours are at 0.1, 0.2 and so on, up to 0.9.
+
+    Parameters
+    ----------
+    design : Design
+        The planned survey.
+    filled : bool, default True
+        Whether to colour the map by p(x), as well as drawing the contours.
+    labels : bool, default True
+        Whether to write the value of p(x) on every second contour.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(), density=10, detection=detection, occasions=5)
+    >>> ax = sw.plots.detection_contours(design)
+    >>> ax.get_title()
+    'Probability of detection, 5 occasions'
+    """
     ax, mask = map_axes(ax), design.mask
     west, south, east, north = mask.bounds
     picture = mask.raster(design.detection_probability)
@@ -52,7 +83,33 @@ def detection_contours(
 
 
 def population_map(design: Design, *, seed: Seed = None, ax: Axes | None = None) -> Axes:
-    """One simulated population round the detectors."""
+    """Draw the activity centres of one simulated population round the detectors.
+
+    It shows how many animals live within reach of the detectors at the density that you assumed.
+
+    Parameters
+    ----------
+    design : Design
+        The planned survey.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same population. By default each call gives a new one.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(), density=10, detection=detection, occasions=5)
+    >>> ax = sw.plots.population_map(design, seed=1)
+    >>> ax.get_title()
+    '63 activity centres'
+    """
     centres, ax = design.centres(seed), map_axes(ax)
     shade_habitat(ax, design.mask)
     mark_detectors(ax, design.detectors, 3)
@@ -64,7 +121,38 @@ def population_map(design: Design, *, seed: Seed = None, ax: Axes | None = None)
 def spacing_curve(
     design: Design, *, show: str = "rse", costs: Costs | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The "rse", the expected "counts" or the "cost" against spacing, with the optimum marked."""
+    """Draw a design's precision, expected counts or cost against the detector spacing.
+
+    Widely spaced detectors detect more animals but recapture fewer of them, so the relative
+    standard error (RSE) of density is least at a middle spacing. Vertical lines mark that optimum
+    and the present spacing.
+
+    Parameters
+    ----------
+    design : Design
+        The planned survey.
+    show : {"rse", "counts", "cost"}, default "rse"
+        What to draw: the predicted RSE of density; the expected numbers of animals, recaptures and
+        movements; or the total cost.
+    costs : Costs, optional
+        The unit costs, which `show="cost"` needs.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(), density=10, detection=detection, occasions=5)
+    >>> ax = sw.plots.spacing_curve(design, show="counts")
+    >>> ax.get_xlabel()
+    'Spacing (m), where σ = 20 m'
+    """
     if choice("show", show, ("rse", "counts", "cost")) == "cost" and costs is None:
         raise InputError("To show the cost, give costs=sw.Costs(...).")
     table = design.spacing_curve(costs=costs)
@@ -119,9 +207,34 @@ def draw_spacing(
 def power_curve(
     rse: float, *, shared_detection: bool = False, ax: Axes | None = None, **options: Any
 ) -> Axes:
-    """Power against the size of a change in density. `options` are those of `sw.power`.
+    """Draw the power to detect a change in density against the size of the change.
 
-    `shared_detection` sets only the title. Make it True if `rse` is a design's `count_rse`.
+    Power is the probability that a comparison of two surveys gives a significant result. Dots mark
+    the changes at which it reaches 80%.
+
+    Parameters
+    ----------
+    rse : float
+        The relative standard error of the first survey's estimate of density, such as 0.2.
+    shared_detection : bool, default False
+        Whether the title says that the two surveys share their detection parameters. It changes
+        nothing else. Make it True if `rse` is a design's `count_rse`.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+    **options
+        Any of `test`, `alpha` and `adjust`, as for `sw.power`.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> ax = sw.plots.power_curve(0.15, alpha=0.1)
+    >>> ax.get_title()
+    'RSE 15.0%, separate detection parameters'
     """
     ratio = np.linspace(0.05, 2.5, 200)
     probability, ax = power(ratio, rse, **options), _change_axes(ax)
@@ -140,9 +253,34 @@ def power_curve(
 def change_band(
     rse: float, *, shared_detection: bool = False, ax: Axes | None = None, **options: Any
 ) -> Axes:
-    """The confidence interval to expect for each true change.
+    """Draw the confidence interval to expect for each true change in density.
 
-    `options` are those of `sw.change_interval`, and `shared_detection` is as for `power_curve`.
+    Both axes give the later density as a percentage of the first. Where the band excludes 100%, a
+    typical pair of surveys would show that density had changed.
+
+    Parameters
+    ----------
+    rse : float
+        The relative standard error of the first survey's estimate of density, such as 0.2.
+    shared_detection : bool, default False
+        Whether the title says that the two surveys share their detection parameters. It changes
+        nothing else. Make it True if `rse` is a design's `count_rse`.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+    **options
+        Either of `alpha` and `adjust`, as for `sw.change_interval`.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> ax = sw.plots.change_band(0.15)
+    >>> ax.get_title()
+    '95% CI; RSE 15.0%, separate detection parameters'
     """
     ratio = np.linspace(0.05, 2.5, 100)
     (low, high), ax = change_interval(ratio, rse, **options), _change_axes(ax)
@@ -178,7 +316,36 @@ def cost_and_power_curve(plans: CostAndPower[Any], *, ax: Axes | None = None) ->
 def replicate_histogram(
     replicates: pd.DataFrame, *, units: str = "ha", ax: Axes | None = None
 ) -> Axes:
-    """The estimates of a table from `sw.replicate`; or, with none, the numbers of animals."""
+    """Draw a histogram of the estimates of density from many simulated surveys.
+
+    A dashed line marks the true density, so the picture shows both bias and precision. If the
+    replicates have no estimates, as with `method="counts"`, the histogram is of the numbers of
+    animals detected.
+
+    Parameters
+    ----------
+    replicates : DataFrame
+        The table from `sw.replicate`, which has one row per simulated survey.
+    units : {"ha", "km2", "100 km2"}, default "ha"
+        The unit of area in which density is shown.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(), density=10, detection=detection, occasions=5)
+    >>> replicates = sw.replicate(design, 5, seed=1)
+    >>> ax = sw.plots.replicate_histogram(replicates)
+    >>> ax.get_title()
+    '5 replicates, 0 failed'
+    """
     unit = area_unit(units)
     ax, estimates = axes(ax), HECTARES_IN[unit] * replicates["D"].dropna()
     if len(estimates):

@@ -1,5 +1,7 @@
 """Pictures of a fitted model."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -31,7 +33,34 @@ MAX_CONTOURS = 5
 
 
 def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
-    """The fitted detection function, with its confidence band."""
+    """Draw the fitted detection function, with its confidence band.
+
+    The band has the fit's own confidence level. For searches of polygons or transects, the curve is
+    the hazard, which there shows how the cues of one animal thin out with distance from its
+    activity centre.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model, from `sw.fit`.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> ax = sw.plots.fitted_curve(fit)
+    >>> ax.get_title()
+    'HN, with 95% band'
+    """
     detection = fit.detection
     searched, farthest = (
         fit.survey.sessions[0].detectors.searched,
@@ -53,9 +82,37 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
 def density_surface(
     fit: Fit, *, session: str | None = None, units: str = "ha", ax: Axes | None = None
 ) -> Axes:
-    """The fitted density in each cell, per "ha", "km2" or "100 km2".
+    """Draw a map of the fitted density in each cell of the habitat mask.
 
-    It is flat unless the model has a mask covariate.
+    The map is flat unless the formula for D has a term that varies over the mask. It shows the
+    density that the model expects, and not where the detected animals live: for that, use
+    `activity_centres`.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model, from `sw.fit`.
+    session : str, optional
+        The name of the session to draw. A survey of one session needs none.
+    units : {"ha", "km2", "100 km2"}, default "ha"
+        The unit of area in which density is shown.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> ax = sw.plots.density_surface(fit, units="km2")
+    >>> ax.get_title()
+    'Fitted density'
     """
     surface, unit = fit.density_surface(session), area_unit(units)
     ax = map_axes(ax)
@@ -68,7 +125,37 @@ def density_surface(
 
 
 def buffer_plateau(fit: Fit, *, session: str | None = None, ax: Axes | None = None) -> Axes:
-    """n / ESA against the buffer's width. A buffer is wide enough once the curve is level."""
+    """Draw the estimate of density against the width of the buffer.
+
+    The curve is n / ESA, with the detection parameters held at their estimates. A buffer that is
+    too narrow leaves out places from which animals were detected, so the effective sampling area
+    (ESA) is too small and density is too high. The buffer is wide enough if its dashed line falls
+    where the curve has become level.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model, from `sw.fit`.
+    session : str, optional
+        The name of the session to draw. A survey of one session needs none.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> ax = sw.plots.buffer_plateau(fit)
+    >>> ax.get_title()
+    'Density against buffer width'
+    """
     table = fit.buffer_plateau(session)
     ax = axes(ax)
     ax.plot(table["buffer"], table["density"], color=ESTIMATE, lw=2, label="n / ESA")
@@ -88,7 +175,39 @@ def activity_centres(
     session: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Every posterior mean centre, and the 95% region of `animals` (or of five far apart)."""
+    """Draw a map of the estimated activity centres of the detected animals.
+
+    A cross marks the posterior mean of each animal's activity centre. For a few animals, a contour
+    also encloses the smallest region that holds the centre with probability 0.95. The region shows
+    our uncertainty about the centre, and is not the animal's home range.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model, from `sw.fit`.
+    animals : str or list of str, optional
+        The names of the animals that get a contour. The default is up to five: the animal that was
+        detected most often, and others that are far apart.
+    session : str, optional
+        The name of the session to draw. A survey of one session needs none.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> ax = sw.plots.activity_centres(fit, survey.session().animals[:2])
+    >>> ax.get_title()
+    'Activity centres (×) and 95% regions'
+    """
     data, centres = fit.survey.session(session), fit.centres(session)
     mask = fit.masks[fitted_model(fit).session_index(session)]
     ax = map_axes(ax)

@@ -1,5 +1,7 @@
 """Pictures of one animal's use of its home range."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
@@ -15,7 +17,34 @@ from secr_widgets.plots.style import DETECTOR, ESTIMATE, INK, MODEL, MUTED, axes
 
 
 def track_map(track: ArrayLike, radius: float | None = None, *, ax: Axes | None = None) -> Axes:
-    """A track round a centre at (0, 0), with a circle of `radius` metres if given."""
+    """Draw one animal's track round its activity centre.
+
+    A track of more than 2,000 points is drawn as faint dots, which show where the animal spends its
+    time.
+
+    Parameters
+    ----------
+    track : array of shape (points, 2)
+        The x and y of the animal at equal steps of time, in metres from its activity centre, as
+        `sw.simulate_track` gives them.
+    radius : float, optional
+        The radius of a circle to draw round the activity centre, in metres.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> track = sw.simulate_track(sigma=50, seed=1)
+    >>> ax = sw.plots.track_map(track, radius=2.45 * 50)
+    >>> ax.get_xlabel()
+    'x (m)'
+    """
     xy = points("track", track)
     ax = axes(ax, (4.8, 4.8))
     if len(xy) <= 2000:
@@ -33,7 +62,34 @@ def track_map(track: ArrayLike, radius: float | None = None, *, ax: Axes | None 
 
 
 def time_profile(track: ArrayLike, sigma: float, *, ax: Axes | None = None) -> Axes:
-    """Time per hectare against distance from the centre, beside a half-normal of scale `sigma`."""
+    """Draw the time that an animal spends per hectare against distance from its centre.
+
+    Each bar is the percentage of the track in one ring round the activity centre, divided by the
+    area of the ring. The curve is what a half-normal home range would give.
+
+    Parameters
+    ----------
+    track : array of shape (points, 2)
+        The x and y of the animal at equal steps of time, in metres from its activity centre, as
+        `sw.simulate_track` gives them.
+    sigma : float
+        The scale σ of the half-normal curve, in metres. The bars reach to 4σ.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> track = sw.simulate_track(sigma=50, seed=1)
+    >>> ax = sw.plots.time_profile(track, sigma=50)
+    >>> ax.get_ylabel()
+    'Time spent (% per hectare)'
+    """
     edges = np.linspace(0, 4 * positive("sigma", sigma), 13)
     observed = 100 * time_by_distance(track, edges)
     ax = axes(ax)
@@ -59,7 +115,35 @@ def time_profile(track: ArrayLike, sigma: float, *, ax: Axes | None = None) -> A
 def capture_chance(
     detection: Detection, occasions: int, farthest: float, *, ax: Axes | None = None
 ) -> Axes:
-    """The probability that one detector catches an animal: on one occasion, and over `occasions`."""
+    """Draw the probability that one detector catches an animal, against distance.
+
+    One curve is g(d), the probability on one occasion. A dashed curve is the probability of at
+    least one capture in S occasions, which is 1 - (1 - g(d))^S.
+
+    Parameters
+    ----------
+    detection : Detection
+        The detection function and its parameters.
+    occasions : int
+        The number of occasions, S.
+    farthest : float
+        The end of the distance axis, in metres.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> ax = sw.plots.capture_chance(detection, occasions=5, farthest=80)
+    >>> ax.get_ylabel()
+    'Probability of capture'
+    """
     d = np.linspace(0, positive("farthest", farthest), 200)
     overall = detection_probability(grid(1, 1), detection, np.column_stack([d, 0 * d]), occasions)
     ax = axes(ax)

@@ -1,5 +1,7 @@
 """The confidence intervals from many simulated surveys, against the truth."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,11 +17,38 @@ NAMED_FAILURES = 30
 def replicate_intervals(
     replicates: pd.DataFrame, name: str = "", *, top: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each estimate from `replicate`, with its 95% confidence interval.
+    """Draw the estimate and 95% confidence interval from each of many simulated surveys.
 
-    An estimate whose interval misses the truth is a red cross, and the title gives the coverage.
-    `name` heads the title. The axis stops at `top` animals per hectare (by default, three times
-    the truth), and an estimate above that is shown by an arrow.
+    An estimate whose confidence interval misses the true density is a red cross. The title gives
+    the coverage, which is how many of the intervals include the true density.
+
+    Parameters
+    ----------
+    replicates : DataFrame
+        The table from `sw.replicate`, which has one row per simulated survey. It must have been
+        made with `method="fit"`, which is the default.
+    name : str, default ""
+        A first line for the title.
+    top : float, optional
+        The top of the axis, in animals per hectare. An estimate above it is shown by an arrow. The
+        default is three times the true density.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(), density=10, detection=detection, occasions=5)
+    >>> replicates = sw.replicate(design, 5, seed=1)
+    >>> ax = sw.plots.replicate_intervals(replicates)
+    >>> ax.get_title()
+    'Coverage: 5 of 5'
     """
     if not isinstance(replicates, pd.DataFrame) or "true_D" not in replicates or replicates.empty:
         raise InputError("replicates must be the table that sw.replicate gives.")

@@ -1,5 +1,7 @@
 """Maps of the detectors and of what they can detect."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -78,7 +80,31 @@ def mark_detectors(ax: Axes, detectors: Detectors, size: float = 4) -> None:
 
 
 def detector_map(detectors: Detectors, *, labels: bool = False, ax: Axes | None = None) -> Axes:
-    """The layout, with each detector's ID if `labels` is true."""
+    """Draw a map of the detectors.
+
+    Point detectors are drawn as squares, and searched polygons and transects as lines.
+
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors to draw.
+    labels : bool, default False
+        Whether to write each detector's ID beside it.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> ax = sw.plots.detector_map(sw.grid(4, 3), labels=True)
+    >>> ax.get_title()
+    '12 multi detectors'
+    """
     ax = map_axes(ax)
     mark_detectors(ax, detectors, 5)
     if labels:
@@ -90,7 +116,33 @@ def detector_map(detectors: Detectors, *, labels: bool = False, ax: Axes | None 
 
 
 def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None) -> Axes:
-    """The cells of a mask, coloured by a `covariate` if one is named."""
+    """Draw a map of the cells of a habitat mask.
+
+    Use it to check that the mask covers the habitat and nothing else, or to see a covariate.
+
+    Parameters
+    ----------
+    mask : Mask
+        The habitat mask to draw.
+    covariate : str, optional
+        The covariate by which to colour the cells. Numbers get a colour bar, and classes get a
+        legend. By default all the cells have one colour.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> mask = sw.make_mask(sw.grid(), buffer=80, spacing=10)
+    >>> ax = sw.plots.mask_map(mask.with_covariates(east=lambda x, y: x), covariate="east")
+    >>> ax.get_title()
+    '628 cells, 6.3 ha'
+    """
     values = None if covariate is None else mask.covariate(covariate)
     ax = map_axes(ax)
     if values is None:
@@ -120,10 +172,36 @@ def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None
 def survey_map(
     survey: Survey, *, session: str | None = None, corners: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """Detections, with a track joining those of each animal: of one session, or of them all.
+    """Draw a map of where each animal was detected.
 
-    At point detectors each animal is drawn a little to one side, so that all can be seen. If
-    `corners` is true, the detector nearest to each corner of the layout is labelled with its ID.
+    Each animal has its own colour, and a line joins its detections in order of occasion. At point
+    detectors each animal is drawn a little to one side, so that it does not hide the others. A line
+    that is much longer than the rest may be a data error, such as a misread tag.
+
+    Parameters
+    ----------
+    survey : Survey
+        The survey to draw.
+    session : str, optional
+        The name of the session to draw. By default all the sessions are overlaid.
+    corners : bool, default False
+        Whether to write the ID of the detector nearest to each corner of the layout.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> ax = sw.plots.survey_map(survey)
+    >>> ax.get_title()
+    '23 animals, 68 detections (■ detector)'
     """
     sessions = survey.sessions if session is None else (survey.session(session),)
     ax = map_axes(ax)
@@ -178,7 +256,43 @@ def detection_surface(
     units: str = "m",
     ax: Axes | None = None,
 ) -> Axes:
-    """A heatmap of p(x): the probability that an animal centred at x is detected at least once."""
+    """Draw a map of p(x), the probability that an animal centred at x is detected at all.
+
+    Each cell is coloured by the probability that an animal with its activity centre there is
+    detected at least once, by any detector on any occasion. Cells in which it is below 0.001 are
+    left blank. The area under this surface is the effective sampling area (ESA).
+
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors to draw.
+    detection : Detection
+        The detection function and its parameters.
+    mask : Mask
+        The habitat mask, for whose cells p(x) is calculated.
+    occasions : int, default 1
+        The number of occasions.
+    study_area : tuple of float, optional
+        A rectangle to outline with dashes, as (west, south, east, north) in metres.
+    units : {"m", "km"}, default "m"
+        The unit in which the axes are labelled.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> mask = sw.make_mask(sw.grid(), buffer=80)
+    >>> ax = sw.plots.detection_surface(sw.grid(), detection, mask, occasions=5)
+    >>> ax.get_title()
+    'Probability of detection, 5 occasions'
+    """
     p = detection_probability(detectors, detection, mask, occasions)
     ax = map_axes(ax, units)
     ramp = ONE_OCCASION if occasions == 1 else SURFACE

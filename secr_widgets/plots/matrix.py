@@ -1,5 +1,7 @@
 """The capture matrix: who was caught, when and where."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 
 import numpy as np
@@ -29,11 +31,39 @@ def capture_matrix(
     session: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A row an animal and a column an occasion, with the IDs of the detectors in each cell.
+    """Draw the capture histories, with a row per animal and a column per occasion.
 
-    To stay legible it shows a part of a large survey, which the title names; choose another with
-    slices, such as `animals=slice(40, 80)`. "3…" is detector 3 and others, whose IDs do not fit.
-    Simulated animals have their colours on the canvas.
+    Each cell gives the IDs of the detectors at which that animal was detected on that occasion.
+    "3…" means detector 3 and others, whose IDs do not fit. To stay legible, the picture shows only
+    part of a large survey, and its labels say which part. Simulated animals have the same colours
+    as in the `Simulator`.
+
+    Parameters
+    ----------
+    survey : Survey
+        The survey to draw.
+    animals : slice, default slice(40)
+        The rows to show, counting from 0. `slice(40, 80)` gives the second 40 animals.
+    occasions : slice, default slice(20)
+        The columns to show, counting from 0.
+    session : str, optional
+        The name of the session to draw. A survey of one session needs none.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> ax = sw.plots.capture_matrix(survey, animals=slice(10))
+    >>> ax.get_title()
+    'Capture histories: animals 1–10 of 23'
     """
     if not (isinstance(animals, slice) and isinstance(occasions, slice)):
         raise InputError("animals and occasions must be slices, such as slice(0, 20).")

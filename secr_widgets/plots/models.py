@@ -1,5 +1,7 @@
 """Pictures of a model's effects, and of how well it fits."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from textwrap import fill
@@ -38,10 +40,38 @@ def effect(
     units: str = "ha",
     ax: Axes | None = None,
 ) -> Axes:
-    """A parameter against one variable of its formula, with confidence limits.
+    """Draw a fitted parameter against one variable of its formula, with confidence limits.
 
-    With no `covariate`, every effect gets a panel, and the first is returned. Density is per
-    `units`: "ha", "km2" or "100 km2".
+    A numeric covariate gives a curve with a band, and a factor gives a point and a bar for each
+    level. `Fit.effect` gives the same figures as a table.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fitted model that has at least one term in its formulae.
+    covariate : str, optional
+        The variable to draw, such as "b" or "sex". By default every effect gets a panel.
+    parameter : str, optional
+        The parameter to draw, such as "g0", if the variable is in several formulae.
+    units : {"ha", "km2", "100 km2"}, default "ha"
+        The unit of area in which density is shown.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on. If there are several panels, this is the first.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey, model="g0 ~ b")
+    >>> ax = sw.plots.effect(fit, "b")
+    >>> ax.get_title()
+    ?
     """
     pairs = effects_in(fitted_model(instance("fit", fit, Fit)).model)
     pairs = [
@@ -87,10 +117,37 @@ def effect(
 
 
 def goodness_of_fit(check: GoodnessOfFit, by: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Observed counts against the model's, by "animal", "detector", "occasion" or "distance".
+    """Draw the observed counts against those simulated from the fitted model.
 
-    With neither `by` nor `ax`, each gets a panel, and the first is returned. In the panel by
-    occasion, a dotted line separates each session from the next.
+    Dots are the observed counts, the line is their expected value, and the band holds 95% of the
+    simulations. Many dots outside the band show where the model fails. The title gives the p-value
+    of that comparison. In the panel by occasion, a dotted line separates each session from the
+    next.
+
+    Parameters
+    ----------
+    check : GoodnessOfFit
+        The result of `Fit.goodness_of_fit`.
+    by : {"animal", "detector", "occasion", "distance"}, optional
+        The counts to draw. By default each of the four gets a panel. If only `ax` is given, the
+        counts by animal are drawn.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on. If there are several panels, this is the first.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> check = sw.fit(survey).goodness_of_fit(seed=1)
+    >>> ax = sw.plots.goodness_of_fit(check, "distance")
+    >>> ax.get_xlabel()
+    'Distance from the last detection (m)'
     """
     instance("check", check, GoodnessOfFit)
     if by is None and ax is None:

@@ -1,5 +1,7 @@
 """Pictures of the boundary strip."""
 
+from __future__ import annotations
+
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
@@ -21,7 +23,37 @@ def strip_map(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """The detectors, a strip `width` metres wide, and the centres of animals caught and missed."""
+    """Draw the area that a boundary strip assumes was sampled.
+
+    The area is the convex hull of the detectors, widened by a strip on every side. Add the activity
+    centres from a simulation to see that some animals inside it are missed, while some outside it
+    are detected.
+
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors to draw.
+    width : float
+        The width of the strip, in metres.
+    caught : array of shape (animals, 2), optional
+        The x and y of the activity centres of the detected animals, in metres.
+    missed : array of shape (animals, 2), optional
+        The same for the animals that were never detected.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> ax = sw.plots.strip_map(sw.grid(), 30, caught=[(40, 50)], missed=[(-20, 10)])
+    >>> ax.get_legend_handles_labels()[1]
+    ['Assumed area', 'Detector', 'Centre, detected', 'Centre, missed']
+    """
     outline = shapely.get_coordinates(strip_outline(detectors, width))
     ax = axes(ax, (4.8, 4.8))
     ax.fill(*outline.T, facecolor=(ESTIMATE, 0.15), edgecolor=ESTIMATE, label="Assumed area")
@@ -43,7 +75,38 @@ def strip_curve(
     widest: float = 500,
     ax: Axes | None = None,
 ) -> Axes:
-    """The density that each strip up to `widest` metres would give, with `width` marked."""
+    """Draw the estimate of density that each width of boundary strip would give.
+
+    The estimate is the number of animals detected, divided by the area of the array and its strip.
+    It keeps falling as the strip widens, so the answer depends on the width that you choose.
+
+    Parameters
+    ----------
+    survey : Survey
+        A survey of one session.
+    width : float
+        The width to mark with a dot, in metres.
+    true_density_km2 : float, optional
+        The true density, in animals per km², to draw as a dashed line.
+    widest : float, default 500
+        The widest strip to draw, in metres. The axis always reaches `width`.
+    ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
+    >>> ax = sw.plots.strip_curve(survey, 30, true_density_km2=1000, widest=100)
+    >>> ax.get_ylabel()
+    'Density (animals per km²)'
+    """
     chosen = strip_density(survey, width) * HA_PER_KM2
     widths = np.linspace(0, max(positive("widest", widest), width), 41)
     if strip_outline(survey.detectors, 0).area == 0:

@@ -12,7 +12,7 @@ from reference_cases import all_cases
 import secr_widgets as sw
 from secr_widgets.engine.data.check_rules import flagged_names
 from secr_widgets.engine.data.harm import Harm, ranked
-from secr_widgets.engine.data.histories import _chance_of_occasions
+from secr_widgets.engine.data.histories import _probability_of_occasions
 from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.labels import NO_IDENTITY, near_twins
 from secr_widgets.engine.data.tracks import Tracks
@@ -143,7 +143,7 @@ def test_the_probability_of_a_history_is_one_in_the_number_that_are_possible(det
     layout = sw.line(2, 10, detector)
     session = sw.Session("1", layout, 6, names, animal, np.ravel(ways), [0, 0, 1] * len(ways))
     assert len(ways) == histories
-    np.testing.assert_allclose(_chance_of_occasions(Tracks(session, False)), 1 / histories)
+    np.testing.assert_allclose(_probability_of_occasions(Tracks(session, False)), 1 / histories)
 
 
 def test_the_same_short_history_is_no_surprise_in_a_crowded_trapping_study():

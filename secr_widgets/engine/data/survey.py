@@ -126,7 +126,7 @@ class Survey:
         found = [*self._findings, *(mask_findings(self.sessions, masks) if masks else ())]
         account = ImportLog.joined([self.account, *(one.account for one in masks)])
         flagged, notes = gathered(found, account.doubts)
-        return DataCheck(self.sessions, masks, flagged, _notes=notes)
+        return DataCheck(self.sessions, masks, flagged, list(notes))
 
     @cached_property
     def _findings(self) -> tuple[Finding, ...]:

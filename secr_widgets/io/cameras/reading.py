@@ -1,5 +1,7 @@
 """`read_cameras`: from a table of photographs and a table of stations to a survey."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -106,11 +108,13 @@ def read_cameras(
     Returns
     -------
     Survey
+        The detections and stations of each session, with each station's effort as its usage.
 
     Examples
     --------
     >>> from io import StringIO
-    >>> read_cameras(
+    >>> import secr_widgets as sw
+    >>> sw.read_cameras(
     ...     StringIO("Station,Individual,DateTime\\nA,ann,2024-03-02 21:10"),
     ...     StringIO("Station,x,y,Setup_date,Retrieval_date\\nA,0,0,2024-03-01,2024-03-03"),
     ... ).detectors.usage.tolist()

@@ -1,5 +1,7 @@
 """A map as the source of a mask's covariate."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -31,17 +33,45 @@ FEW_CLASSES = 12
 
 @dataclass(frozen=True)
 class Layer(MapSource):
-    """A map to sample at the centre of each cell, for `mask.with_covariates`.
+    """A map file, with the options that say how to read it.
 
-    `source` is a GeoTIFF, or features as for `read_region`. Of features it gives the `attribute`
-    of the polygon that holds the cell or, with `distance=True`, the metres to the nearest one.
-    `classes` says whether numbers are codes for classes. `missing` is for cells with no data,
-    which include any with a code such as -9999:
-    "nearest" copies the nearest cell that has some, "drop" takes them off the mask, and anything
-    else is the value to give them. `crs` is the map's system, if it states none or a wrong one.
+    Give a `Layer` to `Mask.with_covariates`, which takes a value from the map at the centre of each
+    cell. `read_detectors` and `read_mask` also take one in place of a file, to choose its `layer`
+    or `band`, or to correct its `crs`.
 
-    `read_detectors` and `read_mask` also take a `Layer` in place of a file, to choose its `layer`
-    or `band`, or to correct its `crs`. For detectors, `attribute` holds their names.
+    Parameters
+    ----------
+    source : path, open file or map object
+        A GeoTIFF, or a map of points, lines or polygons in any format that `read_region` takes.
+    attribute : str, optional
+        For a map of polygons, the attribute to take from the polygon that holds each cell. For
+        `read_detectors`, the attribute that holds the names of the detectors.
+    distance : bool, default False
+        Whether the covariate is the distance to the nearest feature, in metres.
+    classes : bool, optional
+        Whether the values are codes for classes, and not quantities. By default, a raster of whole
+        numbers holds classes if it has a palette or at most 12 different values.
+    missing : str or float, optional
+        What to do with cells that have no data, including those with a code such as -9999.
+        "nearest" copies the nearest cell that has data, "drop" takes the cells off the mask, and
+        anything else is the value to give them. By default a cell with no data is an error, and a
+        code gives a warning.
+    band : int, default 1
+        Which band of a raster to read, counting from 1.
+    layer : str, optional
+        Which layer of a GeoPackage, or folder of a KML file, to read.
+    crs : str or pyproj.CRS, optional
+        The coordinate system of the map, if it states none or a wrong one.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> import shapely
+    >>> river = shapely.LineString([(0, -500), (0, 500)])
+    >>> mask = sw.make_mask(sw.grid(), buffer=80, spacing=20)
+    >>> mask = mask.with_covariates(to_river=sw.Layer(river, distance=True))
+    >>> round(float(mask.covariate("to_river").max()))
+    170
     """
 
     source: Any
@@ -55,7 +85,7 @@ class Layer(MapSource):
     crs: Any = None
 
 
-def read_covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]", ImportLog]:
+def read_covariate(given: Any, name: str, mask: Mask) -> tuple[pd.Series[Any], ImportLog]:
     """A value for each cell, with gaps only in those to drop, and the import log."""
     layer = given if isinstance(given, Layer) else Layer(given)
     source = name_of(layer.source)
@@ -86,11 +116,11 @@ def read_covariate(given: Any, name: str, mask: Mask) -> tuple["pd.Series[Any]",
     return values, log.so_far
 
 
-def _measured(values: "pd.Series[Any]", layer: Layer) -> bool:
+def _measured(values: pd.Series[Any], layer: Layer) -> bool:
     return pd.api.types.is_numeric_dtype(values) and not layer.distance
 
 
-def raster_values(layer: Layer, source: str, mask: Mask) -> tuple["pd.Series[Any]", bool]:
+def raster_values(layer: Layer, source: str, mask: Mask) -> tuple[pd.Series[Any], bool]:
     """The pixel at the centre of each cell, and whether the values seem to be codes of classes."""
     if layer.attribute is not None or layer.distance:
         raise InputError(f"{source} is a raster: attribute and distance are for features.")
@@ -107,7 +137,7 @@ def raster_values(layer: Layer, source: str, mask: Mask) -> tuple["pd.Series[Any
     return values, whole and (coloured or values.nunique() <= min(FEW_CLASSES, len(mask) / 4))
 
 
-def _from_features(layer: Layer, source: str, mask: Mask) -> tuple["pd.Series[Any]", bool]:
+def _from_features(layer: Layer, source: str, mask: Mask) -> tuple[pd.Series[Any], bool]:
     found = any_features(layer.source, layer.layer)
     crs, shapes, cells = as_crs(layer.crs) or found.crs, found.shapes, shapely.points(mask.xy)
     if not len(shapes):
@@ -137,7 +167,7 @@ def _from_features(layer: Layer, source: str, mask: Mask) -> tuple["pd.Series[An
     return hits.groupby(level=0).first().reindex(range(len(mask))), False
 
 
-def _shared_system(source: str, crs: "Crs | None", mask: Mask) -> "Crs | None":
+def _shared_system(source: str, crs: Crs | None, mask: Mask) -> Crs | None:
     """The mask's system; or if it states none, the one that it must share with the map."""
     if mask.crs and not crs:
         note(f"{source} states no coordinate system, and was taken to share the mask's.")
@@ -154,9 +184,7 @@ def _shared_system(source: str, crs: "Crs | None", mask: Mask) -> "Crs | None":
     return with_metres(crs)
 
 
-def _filled(
-    values: "pd.Series[Any]", layer: Layer, problem: str, xy: FloatArray
-) -> "pd.Series[Any]":
+def _filled(values: pd.Series[Any], layer: Layer, problem: str, xy: FloatArray) -> pd.Series[Any]:
     gaps = values.isna().to_numpy()
     problem = f"{problem} in {gaps.sum():,} of {len(gaps):,} cells"
     if layer.missing is None:

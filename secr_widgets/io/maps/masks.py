@@ -1,5 +1,7 @@
 """Reading habitat masks."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
 from os import PathLike
@@ -69,11 +71,13 @@ def read_mask(
     Returns
     -------
     Mask
+        The habitat mask, with x and y in metres. Its `account` is the import log.
 
     Examples
     --------
     >>> from io import StringIO
-    >>> read_mask(StringIO("x y cover\\n0 0 wood\\n50 0 heath"))
+    >>> import secr_widgets as sw
+    >>> sw.read_mask(StringIO("x y cover\\n0 0 wood\\n50 0 heath"))
     <Mask: 2 cells of 50 m, 0.5 ha>
     """
     form = POINTS.choosing(chosen_columns(columns, ("x", "y", "habitat")))

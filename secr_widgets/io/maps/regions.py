@@ -1,5 +1,7 @@
 """Reading the boundary of a study region."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -46,18 +48,41 @@ def read_region(
     layer: str | None = None,
     crs: Any = None,
 ) -> BaseGeometry:
-    """Read a region as a shapely polygon or multipolygon, in metres.
+    """Read the boundary of a region, such as a reserve or a lake.
 
-    `source` is a table of x and y round the boundary, a shapefile (its .shp, a list of its files,
-    or a zip), a GeoPackage, GeoJSON, KML, KMZ, an R file, or anything with `__geo_interface__`.
-    Several polygons are merged, and holes are kept. `layer` chooses one in a file of several.
+    Use the result as the `habitat` or `exclude` of `make_mask`, or as the region of
+    `Fit.abundance`. Several polygons are merged into one region, and holes are kept. Longitude and
+    latitude are projected to metres.
 
-    Degrees are projected. The region remembers its `crs`, so that it lines up with any survey
-    that has one, and has an `account`. The other arguments are as for `read_survey`.
+    Parameters
+    ----------
+    source : path, open file, DataFrame or list of files
+        A table of the x and y of points round the boundary, a shapefile (its .shp, a list of its
+        files, or a zip), a GeoPackage, GeoJSON, KML, KMZ or R file. Any object with a
+        `__geo_interface__`, such as a GeoDataFrame, is accepted too.
+    units, encoding, decimal : str, optional
+        As for `read_survey`.
+    columns : dict, optional
+        The headings of the columns "x" and "y" of a table, as in `{"x": "Easting"}`.
+    layer : str, optional
+        Which layer to read, if a file has several.
+    crs : str or pyproj.CRS, optional
+        The coordinate system that the file is in, such as "EPSG:32736", if it states none or a
+        wrong one.
 
-    >>> from io import StringIO
-    >>> read_region(StringIO("x y\\n0 0\\n200 0\\n200 100\\n0 100")).area
-    20000.0
+    Returns
+    -------
+    shapely Polygon or MultiPolygon
+        The region, in metres. It remembers its coordinate system as `crs`, so that it lines up with
+        any survey that has one. Its `account` is the import log.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> import pandas as pd
+    >>> corners = pd.DataFrame({"x": [0, 200, 200, 0], "y": [0, 0, 100, 100]})
+    >>> sw.read_region(corners).area / 10_000  # In hectares.
+    2.0
     """
     space, name = Space(units, crs), name_of(source)
     form = POINTS.choosing(chosen_columns(columns, ("x", "y")))

@@ -1,5 +1,7 @@
 """`write_cameras`: a survey as the raw tables of a camera study, for practice."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -38,14 +40,54 @@ def write_cameras(
     seed: Seed = None,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write made-up field tables from which `read_cameras` gives back this survey.
+    """Write a survey as the raw tables of a camera study, to practise reading them.
 
-    "camtrapR" gives records.csv and stations.csv, and "camtrap-dp" a package. Each detection
-    becomes a burst of pictures among those of other species, and each gap in usage a fault. A
-    `paired` share of stations has two cameras. For each detection there are `unidentified` more of
-    no known animal. Usage is in days, and occasions are `days` long from midnight on `start`;
-    further sessions come a year apart. Places are in degrees if the survey, or `crs`, gives their
-    system. It returns the files' paths.
+    Each detection becomes a burst of photographs among those of other species, and each gap in
+    usage becomes a camera fault. `read_cameras` gives back the survey from these files.
+
+    Parameters
+    ----------
+    survey : Survey
+        A survey with proximity or count detectors. Any usage is taken to be in days.
+    folder : str or Path
+        Where to write the files. The folder is made if necessary.
+    form : {"camtrapR", "camtrap-dp"}, default "camtrapR"
+        "camtrapR" gives records.csv and stations.csv. "camtrap-dp" gives a Camtrap DP package, for
+        which the coordinate system must be known.
+    species : str, default "Lynx lynx"
+        The name of the survey's species.
+    start : str, default "2024-03-01"
+        The date on which the first occasion begins, at midnight. Each further session starts a
+        whole number of years later.
+    days : float, default 1
+        The length of an occasion, in days.
+    paired : float, default 0.3
+        The proportion of stations that have two cameras.
+    unidentified : float, default 0
+        How many detections of an unidentified animal to add, on average, per real detection.
+    crs : str or pyproj.CRS, optional
+        The coordinate system of the survey's x and y, such as "EPSG:32633". The default is the
+        survey's own. If it is known, places are written as longitude and latitude.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same tables. By default each call gives new ones.
+    overwrite : bool, default False
+        Whether to replace a file that already exists.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> cameras = sw.grid(4, 4, spacing=500, detector="proximity")
+    >>> detection = sw.Detection(g0=0.1, sigma=400)
+    >>> survey = sw.simulate_survey(cameras, detection, 10, density=0.02, seed=1)
+    >>> records, stations = sw.write_cameras(survey, "lynx", seed=1)
+    >>> again = sw.read_cameras(records, stations, species="Lynx lynx")
+    >>> again.n_detections == survey.n_detections
+    True
     """
     form, rng = choice("form", form, FORMS), generator(seed)
     how = (

@@ -1,5 +1,7 @@
 """NEON's tables of small-mammal trapping, and made-up ones of the same design and form."""
 
+from __future__ import annotations
+
 import tempfile
 import warnings
 from collections.abc import Sequence
@@ -56,16 +58,26 @@ _SHARED = ["siteID", "plotID", "trapCoordinate", "date", "eventID"]
 
 @dataclass(frozen=True)
 class NeonStudy:
-    """The two tables of NEON's mice. A notebook shows their source, or that they are simulated.
+    """The two tables of NEON's mice that `sw.datasets.neon_study` wrote.
+
+    A notebook shows their source, or says that they are simulated.
 
     Attributes
     ----------
-    captures : pathlib.Path
+    captures : Path
         A CSV file with one row for each capture.
-    nights : pathlib.Path
+    nights : Path
         A CSV file with one row for each trap on each night.
     notes : tuple of str
         Empty for the real data. For simulated data, it says why they were used.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> import pandas as pd
+    >>> study = sw.datasets.neon_study("neon")
+    >>> "trapStatus" in pd.read_csv(study.nights, nrows=5).columns
+    True
     """
 
     captures: Path

@@ -1,5 +1,7 @@
 """A made-up camera study of ocelots, as the files that would come home from the field."""
 
+from __future__ import annotations
+
 import json
 import tempfile
 from dataclasses import dataclass, field, replace
@@ -31,9 +33,34 @@ DAYS, ON_TRAILS = 60, 3
 
 @dataclass(frozen=True)
 class CameraStudy:
-    """Three files, and the truth behind them: `density` per hectare, and `detection` off trails.
+    """The files that `sw.datasets.camera_study` wrote, and the true values behind them.
 
-    `slips` gives the station and the animal, if any, of each slip that was planted.
+    Attributes
+    ----------
+    records : Path
+        A CSV file with one row per photograph.
+    stations : Path
+        A CSV file with one row per camera, which gives its place, dates and faults.
+    lake : Path
+        A GeoJSON map of the lake, in which no ocelot has its activity centre.
+    species : str
+        The name of the ocelot in the records.
+    density : float
+        The true density, in animals per hectare.
+    detection : Detection
+        The true detection function per day, at a station that is not on a trail.
+    slips : dict
+        The data errors that `untidy=True` planted. For each kind of error, it gives the station and
+        the animal. The name of the animal is empty if the error concerns none.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> study = sw.datasets.camera_study("untidy-ocelots", untidy=True)
+    >>> list(study.slips)
+    ['latitude', 'identity', 'clock', 'spelling']
+    >>> round(study.density * 10_000)  # Animals per 100 km².
+    35
     """
 
     records: Path
@@ -46,11 +73,34 @@ class CameraStudy:
 
 
 def camera_study(folder: FilePath, *, untidy: bool = False, seed: Seed = 1) -> CameraStudy:
-    """Write the tables of a simulated study of ocelots, and a map of its lake, to practise on.
+    """Write the tables of a simulated camera study of ocelots, to practise on.
 
-    It has positions in degrees, faults, paired cameras, other species, and a covariate `trail`.
-    `untidy=True` adds unidentified animals, remarks, dates in two forms, and four slips to find.
-    A file that is already there is left as it is, so your edits to it are safe.
+    There are three files: the photographs, the stations and a map of a lake. They have what real
+    files have: positions in degrees, camera faults, paired cameras and other species. The stations
+    have a covariate `trail`, and detection is higher on trails.
+
+    Parameters
+    ----------
+    folder : str or Path
+        Where to write the files. The folder is made if necessary. A file that is already there is
+        left as it is, so your edits to it are safe.
+    untidy : bool, default False
+        Whether to add unidentified animals, remarks, dates in two forms, and four data errors for
+        you to find.
+    seed : int or numpy.random.Generator, default 1
+        Chooses the stations, the population and its detections.
+
+    Returns
+    -------
+    CameraStudy
+        The paths of the files, and the true values behind them.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> study = sw.datasets.camera_study("ocelots")
+    >>> sw.read_cameras(study.records, study.stations, species=study.species)
+    <Survey: 28 animals, 124 detections, 1 session>
     """
     rng = generator(seed)
     lake, unknown = _lake(), UNIDENTIFIED * flag("untidy", untidy)

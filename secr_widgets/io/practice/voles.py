@@ -1,5 +1,7 @@
 """A made-up field course that traps bank voles, as the workbook that its students would type."""
 
+from __future__ import annotations
+
 import io
 from datetime import date, timedelta
 from pathlib import Path
@@ -64,10 +66,11 @@ def trapping_study(folder: FilePath, *, untidy: bool = False, seed: Seed = 1) ->
 
     Examples
     --------
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     trapping_study(folder).name
-    'voles.xlsx'
+    >>> import secr_widgets as sw
+    >>> path = sw.datasets.trapping_study("voles")
+    >>> survey = sw.read_trapping(path, spacing=10, species="Bank vole")
+    >>> [session.name for session in survey.sessions]
+    ['Fenced', 'Grazed']
     """
     name = "voles-untidy.xlsx" if flag("untidy", untidy) else "voles.xlsx"
     rng, traps = generator(seed), lettered_grid(SIDE, SPACING)

@@ -61,7 +61,7 @@ def assemble(found: Detections, efforts: Sequence[Effort], log: OpenLog) -> Surv
     for record in flagged_names(sessions):
         if record.kind not in explained:
             warn(record.message)
-    complete = replace(log.so_far, _status=found.row_status())
+    complete = replace(log.so_far, row_status=found.row_status())
     _require_arguments_used(found, complete)
     return Survey(tuple(replace(session, account=complete) for session in sessions))
 

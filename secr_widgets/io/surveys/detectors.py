@@ -1,5 +1,7 @@
 """Reading detector layouts."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -83,11 +85,13 @@ def read_detectors(
     Returns
     -------
     Detectors
+        The detectors, with x and y in metres. Their `account` is the import log.
 
     Examples
     --------
     >>> from io import StringIO
-    >>> read_detectors(StringIO("A1 0 0 110\\nA2 30 0 011")).usage.tolist()
+    >>> import secr_widgets as sw
+    >>> sw.read_detectors(StringIO("A1 0 0 110\\nA2 30 0 011")).usage.tolist()
     [[1.0, 1.0, 0.0], [0.0, 1.0, 1.0]]
     """
     if occasions is not None:

@@ -1,5 +1,7 @@
 """`read_survey`: captures with occasion numbers, in the formats of R's secr and others."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -119,11 +121,13 @@ def read_survey(
     Returns
     -------
     Survey
+        The detections and detectors of each session, ready for `sw.fit`.
 
     Examples
     --------
     >>> from io import StringIO
-    >>> read_survey(StringIO("1 ann 1 A\\n1 ann 2 B"), StringIO("A 0 0\\nB 30 0"))
+    >>> import secr_widgets as sw
+    >>> sw.read_survey(StringIO("1 ann 1 A\\n1 ann 2 B"), StringIO("A 0 0\\nB 30 0"))
     <Survey: 1 animal, 2 detections, 1 session>
     """
     options = Options(

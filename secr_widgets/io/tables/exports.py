@@ -1,5 +1,7 @@
 """Writing a table for a spreadsheet or for R."""
 
+from __future__ import annotations
+
 import gzip
 
 import numpy as np
@@ -11,11 +13,27 @@ from secr_widgets.io.tables.atomic import as_path, write_files
 
 
 def write_table(table: pd.DataFrame, path: FilePath, *, overwrite: bool = False) -> None:
-    """Write a DataFrame as .csv, or as .rds for R's `readRDS`, by the ending of `path`.
+    """Write a table of results to a file for a spreadsheet or for R.
 
-    An index that has a name or labels becomes the first column. In a CSV, text that a spreadsheet
-    would run as a formula gets a leading apostrophe. A file that exists is replaced only if
-    `overwrite=True`.
+    An index that has a name or labels becomes the first column. In a CSV file, text that a
+    spreadsheet would run as a formula gets a leading apostrophe.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The table to write, such as `fit.estimates`.
+    path : str or Path
+        The file to write. Its name must end in .csv, or in .rds for R's `readRDS`.
+    overwrite : bool, default False
+        Whether to replace a file that already exists.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> import pandas as pd
+    >>> sw.write_table(sw.grid(2, 2).to_frame(), "detectors.csv")
+    >>> pd.read_csv("detectors.csv")["x"].tolist()
+    [0.0, 0.0, 20.0, 20.0]
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"table must be a pandas DataFrame; got {type(table).__name__}.")

@@ -1,5 +1,7 @@
 """`read_trapping`: from a live-trapping sheet with dates to a survey."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -101,8 +103,9 @@ def read_trapping(
     Examples
     --------
     >>> from io import StringIO
+    >>> import secr_widgets as sw
     >>> sheet = StringIO("Date,Trap,Tag\\n2024-05-01,A1,17\\n2024-05-02,B2,17")
-    >>> read_trapping(sheet, "A1:C3", spacing=10).session()
+    >>> sw.read_trapping(sheet, "A1:C3", spacing=10).session()
     <Session '1': 1 animal, 2 detections, 2 occasions>
     """
     options = Options(
