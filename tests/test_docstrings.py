@@ -83,7 +83,7 @@ def complaints(thing):
     """List what numpydoc finds wrong with a docstring."""
     docstring = get_doc_object(thing)
     found = dict(validate.validate(docstring)["errors"])
-    if inspect.isclass(thing) and docstring["Attributes"]:
+    if inspect.isclass(thing) and not is_error(thing) and docstring["Attributes"]:
         # A result lists its fields as attributes, since users do not pass them.
         described = docstring["Attributes"] + docstring["Parameters"]
         listed = {name.strip() for entry in described for name in entry.name.split(",")}

@@ -68,10 +68,10 @@ def effect(
     >>> import secr_widgets as sw
     >>> detection = sw.Detection(g0=0.2, sigma=20)
     >>> survey = sw.simulate_survey(sw.grid(), detection, 5, density=10, seed=1)
-    >>> fit = sw.fit(survey, model="g0 ~ b")
+    >>> fit = sw.fit(survey, model={"g0": "b"})
     >>> ax = sw.plots.effect(fit, "b")
     >>> ax.get_title()
-    ?
+    'g0, with 95% limits'
     """
     pairs = effects_in(fitted_model(instance("fit", fit, Fit)).model)
     pairs = [

@@ -230,7 +230,7 @@ class Detectors:
 
     def write(
         self, path: "FilePath", *, comment: str = "", overwrite: bool = False
-    ) -> RCall | None:
+    ) -> "RCall | None":
         """Write the detectors to a text file that R's secr reads, or to a file for a GPS.
 
         The text file has one line per detector: its ID, x and y in metres, any usage, and then any

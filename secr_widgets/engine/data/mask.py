@@ -259,7 +259,7 @@ class Mask:
 
     def write(
         self, path: "FilePath", *, covariate: str | None = None, overwrite: bool = False
-    ) -> RCall | None:
+    ) -> "RCall | None":
         """Write the habitat mask to a text file that R's secr reads, or to a GeoTIFF for a GIS.
 
         The text file has one line per cell: x and y in metres, and then all the covariates.

@@ -258,7 +258,7 @@ class Survey:
         detectors: "FilePath | Mapping[str, FilePath] | None" = None,
         *,
         overwrite: bool = False,
-    ) -> RCall:
+    ) -> "RCall":
         """Write the survey as the capture file and the detector file that R's secr reads.
 
         Parameters

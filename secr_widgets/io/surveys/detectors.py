@@ -77,10 +77,14 @@ def read_detectors(
         Use only the rows that have these values, as in `{"Site": "north"}`.
     effort : path, open file, DataFrame or dict, optional
         A total for each detector, or a table of detectors by occasion or by date.
-    units, encoding, decimal, columns, crs : optional
+    units, encoding, decimal : str, optional
         As for `read_survey`.
+    columns : dict, optional
+        The heading of the column with each role, as in `{"detector": "Site", "x": "Easting"}`.
     name : str, optional
         Which sheet of a workbook, or which object of an R file, to read.
+    crs : str or pyproj.CRS, optional
+        The coordinate system of x and y, such as "EPSG:32736".
 
     Returns
     -------
