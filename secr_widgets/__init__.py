@@ -40,8 +40,9 @@ from secr_widgets.inference.bayes.sampler import sample_posterior
 from secr_widgets.inference.candidates import fit_models
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.total import log_likelihood
+from secr_widgets.inference.results.averaging import model_average
 from secr_widgets.inference.results.centres import centre_posterior
-from secr_widgets.inference.results.comparison import aic_table, model_average
+from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.pairs import capture_pairs
 from secr_widgets.inference.suggestions.models import suggest_models

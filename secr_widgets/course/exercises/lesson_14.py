@@ -16,7 +16,7 @@ from secr_widgets.engine.simulation.baiting import baited_session
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.candidates import fit_models
 from secr_widgets.inference.fitting import fit
-from secr_widgets.inference.results.comparison import model_average
+from secr_widgets.inference.results.averaging import model_average
 from secr_widgets.plots import style
 
 _MODELS = [{}, {"lambda0": "bk"}]

@@ -12,7 +12,7 @@ from secr_widgets.engine.common.display import Axes, counted, estimates_html, wa
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey, parameter_units
 from secr_widgets.inference.bayes.priors import Priors
-from secr_widgets.inference.results.estimates import table
+from secr_widgets.inference.results.delta import table
 
 MOST_R_HAT = 1.05
 LEAST_ESS = 100

@@ -1,7 +1,11 @@
-"""The number of animals in a region: density, added up over it."""
+"""The expected and the realised number of animals in a region (Efford and Fewster 2013).
+
+The expected number is E(N) = ∫ D(x) dx over the region.
+"""
 
 import warnings
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,12 +15,13 @@ from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
-from secr_widgets.inference.model.links import natural
-from secr_widgets.inference.results.density import LinkValue, integrator
-from secr_widgets.inference.results.estimates import Row, table
+from secr_widgets.inference.results.delta import LinkValue, Row, back_transformed, table
+from secr_widgets.inference.results.density import integrator
 from secr_widgets.inference.results.fitted import FittedModel
 
-MOSTLY = 0.9
+Regions: TypeAlias = Mask | RegionLike | Mapping[str, Mask | RegionLike]
+LEAST_COVERED = 0.9
+"""There is a warning if the mask covers less than this share of a region."""
 FAR = (
     "The region {name!r} holds no detector and no cell of the fitted mask: it is {km:,.3g} km from "
     "the nearest detector. Its abundance assumes that density there is the same as where you "
@@ -28,18 +33,17 @@ FAR = (
 def abundance_table(
     fitted: FittedModel,
     session: int,
-    regions: Mask | RegionLike | Mapping[str, Mask | RegionLike] | None,
+    regions: Regions | None,
     realised: bool,
 ) -> pd.DataFrame:
-    """A row a region: the estimate, se and confidence limits, and the hectares counted."""
-    density = fitted.density
+    """One row per region: the estimate, its SE and confidence limits, and the hectares counted."""
     if regions is None:
         regions = {"mask": fitted.masks[session]}
     elif not isinstance(regions, Mapping):
         regions = {"region": regions}
     if not regions:
         raise InputError("Give at least one region.")
-    if not density.optimum.converged:
+    if not fitted.optimum.converged:
         warnings.warn("The fit failed, so do not use this abundance.", DataWarning, stacklevel=3)
     rows, areas = {}, []
     for name, region in regions.items():
@@ -48,13 +52,12 @@ def abundance_table(
             warnings.warn(FAR.format(name=name, km=gap / 1000), DataWarning, stacklevel=3)
         for message in fitted.extrapolation_warnings(session, cells):
             warnings.warn(message, DataWarning, stacklevel=3)
-        mean = density.in_session(session, cells)
+        mean = fitted.density.in_session(session, cells)
         expected = mean._replace(link=mean.link + np.log(area))
-        rows[name] = (
-            _realised(fitted, session, expected, within)
-            if realised and np.isfinite(expected.link)
-            else density.natural(expected)
-        )
+        if realised and np.isfinite(expected.link):
+            rows[name] = _realised(fitted, session, expected, within)
+        else:
+            rows[name] = fitted.estimator.natural("N", expected)
         areas.append(area)
     return table(rows).assign(area_ha=areas)
 
@@ -74,11 +77,8 @@ def habitat_in(
     """Cells whose mean density is the region's, its area of habitat, and the fitted cells in it."""
     model, mask = fitted.model, fitted.masks[session]
     if isinstance(region, Mask):
-        return (
-            region,
-            region.area,
-            np.ones(len(mask), bool) if region is mask else region.contains(mask.xy),
-        )
+        within = np.ones(len(mask), bool) if region is mask else region.contains(mask.xy)
+        return region, region.area, within
     polygon = as_region(name, region, mask.crs or fitted.survey.sessions[session].detectors.crs)
     for message in origin_of(polygon).account.doubts:
         warnings.warn(message, DataWarning, stacklevel=4)
@@ -92,38 +92,44 @@ def habitat_in(
     if not within.any():
         raise InputError(f"No cell of the fitted mask is in {name!r}. {advice}")
     cells = mask.clip(polygon)
-    if cells.area < MOSTLY * area:
+    if cells.area < LEAST_COVERED * area:
         counted = f"Only the {cells.area:,.4g} ha of {name!r} that are on the mask were counted"
         warnings.warn(f"{counted}, of {area:,.4g} ha. {advice}", DataWarning, stacklevel=4)
     return cells, cells.area, within
 
 
 def _realised(fitted: FittedModel, session: int, expected: LinkValue, within: BoolArray) -> Row:
-    """The animals caught that live in the region, and those expected to have been missed there.
+    """Realised N: the detected animals whose centres are in the region, plus those undetected.
 
-    Only the second part is lognormal, so the interval stays above the first.
+    The number undetected is estimated by ∫ D(x) (1 - p(x)) dx over the region. `expected` is
+    log E(N), and `within` marks the cells of the fitted mask that are in the region.
     """
     model, density, beta = fitted.model, fitted.density, fitted.optimum.beta
-    missed = np.exp(expected.link)
-    gradient, overall = missed * expected.gradient, density.in_session(session)
+    undetected = np.exp(expected.link)  # E(n) = ∫ D(x) p(x) dx is taken from this below.
+    gradient, mean_density = undetected * expected.gradient, density.in_session(session)
     for at, shares in density.shares(session).items() if within.any() else ():
-        sums, level = integrator(model, at, only=within)(beta), overall
+        # The sums are weighted by D(x) relative to a baseline, which is then multiplied in.
+        sums, baseline = integrator(model, at, only=within)(beta), mean_density
         if not model.conditional:
             rows, shares = density.rows(at), np.ones(1)
-            level = LinkValue(rows(beta).mean(), rows.matrix.mean(axis=0))
-        animals = np.exp(level.link) * shares
-        missed -= animals @ sums.esa
-        gradient -= animals @ sums.esa * level.gradient + animals @ sums.esa_gradient
-    missed, resident = max(missed, 1e-9), fitted.centre_posteriors(session) @ within
-    variance = gradient @ density.optimum.covariance @ gradient + expected.count_cv2 * missed**2
-    variance += missed + resident @ (1 - resident)
-    if model.distribution == "binomial":  # Its errors leave out chance in the number on the mask.
-        variance += missed**2 / (np.exp(overall.link) * fitted.masks[session].area)
-    # Where the region cuts through the ranges of those caught, part of their number is in doubt
-    # too.
-    doubtful = float(np.minimum(resident, 3 * resident * (1 - resident)).sum())
-    rest, sure = missed + doubtful, resident.sum() - doubtful
-    _, se, low, high = natural(
-        "N", np.log(rest), np.sqrt(np.log1p(variance / rest**2)), density.level
-    )
-    return sure + rest, se, sure + low, sure + high
+            baseline = LinkValue(rows(beta).mean(), rows.matrix.mean(axis=0))
+        by_kind = np.exp(baseline.link) * shares  # (kinds,): animals per hectare
+        undetected -= by_kind @ sums.esa
+        gradient -= by_kind @ sums.esa * baseline.gradient + by_kind @ sums.esa_gradient
+    undetected = max(undetected, 1e-9)
+    resident = fitted.centre_posteriors(session) @ within  # (animals,): Pr(centre in the region)
+
+    # The prediction variance has the error of estimation, by the delta method; then Poisson
+    # variation in the number undetected, and Bernoulli variation in which animals are resident.
+    variance = gradient @ fitted.optimum.covariance @ gradient + expected.count_cv2 * undetected**2
+    variance += undetected + resident @ (1 - resident)
+    if model.distribution == "binomial":  # Its SEs leave out variation in the number on the mask.
+        variance += undetected**2 / (np.exp(mean_density.link) * fitted.masks[session].area)
+
+    # The interval is lognormal above the number that are certainly resident. An animal near the
+    # boundary, with probability r of being inside, counts min(r, 3r(1 - r)) to the uncertain part.
+    borderline = float(np.minimum(resident, 3 * resident * (1 - resident)).sum())
+    uncertain, certain = undetected + borderline, resident.sum() - borderline
+    log_se = np.sqrt(np.log1p(variance / uncertain**2))
+    _, se, low, high = back_transformed("N", np.log(uncertain), log_se, fitted.level)
+    return certain + uncertain, se, certain + low, certain + high

@@ -1,4 +1,7 @@
-"""Where an activity centre can be, given the captures and the misses."""
+"""The posterior distribution of an animal's activity centre x, given its detection history ω.
+
+By Bayes' rule, Pr(x | ω) is proportional to D(x) Pr(ω | x).
+"""
 
 from collections.abc import Iterable
 
@@ -13,16 +16,15 @@ from secr_widgets.engine.data.session import simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
 from secr_widgets.inference.results.density import Density, integrator
 
 
 def normalised(log_weight: FloatArray) -> FloatArray:
-    """Chances that add up to 1 along the last axis, in proportion to `exp(log_weight)`."""
-    chance = np.exp(log_weight - log_weight.max(axis=-1, keepdims=True))
-    return np.asarray(chance / chance.sum(axis=-1, keepdims=True))
+    """Probabilities in proportion to `exp(log_weight)`, which add up to 1 along the last axis."""
+    weight = np.exp(log_weight - log_weight.max(axis=-1, keepdims=True))
+    return np.asarray(weight / weight.sum(axis=-1, keepdims=True))
 
 
 def centre_posterior(
@@ -39,20 +41,16 @@ def centre_posterior(
     """
     detectors.require_points("A history of detector IDs")
     effort = detectors.effort(integer("occasions", occasions, 1))
-    rows = [
-        (
-            0,
-            integer("occasion", occasion, 1, occasions) - 1,
-            detectors.ids.index(choice("detector", str(name), detectors.ids)),
-        )
-        for occasion, name in captures
-    ]
+    rows = []
+    for occasion, name in captures:
+        s = integer("occasion", occasion, 1, occasions) - 1
+        rows.append((0, s, detectors.ids.index(choice("detector", str(name), detectors.ids))))
     if not rows:
         return normalised(-effort.sum(axis=1) @ hazards(detectors, detection, mask.xy))
     session = simulated_session(detectors, occasions, np.array(rows))
     model = Model.build(Survey((session,)), [mask], detection.detectfn)
-    integrator = Likelihood(model).strata[0].integrator
-    return normalised(integrator.by_cell(np.append(0, to_links(detection)))[0][0])
+    beta = np.append(0, to_links(detection))  # Density is flat, so its value has no effect.
+    return normalised(integrator(model, 0).by_cell(beta)[0][0])
 
 
 def fitted_posteriors(density: Density, session: int) -> FloatArray:
@@ -63,15 +61,15 @@ def fitted_posteriors(density: Density, session: int) -> FloatArray:
 
 
 def posterior_summary(mask: Mask, posterior: FloatArray) -> tuple[FloatArray, float]:
-    """The mean position, and the hectares of the smallest region that holds 95% of the chance."""
+    """The posterior mean centre, and the hectares in the 95% highest posterior density region."""
     cells = np.searchsorted(np.cumsum(np.sort(posterior)[::-1]), 0.95) + 1
     return posterior @ mask.xy, float(cells * mask.cell_area)
 
 
-def centres_table(xy: FloatArray, chance: FloatArray, animals: Iterable[str]) -> pd.DataFrame:
-    """Each animal's mean position, and its root-mean-square error, from its chance in each cell."""
+def centres_table(xy: FloatArray, posterior: FloatArray, animals: Iterable[str]) -> pd.DataFrame:
+    """Each centre's posterior mean and root-mean-square error. `posterior` is (animals, cells)."""
     offset = xy - xy.mean(axis=0)
-    mean = chance @ offset
-    variance = chance @ (offset**2).sum(axis=1) - (mean**2).sum(axis=1)
-    figures = np.column_stack([mean + xy.mean(axis=0), np.sqrt(np.maximum(variance, 0))])
-    return pd.DataFrame(figures, pd.Index(list(animals), name="animal"), ["x", "y", "error"])
+    mean = posterior @ offset
+    variance = posterior @ (offset**2).sum(axis=1) - (mean**2).sum(axis=1)
+    columns = np.column_stack([mean + xy.mean(axis=0), np.sqrt(np.maximum(variance, 0))])
+    return pd.DataFrame(columns, pd.Index(list(animals), name="animal"), ["x", "y", "error"])

@@ -80,9 +80,9 @@ class ClosureTest:
 
 
 def closure_test(fitted: FittedModel, count: int, seed: Seed, refine: bool = False) -> ClosureTest:
-    """The share of simulated surveys whose detections are at least as bunched."""
+    """A one-sided Monte Carlo test of z, against batches of `count` simulated surveys."""
     lengths, rng = [session.occasions for session in fitted.survey.sessions], generator(seed)
-    others = np.empty(0)
+    simulated = np.empty(0)
     for _ in range(MOST_BATCHES if refine else 1):
         surveys = real_then_simulated(fitted, count, rng)
         if np.isnan(z := _otis(next(surveys), lengths)):
@@ -90,21 +90,26 @@ def closure_test(fitted: FittedModel, count: int, seed: Seed, refine: bool = Fal
                 "A test of closure needs animals that were detected on two or more occasions, but "
                 "not on all. Read the survey with three or more occasions."
             )
-        others = np.append(others, [_otis(one, lengths) for one in surveys])
-        others = others[np.isfinite(others)]
-        p_value = (1 + (others <= z).sum()) / (1 + len(others))
-        if abs(p_value - LEVEL) > 2 * np.sqrt(LEVEL * (1 - LEVEL) / (1 + len(others))):
+        simulated = np.append(simulated, [_otis(one, lengths) for one in surveys])
+        simulated = simulated[np.isfinite(simulated)]
+        p_value = (1 + (simulated <= z).sum()) / (1 + len(simulated))
+        if abs(p_value - LEVEL) > 2 * np.sqrt(LEVEL * (1 - LEVEL) / (1 + len(simulated))):
             break
-    expected = others.sum() / max(len(others), 1)
+    expected = simulated.sum() / max(len(simulated), 1)
     return ClosureTest(z, float(p_value), float(expected), fitted, int(rng.integers(2**32)))
 
 
 def _otis(sessions: Sequence[Detections], lengths: list[int]) -> float:
-    """The spans from first to last, against those of f occasions taken at random from t."""
+    """The statistic z = Σ_i (Q_i - E(Q_i)) / √Σ_i var(Q_i).
+
+    Q_i is the number of occasions from the first detection of animal i to its last. Its mean and
+    variance are those of the range of f_i occasions that are drawn at random from the session's t.
+    """
     excess = variance = 0.0
     for (rows, _), t in zip(sessions, lengths, strict=True):
         animal, occasion = np.divmod(np.unique(rows[:, 0] * t + rows[:, 1]), t)
         _, first, f = np.unique(animal, return_index=True, return_counts=True)
-        excess += (occasion[first + f - 1] - occasion[first] - (f - 1) * (t + 1) / (f + 1)).sum()
+        q = occasion[first + f - 1] - occasion[first]  # (animals,)
+        excess += (q - (f - 1) * (t + 1) / (f + 1)).sum()
         variance += (2 * (t - f) * (f - 1) * (t + 1) / ((f + 2) * (f + 1) ** 2)).sum()
     return float(excess / np.sqrt(variance)) if variance else np.nan

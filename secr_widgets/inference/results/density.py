@@ -1,4 +1,13 @@
-"""Fitted density and its error, from the coefficients or, in a conditional fit, the counts."""
+"""Estimates of density and of the effective sampling area (ESA), with their gradients.
+
+The full likelihood has coefficients for density, and D is the mean of D(x) over the habitat mask.
+The conditional likelihood has none, so D is derived by the Horvitz-Thompson estimator, Σ_i 1 / a_i,
+where a_i is the ESA of animal i (Borchers and Efford 2008).
+
+A *stratum* is one group of animals in one session, and is given by its index in `model.strata`.
+Animals of one *kind* have the same covariates, and so the same ESA. Kind 0 is the baseline animal,
+which is the only kind unless a conditional fit has covariates of the animals.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,24 +21,26 @@ from secr_widgets.inference.likelihood.histories import Histories
 from secr_widgets.inference.likelihood.integrals import Cells, Integrator
 from secr_widgets.inference.likelihood.total import density_cells
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.model.links import natural
 from secr_widgets.inference.model.matrices import Linear
 from secr_widgets.inference.optimiser.newton import OptimisationResult
+from secr_widgets.inference.results.delta import LinkValue
 
 
-class LinkValue(NamedTuple):
-    """A value on its link scale, and its gradient in the coefficients."""
+class Kinds(NamedTuple):
+    """The kinds of animal in one stratum."""
 
-    link: float
-    gradient: FloatArray
-    count_cv2: float = 0
-    """For a derived density, the squared CV that comes from chance in the number caught."""
+    detected: FloatArray
+    """(kinds,): the number of animals that were detected."""
+    esa: FloatArray
+    """(kinds,): a = ∫ p(x) dx, in hectares."""
+    esa_gradient: FloatArray
+    """(kinds, coefficients)."""
 
 
 def integrator(
     model: Model, stratum: int, mask: Mask | None = None, only: BoolArray | None = None
 ) -> Integrator:
-    """For the stratum's own cells, or `only` some; or for another `mask`, with flat density."""
+    """What sums over a stratum's cells, or `only` some; or over a `mask` with flat density."""
     own, matrices = model.strata[stratum], model.matrices[stratum]
     flat = Linear(np.zeros((1, len(model.names))))
     cells, slopes = density_cells(mask or own.mask, flat if mask else matrices.density)
@@ -40,27 +51,12 @@ def integrator(
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """The fitted density, with confidence intervals at some `level`.
-
-    `values` hold some of its variables at one value, in every cell and session.
-    """
+    """The fitted density. `values` hold some of its covariates constant, for a prediction."""
 
     model: Model
     optimum: OptimisationResult
     values: Mapping[str, float] = field(default_factory=dict)
-    level: float = 0.95
-    _flat: dict[int, tuple[FloatArray, FloatArray]] = field(default_factory=dict, init=False)
-
-    def se(self, figure: LinkValue) -> float:
-        """The standard error of a figure, on its link scale."""
-        variance = figure.gradient @ self.optimum.covariance @ figure.gradient
-        return float(
-            np.sqrt(np.log1p(variance + figure.count_cv2) if figure.count_cv2 else variance)
-        )
-
-    def natural(self, figure: LinkValue) -> tuple[float, float, float, float]:
-        """A density or an abundance, with its standard error and its confidence limits."""
-        return natural("D", figure.link, self.se(figure), self.level)
+    _unweighted: dict[int, Kinds] = field(default_factory=dict, init=False)
 
     def strata(self, session: int | None = None, group: str | None = None) -> list[int]:
         """The strata of one session, or one group, or all."""
@@ -68,7 +64,7 @@ class Density:
         return [at for at, s in each if session in (None, s.index) and group in (None, s.group)]
 
     def rows(self, stratum: int, mask: Mask | None = None) -> Linear:
-        """log D in the cells of the stratum's own mask, or of another."""
+        """The linear predictor of log D in the cells of the stratum's own mask, or of another."""
         model, own = self.model, self.model.strata[stratum]
         if not self.values and (mask in (None, own.mask) or not model.variables("D", "cell")):
             return model.matrices[stratum].density
@@ -76,59 +72,59 @@ class Density:
         return model.density({v.name: v.values(own, mask) for v in wanted} | dict(self.values))
 
     def mean(self, strata: Sequence[int], mask: Mask | None = None) -> LinkValue:
-        """Density, added over these strata's groups and averaged over their sessions' masks."""
+        """log D, summed over these strata's groups and averaged over their sessions' masks."""
         if self.model.conditional:
-            return self.derived(strata)
+            return self.horvitz_thompson(strata)
         with np.errstate(all="ignore"):
             return self.modelled(strata, self.optimum.beta, mask)
 
     def modelled(
         self, strata: Sequence[int], beta: FloatArray, mask: Mask | None = None
     ) -> LinkValue:
-        """The same in a full model, at any coefficients."""
-        animals, gradient, areas = 0.0, np.zeros(len(beta)), {}
+        """The log of E(N) / A, where E(N) = ∫ D(x) dx over masks whose total area is A."""
+        expected, gradient, areas = 0.0, np.zeros(len(beta)), {}
         for at in strata:
-            own, rows = self.model.strata[at], self.rows(at, mask)
-            areas[own.index] = area = (mask or own.mask).area
-            in_cells = np.exp(rows(beta)) * area / len(rows.matrix)
-            animals += in_cells.sum()
-            gradient += in_cells @ rows.matrix
-        return LinkValue(float(np.log(animals / sum(areas.values()))), gradient / animals)
+            stratum, log_density = self.model.strata[at], self.rows(at, mask)
+            areas[stratum.index] = area = (mask or stratum.mask).area
+            in_cells = np.exp(log_density(beta)) * area / len(log_density.matrix)  # (cells,)
+            expected += in_cells.sum()
+            gradient += in_cells @ log_density.matrix
+        return LinkValue(float(np.log(expected / sum(areas.values()))), gradient / expected)
 
     def in_session(self, session: int, mask: Mask | None = None) -> LinkValue:
-        """One session's mean density."""
+        """The log of one session's mean density."""
         return self.mean(self.strata(session), mask)
 
     def surface(self, session: int, mask: Mask) -> FloatArray:
-        """Animals per hectare in each cell."""
+        """D(x) in each cell, in animals per hectare."""
         if self.model.conditional:
             return np.full(len(mask), np.exp(self.in_session(session).link))
         logs = [self.rows(at, mask)(self.optimum.beta) for at in self.strata(session)]
         return np.broadcast_to(np.exp(logs).sum(axis=0), len(mask)).copy()
 
-    def sampled(self, stratum: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """For each kind of animal: how many were caught, its ESA, and the gradient of that."""
-        model = self.model
-        kinds = [int(s.kind.max(initial=0)) + 1 for s in model.matrices[: stratum + 1]]
-        caught = np.bincount(model.matrices[stratum].kind, minlength=kinds[-1]).astype(float)
-        if not model.variables("D", "cell"):
-            top, own = self.optimum.evaluation, slice(sum(kinds[:-1]), sum(kinds))
-            return caught, top.esa[own], top.esa_gradient[own]
-        if stratum not in self._flat:  # The likelihood's own sums are weighted by density.
+    def kinds(self, stratum: int) -> Kinds:
+        """The number detected and the ESA, for each kind of animal in a stratum."""
+        model, sums = self.model, self.optimum.evaluation
+        sizes = [int(own.kind.max(initial=0)) + 1 for own in model.matrices[: stratum + 1]]
+        detected = np.bincount(model.matrices[stratum].kind, minlength=sizes[-1]).astype(float)
+        if not model.variables("D", "cell"):  # The likelihood has listed every stratum's ESAs.
+            own = slice(sum(sizes[:-1]), sum(sizes))
+            return Kinds(detected, sums.esa[own], sums.esa_gradient[own])
+        if stratum not in self._unweighted:  # The likelihood's own sums are weighted by D(x).
             with np.errstate(all="ignore"):
-                sums = integrator(model, stratum, model.strata[stratum].mask)(self.optimum.beta)
-            self._flat[stratum] = sums.esa, sums.esa_gradient
-        return caught, *self._flat[stratum]
+                flat = integrator(model, stratum, model.strata[stratum].mask)(self.optimum.beta)
+            self._unweighted[stratum] = Kinds(detected, flat.esa, flat.esa_gradient)
+        return self._unweighted[stratum]
 
     def esa(self, session: int) -> float:
         """The effective sampling area of an animal taken at random from a session's population."""
-        return sum(float(share @ self.sampled(at)[1]) for at, share in self.shares(session).items())
+        return sum(float(share @ self.kinds(at).esa) for at, share in self.shares(session).items())
 
     def shares(self, session: int) -> dict[int, FloatArray]:
         """By stratum, the share of a session's population that is of each kind."""
         strata = self.strata(session)
         if self.model.conditional:
-            sizes = [caught / area for caught, area, _ in map(self.sampled, strata)]
+            sizes = [kinds.detected / kinds.esa for kinds in map(self.kinds, strata)]
         else:
             sizes = [np.exp([self.mean([at]).link]) for at in strata]
         if not 0 < sum(size.sum() for size in sizes) < np.inf:
@@ -136,31 +132,33 @@ class Density:
         return {at: size / sum(map(np.sum, sizes)) for at, size in zip(strata, sizes, strict=True)}
 
     def horvitz_thompson_terms(self, stratum: int) -> FloatArray:
-        """What each animal of a stratum adds to the `derived` density of the whole survey."""
+        """(animals,): what each animal of a stratum adds to the whole survey's derived density."""
         group = self.strata(group=self.model.strata[stratum].group)
-        whole, area = sum(self.sampled(at)[1][0] for at in group), self.sampled(stratum)[1]
-        return np.asarray(area[0] / (whole * area[self.model.matrices[stratum].kind]))
+        pooled, esa = sum(self.kinds(at).esa[0] for at in group), self.kinds(stratum).esa
+        return np.asarray(esa[0] / (pooled * esa[self.model.matrices[stratum].kind]))
 
     @np.errstate(all="ignore")
-    def derived(self, strata: Sequence[int]) -> LinkValue:
-        """Density as n / ESA, where each animal stands for the inverse of its own effective area.
+    def horvitz_thompson(self, strata: Sequence[int]) -> LinkValue:
+        """The log of the derived density, D = Σ_i w / a_i, summed over the groups.
 
-        Sessions are weighted by the effective area of a middling animal, so that where animals are
-        alike this is all of them over all the area.
+        In one session w = 1. When sessions are pooled, w is the session's share of the baseline
+        animal's total ESA, so that D = Σ n / Σ a if all animals are alike. The variance that comes
+        from the count is Σ_i (w / a_i)² if n is Poisson. If n is binomial, each term is multiplied
+        by the probability of not detecting an animal on the masks.
         """
         model, density, gradient, variance = self.model, 0.0, 0 * self.optimum.beta, 0.0
         for group in {model.strata[at].group for at in strata}:
             own = [at for at in strata if model.strata[at].group == group]
-            parts = list(map(self.sampled, own))
-            whole, whole_gradient = sum(p[1][0] for p in parts), sum(p[2][0] for p in parts)
-            on_masks = sum(model.strata[at].mask.area for at in own)
-            for caught, area, slope in parts:
-                each = area[0] / (whole * area)
-                slopes = slope[0] / area[0] - whole_gradient / whole - slope / area[:, None]
-                density += caught @ each
-                gradient = gradient + (caught * each) @ slopes
-                missed = 1 - (model.distribution == "binomial") / (each * on_masks)
-                variance += caught @ (each**2 * missed)
-        return LinkValue(
-            float(np.log(density)), gradient / density, float(variance / np.square(density))
-        )
+            sessions = list(map(self.kinds, own))
+            pooled = sum(kinds.esa[0] for kinds in sessions)
+            pooled_gradient = sum(kinds.esa_gradient[0] for kinds in sessions)
+            mask_area = sum(model.strata[at].mask.area for at in own)
+            for detected, esa, esa_gradient in sessions:
+                term = esa[0] / (pooled * esa)  # (kinds,): w / a
+                log_w_gradient = esa_gradient[0] / esa[0] - pooled_gradient / pooled
+                density += detected @ term
+                gradient += (detected * term) @ (log_w_gradient - esa_gradient / esa[:, None])
+                missed = 1 - 1 / (term * mask_area) if model.distribution == "binomial" else 1
+                variance += detected @ (term**2 * missed)
+        count_cv2 = float(variance / np.square(density))
+        return LinkValue(float(np.log(density)), gradient / density, count_cv2)

@@ -1,4 +1,4 @@
-"""How the estimates change with one thing at a time: a covariate, the session, or distance."""
+"""Estimates across the values of one thing: a covariate, the session, or distance."""
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,8 @@ from secr_widgets.engine.detection.functions import to_probability
 from secr_widgets.inference.likelihood.hazards import point_hazards
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, inverse_logit, z_for
-from secr_widgets.inference.results.density import LinkValue
-from secr_widgets.inference.results.estimates import Estimator, table
+from secr_widgets.inference.results.delta import LinkValue, table
+from secr_widgets.inference.results.estimates import Estimator
 
 POINTS = 60
 
@@ -32,70 +32,56 @@ def effect_table(estimator: Estimator, name: str, parameter: str | None) -> pd.D
         raise InputError(f"The model has no such effect of {name!r}.{near} It has {known}.")
     if len(owners) > 1:
         raise InputError(f"{name} has an effect on {' and '.join(owners)}: choose with parameter=.")
-    variable = model.predictors[owners[0]].variables[name]
-    values = (
-        np.arange(len(variable.levels)) if variable.levels else np.linspace(*variable.span, POINTS)
-    )
-    baseline, density = estimator.baseline(owners[0]), estimator.density
-    if owners == ["D"] and not variable.covariate and name in ("session", "g"):
+    parameter, density = owners[0], estimator.density
+    variable = model.predictors[parameter].variables[name]
+    levels = range(len(variable.levels))
+    values = np.array(levels) if levels else np.linspace(*variable.span, POINTS)
+    if parameter == "D" and not variable.covariate and name in ("session", "g"):
         # These are the rows of `estimates`, which are means over the mask.
-        keys = [
-            (at, None) if name == "session" else (None, n) for at, n in enumerate(variable.levels)
-        ]
-        figures = [density.mean(density.strata(*key)) for key in keys]
+        keys = [(at, None) if name == "session" else (None, variable.levels[at]) for at in levels]
+        on_link = [density.mean(density.strata(*key)) for key in keys]
     else:
-        figures = estimator.at(owners[0], [baseline | {name: float(value)} for value in values])
-    labels = [
-        estimator.level(variable, int(code)).removeprefix(f"{name} ")
-        for code in values
-        if variable.levels
-    ]
-    rows = [estimator.natural(owners[0], figure) for figure in figures]
-    return pd.DataFrame(
-        rows, pd.Index(labels or values, name=name), pd.Index(COLUMNS, name=owners[0])
-    )
+        baseline = estimator.baseline(parameter)
+        on_link = estimator.at(parameter, [baseline | {name: float(value)} for value in values])
+    labels = [estimator.level_name(variable, at).removeprefix(f"{name} ") for at in levels]
+    rows, index = [estimator.natural(parameter, v) for v in on_link], labels or values
+    return pd.DataFrame(rows, pd.Index(index, name=name), pd.Index(COLUMNS, name=parameter))
 
 
 def density_ratio(estimator: Estimator, session: int, baseline: int) -> pd.DataFrame:
-    """One row, whose interval is symmetric on the log scale."""
-    density, label = (
-        estimator.density,
-        f"D {estimator.sessions[session]} / D {estimator.sessions[baseline]}",
-    )
+    """One session's density over another's. log D₁ - log D₀ has a Wald interval."""
     if session == baseline:
         raise InputError("A ratio needs two different sessions.")
     if len(estimator.density_rows()) == 1 + len(estimator.groups):
         raise InputError('This model gives every session one density: fit model={"D": "session"}.')
-    top, bottom = (density.mean(density.strata(at)) for at in (session, baseline))
-    if not np.isfinite(top.link - bottom.link):
+    top, bottom = map(estimator.density.in_session, (session, baseline))
+    if not np.isfinite(log_ratio := top.link - bottom.link):
         raise InputError("One of these sessions has no animals, so the ratio has no interval.")
-    ratio = LinkValue(
-        top.link - bottom.link, top.gradient - bottom.gradient, top.count_cv2 + bottom.count_cv2
-    )
+    ratio = LinkValue(log_ratio, top.gradient - bottom.gradient, top.count_cv2 + bottom.count_cv2)
+    label = f"D {estimator.sessions[session]} / D {estimator.sessions[baseline]}"
     return table({label: estimator.natural("D", ratio)})
 
 
 def baseline_links(estimator: Estimator) -> tuple[FloatArray, FloatArray]:
     """The baseline detection parameters on their link scales, and their gradients."""
-    figures = [estimator.at(p, [estimator.baseline(p)])[0] for p in estimator.model.parameters]
-    return np.array([f.link for f in figures]), np.array([f.gradient for f in figures])
+    on_link = [estimator.at(p, [estimator.baseline(p)])[0] for p in estimator.model.parameters]
+    return np.array([v.link for v in on_link]), np.array([v.gradient for v in on_link])
 
 
 def detection_band(estimator: Estimator, distance: ArrayLike) -> pd.DataFrame:
-    """The baseline function, with limits that are symmetric in the log of the hazard."""
-    d, (links, matrix) = (
-        np.abs(np.atleast_1d(np.asarray(distance, float))),
-        baseline_links(estimator),
-    )
+    """The baseline g(d) = 1 - exp(-h(d)), with a delta-method interval for log h(d)."""
+    d = np.abs(np.atleast_1d(np.asarray(distance, float)))
+    links, matrix = baseline_links(estimator)  # (parameters,) and (parameters, coefficients)
     found = point_hazards(estimator.model.detectfn, d[None], np.zeros(1, np.intp), links[:, None])
     log_h, slopes = found.log_h[0], np.vstack([np.ones(len(d)), *found.log_slopes])
-    if found.chain is None:
+    # `slopes` is (parameters, distances). It becomes the derivative of log h in each link value.
+    if found.chain is None:  # The first parameter is lambda0, which multiplies the hazard.
         log_h = log_h + links[0]
     else:
         slopes[0] = inverse_logit(-links[0])
         slopes *= found.chain
-    se = np.array([estimator.density.se(LinkValue(0, slope @ matrix)) for slope in slopes.T])
-    margin = z_for(estimator.density.level) * se
+    se = np.array([estimator.se(LinkValue(0, slope @ matrix)) for slope in slopes.T])
+    margin = z_for(estimator.level) * se
     limits = np.column_stack([log_h, log_h - margin, log_h + margin])
-    chances = to_probability(np.exp(np.minimum(limits, 10)))
-    return pd.DataFrame(chances, pd.Index(d, name="distance"), ["estimate", "lcl", "ucl"])
+    g = to_probability(np.exp(np.minimum(limits, 10)))
+    return pd.DataFrame(g, pd.Index(d, name="distance"), ["estimate", "lcl", "ucl"])

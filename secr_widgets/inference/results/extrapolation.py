@@ -29,8 +29,7 @@ def in_given_values(estimator: Estimator) -> Iterator[str]:
             if axis != "cell" and not low <= value <= high:
                 yield (
                     f"{name} = {value:g} is beyond the sampled range, {low:,.4g} to {high:,.4g}, "
-                    "so "
-                    f"{parameter} there is an extrapolation."
+                    f"so {parameter} there is an extrapolation."
                 )
 
 
@@ -41,32 +40,28 @@ def sampled_covariates(density: Density) -> dict[str, FloatArray]:
         return {}
     for stratum in {(s.session.detectors, s.mask): s for s in model.strata}.values():
         p = np.nan_to_num(detected(density, stratum.index, stratum.mask))
+        sampled = p >= SAMPLED * p.max()
         for variable in variables:
-            found.setdefault(variable.name, []).append(
-                variable.values(stratum)[p >= SAMPLED * p.max()]
-            )
+            found.setdefault(variable.name, []).append(variable.values(stratum)[sampled])
     return {name: np.concatenate(values) for name, values in found.items()}
 
 
 def in_cells(
-    model: Model, sampled: Mapping[str, FloatArray], table: Mapping[str, Any], fitted: Any = 1
+    model: Model, sampled: Mapping[str, FloatArray], table: Mapping[str, Any], density: Any = 1
 ) -> Iterator[str]:
     """Warnings that a `table` of density's variables has values unlike any that were sampled.
 
-    `fitted` is the density in each row.
+    `density` is the fitted density in each row.
     """
     for variable in model.variables("D", "cell"):
         if variable.name not in table:
             continue
-        name, values, seen = (
-            variable.name,
-            np.atleast_1d(table[variable.name]),
-            sampled[variable.name],
-        )
+        name, values = variable.name, np.atleast_1d(table[variable.name])
+        seen = sampled[name]
         slack = BEYOND * np.ptp(seen)
         far = (values < seen.min() - slack) | (values > seen.max() + slack)
         far = ~np.isin(values, seen) if variable.levels else far
-        if max(far.mean(), np.sum(far * fitted) / np.sum(fitted)) > FEW:
+        if max(far.mean(), np.sum(far * density) / np.sum(density)) > FEW:
             where = f" in {far.sum():,} of {len(far):,} cells" * (len(far) > 1)
             yield (
                 f"Density is predicted beyond the sampled range of {name}{where}: "

@@ -37,19 +37,16 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results import (
-    effects,
-    extrapolation,
-    sampled_area,
-)
+from secr_widgets.inference.results import effects, extrapolation, sampled_area
 from secr_widgets.inference.results.abundance import abundance_table
 from secr_widgets.inference.results.centres import centres_table
 from secr_widgets.inference.results.closure import ClosureTest, closure_test
+from secr_widgets.inference.results.delta import table
 from secr_widgets.inference.results.estimates import Estimator
 from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.goodness import GoodnessOfFit, goodness_of_fit
 from secr_widgets.inference.results.influence import Influence
-from secr_widgets.inference.results.notes import density_notes, notes_on
+from secr_widgets.inference.results.notes import density_notes, detection_notes
 from secr_widgets.inference.results.profile import profile_interval
 from secr_widgets.inference.results.simulation import FittedSimulator
 
@@ -158,7 +155,11 @@ class Fit:
         count and the fitted detection function, whatever the model says about density. If animals
         differ by group or by a covariate, each one stands for the inverse of its own ESA.
         """
-        return self._fitted.estimator.derived()
+        fitted, sessions = self._fitted, self.survey.sessions
+        rows = table({s.name: fitted.estimator.derived(at) for at, s in enumerate(sessions)})
+        esa = list(map(fitted.density.esa, range(len(sessions))))
+        animals = [session.n_animals for session in sessions]
+        return rows.assign(animals=animals, esa_ha=esa).rename_axis("session")
 
     @property
     def warnings(self) -> list[str]:
@@ -168,7 +169,7 @@ class Fit:
     @property
     def notes(self) -> list[str]:
         """What to know when reading the estimates."""
-        return [*notes_on(self._model), *density_notes(self._fitted.density)]
+        return [*detection_notes(self._model), *density_notes(self._fitted.estimator)]
 
     def predict(self, **values: Any) -> pd.DataFrame:
         """`estimates`, with some of the model's variables at these values, as in `trail="on"`.

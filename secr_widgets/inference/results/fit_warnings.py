@@ -1,4 +1,4 @@
-"""The warnings that a fit shows."""
+"""Warnings about convergence, precision, the number of recaptures and the habitat mask."""
 
 from collections.abc import Iterator, Sequence
 
@@ -28,11 +28,9 @@ VAGUE = 2.0
 
 
 def covariate_warnings(model: Model) -> list[str]:
-    """Whether the covariates look as they should."""
-    found = [
-        d for p in model.predictors.values() for v in p.variables.values() for d in v.warnings()
-    ]
-    return list(dict.fromkeys(found))
+    """Whether a covariate in the model seems to have a data error, such as a missing-value code."""
+    variables = [v for predictor in model.predictors.values() for v in predictor.variables.values()]
+    return list(dict.fromkeys(text for variable in variables for text in variable.warnings()))
 
 
 def convergence_warnings(model: Model, optimum: OptimisationResult) -> Iterator[str]:
@@ -89,10 +87,9 @@ def precision_warnings(estimates: pd.DataFrame) -> Iterator[str]:
 
 def recapture_warnings(survey: Survey, model: Model) -> Iterator[str]:
     """Whether the survey holds enough to estimate σ."""
-    if (
-        "sigma" not in model.fixed
-        and (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES
-    ):
+    if "sigma" in model.fixed:
+        return
+    if (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES:
         yield (
             f"Too few spatial recaptures: the survey has only {counted(count, 'recapture')} of an "
             "animal at a place where it had not been detected before. σ is estimated from such "

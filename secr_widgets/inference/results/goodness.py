@@ -1,4 +1,9 @@
-"""Checks of a fit: whether the real survey looks like those that the fitted model gives."""
+"""Goodness of fit by parametric bootstrap: is the real survey like those that the model gives?
+
+The simulated surveys are not refitted. `summaries.py` computes the statistics, and adjusts them for
+that. Each statistic gets a Monte Carlo p-value, and the overall test is of a weighted sum of
+1 / p.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -167,9 +172,8 @@ class GoodnessOfFit:
 
     def _repr_html_(self) -> str:
         facts = [("All eight statistics together", self.verdict), *p_value_facts(self)]
-        return facts_html(f"Goodness of fit of {self.label}", facts) + warnings_html(
-            "Warning", self.warnings
-        )
+        table = facts_html(f"Goodness of fit of {self.label}", facts)
+        return table + warnings_html("Warning", self.warnings)
 
 
 def p_value_facts(check: GoodnessOfFit) -> list[tuple[str, str]]:
@@ -195,6 +199,7 @@ def real_then_simulated(
 def goodness_of_fit(fitted: FittedModel, count: int, seed: Seed) -> GoodnessOfFit:
     """Compare the survey with `count` simulated ones. In every array here, it comes first."""
     sessions, rng = fitted.survey.sessions, generator(seed)
+    # Detectors that have the same name and position in several sessions count as one site.
     sites = [
         [(name, *xy) for name, xy in zip(s.detectors.ids, s.detectors.xy.tolist(), strict=True)]
         for s in sessions
@@ -238,25 +243,21 @@ def goodness_of_fit(fitted: FittedModel, count: int, seed: Seed) -> GoodnessOfFi
         "occasion": _compared(by_occasion, pd.Index(occasions, name="occasion")),
         "distance": _binned([summary.moves for summary in summaries], "metres", whole=False),
     }
-    overall, again = float(monte_carlo_p(combined)[0]), int(rng.integers(2**32))
-    return GoodnessOfFit(str(fitted.model), overall, p_values, tables, findings, fitted, again)
+    p_value, next_seed = float(monte_carlo_p(combined)[0]), int(rng.integers(2**32))
+    return GoodnessOfFit(str(fitted.model), p_value, p_values, tables, findings, fitted, next_seed)
 
 
 def _binned(samples: list[Any], name: str, whole: bool) -> pd.DataFrame:
     """Counts in even bins, each labelled by its least value. The last has all the rest."""
-    top = max(np.quantile(np.concatenate(samples), 0.995), np.quantile(samples[0], 0.98), 1)
-    width = np.ceil(top / BINS) if whole else float(f"{top / BINS:.1g}")
-    edges = np.arange(whole, top + width, width)
+    largest = max(np.quantile(np.concatenate(samples), 0.995), np.quantile(samples[0], 0.98), 1)
+    width = np.ceil(largest / BINS) if whole else float(f"{largest / BINS:.1g}")
+    edges = np.arange(whole, largest + width, width)
     counts = [np.bincount(np.searchsorted(edges, s + 1e-6) - 1, None, len(edges)) for s in samples]
     return _compared(np.array(counts), pd.Index(edges, name=name))
 
 
 def _compared(counts: FloatArray, index: "pd.Index[Any]") -> pd.DataFrame:
+    """The first row of `counts`, beside the mean and the central 95% of the simulated rows."""
     low, high = np.quantile(counts[1:], [0.025, 0.975], axis=0)
-    columns = {
-        "observed": counts[0].astype(int),
-        "expected": counts[1:].mean(axis=0),
-        "lcl": low,
-        "ucl": high,
-    }
-    return pd.DataFrame(columns, index)
+    columns = {"observed": counts[0].astype(int), "expected": counts[1:].mean(axis=0)}
+    return pd.DataFrame(columns | {"lcl": low, "ucl": high}, index)

@@ -29,34 +29,34 @@ _OF_MANY_ANIMALS = ("stray detector", "crowded detector", "reused names", "poole
 def dominant_animal(check: DataCheck, influence: Callable[[], pd.DataFrame]) -> Iterator[str]:
     """Whether one animal lowers D far more than any other changes it.
 
-    Such an animal's detections are far more scattered than the others'. That takes almost no time
-    to see, so the `influence` of the animals is computed only if one is.
+    Such an animal's detections are far more dispersed than the others'. That is quick to check,
+    so the `influence` of the animals, which is slow, is computed only if there is such an animal.
     """
-    if not (scattered := _most_dispersed(Tracks.of_each(check.sessions))):
+    if not (dispersed := _most_dispersed(Tracks.of_each(check.sessions))):
         return
-    tracks, animal = scattered
+    tracks, animal = dispersed
     session, name = tracks.session, tracks.session.animals[animal]
     if _explained(check, [name]):
         return
     table = influence()
-    top, others = table.iloc[0], table["percent"].iloc[1:].abs().max()
-    is_top = (top["session"], top["animal"]) == (session.name, name)
-    if is_top and top["percent"] > max(LEAST_PERCENT, LEAST_LEAD * others):
+    lead, others = table.iloc[0], table["percent"].iloc[1:].abs().max()
+    is_lead = (lead["session"], lead["animal"]) == (session.name, name)
+    if is_lead and lead["percent"] > max(LEAST_PERCENT, LEAST_LEAD * others):
         rows = tracks.rows(animal)
         places = len(np.unique(tracks.xy[rows], axis=0))
         yield ranked(
-            f"Without animal {name!r}{tracks.of}, density would be {top['percent']:,.0f}% higher, "
+            f"Without animal {name!r}{tracks.of}, density would be {lead['percent']:,.0f}% higher, "
             f"but no other animal changes it by more than {max(others, 1):.0f}%. It has "
             f"{counted(len(rows), 'detection')} at {places:,} places{session.where(rows)}, which "
             "are unusually far apart. A misread tag, or many unidentified animals under one name, "
             "makes σ too large and density too low. Check these records, and leave out any that "
             "cannot be identified. fit.influence() gives the effect of each animal.",
-            Harm.SEVERE if top["percent"] > 100 else Harm.MODERATE,
+            Harm.SEVERE if lead["percent"] > 100 else Harm.MODERATE,
         )
 
 
 def _most_dispersed(survey: list[Tracks]) -> tuple[Tracks, int] | None:
-    """The animal whose detections are far more scattered than the others', if there is one."""
+    """The animal whose detections are far more dispersed than the others', if there is one."""
     squares = np.concatenate([tracks.squares for tracks in survey])
     if np.count_nonzero(squares > 1e-6) < FEWEST_MOVERS:
         return None

@@ -1,4 +1,7 @@
-"""How much the estimate of density would change if each animal were left out."""
+"""Leave-one-out influence: the change in the estimate of density without each animal.
+
+Most changes are approximated by one Newton step from the estimate. The largest are refitted.
+"""
 
 from dataclasses import replace
 from html import escape
@@ -108,9 +111,9 @@ def readable(table: pd.DataFrame, most: int = MOST_SHOWN, unit: str = "") -> pd.
     return pd.DataFrame(shown).set_axis(pd.Index(top["animal"], name="Animal"))
 
 
-def influence_table(fitted: Density) -> pd.DataFrame:
-    """The columns of an `Influence`."""
-    model, optimum = fitted.model, fitted.optimum
+def influence_table(full: Density) -> pd.DataFrame:
+    """The columns of an `Influence`, from the density that was fitted to the `full` data."""
+    model, optimum = full.model, full.optimum
     if not optimum.converged:
         raise InputError(
             "The fit failed, so the influence of each animal cannot be measured. Look at "
@@ -119,17 +122,18 @@ def influence_table(fitted: Density) -> pd.DataFrame:
     occupied = [at for at, stratum in enumerate(model.strata) if stratum.session.n_animals]
     sessions = [model.strata[at].session for at in occupied]
     animals = [(at, i) for at in occupied for i in range(model.strata[at].session.n_animals)]
-    mean, likelihood = fitted.mean(fitted.strata()), Likelihood(model)
+    mean, likelihood = full.mean(full.strata()), Likelihood(model)
     density = np.exp(mean.link)
 
     # Without an animal, the gradient at the estimate is minus its score, and Newton's step is the
     # covariance matrix times that gradient.
     scores = np.vstack([likelihood.strata[at].scores(optimum.beta) for at in occupied])
-    steps = -scores @ optimum.covariance
+    steps = -scores @ optimum.covariance  # (animals, coefficients), as are the scores
     without = density * (1 + steps @ mean.gradient)
     if model.conditional:
-        without -= np.concatenate([fitted.horvitz_thompson_terms(at) for at in occupied])
+        without -= np.concatenate([full.horvitz_thompson_terms(at) for at in occupied])
 
+    # The length of a step in standard errors is its Mahalanobis distance.
     length = np.sqrt(np.abs(np.vecdot(steps, scores)))
     largest = np.argsort(-np.abs(without - density))[:ALWAYS_REFITTED].tolist()
     longest = np.argsort(-length)[: np.count_nonzero(length > LONG_STEP)].tolist()
@@ -138,7 +142,7 @@ def influence_table(fitted: Density) -> pd.DataFrame:
         for row in chosen:
             start = optimum.beta + steps[row] / max(length[row], 1)
             stratum, animal = animals[row]
-            without[row] = _refitted(fitted, stratum, animal, start)
+            without[row] = _refitted(full, stratum, animal, start)
             progress.update()
 
     table = pd.DataFrame(
@@ -158,15 +162,15 @@ def influence_table(fitted: Density) -> pd.DataFrame:
 
 
 @np.errstate(all="ignore")
-def _refitted(fitted: Density, stratum: int, animal: int, start: FloatArray) -> float:
+def _refitted(full: Density, stratum: int, animal: int, start: FloatArray) -> float:
     """D at the maximum of the likelihood without one animal; NaN if there is no maximum."""
-    model, covariance = fitted.model.without(stratum, animal), fitted.optimum.covariance
+    model, covariance = full.model.without(stratum, animal), full.optimum.covariance
     if "sigma" not in model.fixed and not any(s.session.moved.any() for s in model.strata):
         return np.nan
     likelihood = Likelihood(model)
     beta = maximise(likelihood, start, np.linalg.inv(covariance).astype(float), CONVERGED / 5)
-    top = likelihood(beta)
-    if not top.gradient @ covariance @ top.gradient < (10 * CONVERGED) ** 2:
+    end = likelihood(beta)
+    if not end.gradient @ covariance @ end.gradient < (10 * CONVERGED) ** 2:
         return np.nan
-    refitted = replace(fitted, model=model, optimum=OptimisationResult(beta, top, covariance, True))
+    refitted = replace(full, model=model, optimum=OptimisationResult(beta, end, covariance, True))
     return float(np.exp(refitted.mean(refitted.strata()).link))

@@ -1,11 +1,11 @@
-"""What to know when reading a fit's estimates."""
+"""The notes that explain how to read the estimates of a fit."""
 
 from collections.abc import Iterator
 
 from secr_widgets.engine.common.densities import HECTARES_IN, area_text, readable_unit
 from secr_widgets.engine.common.display import figure, listed, percent
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.results.density import Density
+from secr_widgets.inference.results.estimates import Estimator
 
 NOTES = {
     "single": "Single-catch traps are fitted as multi-catch. This has little effect on density, "
@@ -17,11 +17,11 @@ NOTES = {
 }
 
 
-def density_notes(density: Density) -> Iterator[str]:
+def density_notes(estimator: Estimator) -> Iterator[str]:
     """Which ground the row D describes, if density varies; and sessions with no estimate."""
-    model = density.model
-    if model.variables("D", "cell") and density.optimum.converged:
-        sampled = density.natural(density.derived(density.strata()))
+    model = estimator.model
+    if model.variables("D", "cell") and estimator.optimum.converged:
+        sampled = estimator.derived()
         unit = readable_unit(sampled[0])
         middle, _, low, high = (figure(HECTARES_IN[unit] * value) for value in sampled)
         masks = {stratum.mask for stratum in model.strata}
@@ -32,11 +32,11 @@ def density_notes(density: Density) -> Iterator[str]:
             f"Density varies from place to place in this model, and D is its mean over {whole}. "
             "That mean changes with the buffer, because a wider buffer takes in different ground. "
             f"Within the effective sampling area, density is {middle} animals per {unit} "
-            f"({percent(density.level)} confidence interval {low} to {high}). This is n / ESA, "
+            f"({percent(estimator.level)} confidence interval {low} to {high}). This is n / ESA, "
             "which does not depend on the buffer."
         )
     caught = {stratum.session.name for stratum in model.strata if stratum.session.n_animals}
-    empty = list({s.session.name: 0 for s in model.strata if s.session.name not in caught})
+    empty = [name for name in estimator.sessions if name not in caught]
     if model.conditional and empty:
         yield (
             f"No animal was detected in session {listed(empty)}, so n / ESA is 0 there, and has "
@@ -44,7 +44,7 @@ def density_notes(density: Density) -> Iterator[str]:
         )
 
 
-def notes_on(model: Model) -> list[str]:
+def detection_notes(model: Model) -> list[str]:
     """What the parameters mean for these detectors, and which animal the baseline rows are for."""
     kinds = {stratum.session.detectors.detector.rstrip("X") for stratum in model.strata}
     intercept = "g0" if "g0" in model.parameters else "lambda0"
@@ -56,11 +56,8 @@ def notes_on(model: Model) -> list[str]:
         )
     animal = [f"of class {model.classes[0]}"] if model.having("h2") else []
     animal += ["of median detectability"] if model.having("lognormal") else []
-    animal += (
-        ["before its first capture"]
-        if any(model.variables(p, "response") for p in model.parameters)
-        else []
-    )
+    if any(model.variables(p, "response") for p in model.parameters):
+        animal.append("before its first capture")
     axes = ("occasion", "detector", "varying", "animal")
     values = {
         v.name: v.levels[0] if v.levels else f"{v.baseline:.4g}" + " (its mean)" * bool(v.covariate)

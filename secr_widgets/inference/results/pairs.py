@@ -1,4 +1,4 @@
-"""How far apart an animal's captures were, beside how far apart a detection function expects."""
+"""The distances between pairs of captures of one animal, observed and expected."""
 
 import numpy as np
 import pandas as pd
@@ -21,25 +21,19 @@ def capture_pairs(survey: Survey, detection: Detection, mask: Mask) -> pd.DataFr
     detectors = session.detectors
     if detectors.detector != "proximity" or not np.isin(session.effort, (0, 1)).all():
         raise InputError("capture_pairs needs proximity detectors that are either on or off.")
-    esa = effective_sampling_area(
-        detectors, detection, instance("mask", mask, Mask), session.occasions
-    )
-    g, nights = to_probability(hazards(detectors, detection, mask.xy)), session.effort.sum(axis=1)
-    chances = np.outer(nights, nights) - np.diag(nights)  # A capture is no pair with itself.
-    expected = session.n_animals / esa * mask.cell_area * chances * (g @ g.T)
-    y = np.zeros((session.n_animals, len(detectors)))
+    instance("mask", mask, Mask)
+    esa = effective_sampling_area(detectors, detection, mask, session.occasions)
+    g = to_probability(hazards(detectors, detection, mask.xy))  # (detectors, cells)
+    y = np.zeros((session.n_animals, len(detectors)))  # Each animal's captures at each detector.
     np.add.at(y, (session.animal, session.detector), 1)
+
+    # These are (detectors, detectors). They count each pair twice, but no capture with itself.
+    used = session.effort.sum(axis=1)
+    opportunities = np.outer(used, used) - np.diag(used)
+    expected = session.n_animals / esa * mask.cell_area * opportunities * (g @ g.T)
     observed = y.T @ y - np.diag(y.sum(axis=0))
-    steps = (
-        np.rint(distances(detectors.xy, detectors.xy) / detectors.spacing).astype(np.intp).ravel()
-    )
-    table = {
-        "observed": added_up(steps, observed.ravel()),
-        "expected": added_up(steps, expected.ravel()),
-    }
-    return (
-        pd.DataFrame(
-            table, pd.Index(np.arange(steps.max() + 1) * detectors.spacing, name="distance")
-        )
-        / 2
-    )
+    steps = np.rint(distances(detectors.xy, detectors.xy) / detectors.spacing).astype(np.intp)
+    pairs = {"observed": observed, "expected": expected}
+    table = {name: added_up(steps.ravel(), counts.ravel()) / 2 for name, counts in pairs.items()}
+    metres = np.arange(steps.max() + 1) * detectors.spacing
+    return pd.DataFrame(table, pd.Index(metres, name="distance"))

@@ -18,6 +18,7 @@ from secr_widgets.inference.results import fit_warnings
 from secr_widgets.inference.results.fitted import FittedModel
 
 LEVEL = 0.05
+"""The significance level of the checks."""
 CLEAR_GAIN = 2
 """A candidate must lower AICc by this much to be named."""
 MOST_OCCASION_EFFECTS, MOST_COVARIATES = 15, 6
@@ -29,7 +30,7 @@ MEANINGS = {
     "t": "a separate rate of detection on each occasion",
     "T": "a trend in detection over the occasions",
 }
-OTHER_TAIL = {"HN": "EX", "EX": "HN", "HHN": "HEX", "HEX": "HHN"}
+OTHER_SHAPE = {"HN": "EX", "EX": "HN", "HHN": "HEX", "HEX": "HHN"}
 
 
 class Candidate(NamedTuple):
@@ -58,7 +59,7 @@ def candidates(model: Model, only: Collection[str] = ()) -> Iterator[Candidate]:
     for name in [name for name in recorded if not model.having(name)][:MOST_COVARIATES]:
         term = name if name.isidentifier() else f"`{name}`"
         yield Candidate(f"an effect of {name} on {rate}", rate, term)
-    if other := OTHER_TAIL.get(model.detectfn):
+    if other := OTHER_SHAPE.get(model.detectfn):
         yield Candidate(f"the {NAMES[other]} detection function", detectfn=other)
 
 
@@ -97,11 +98,9 @@ def advice(
     opening = f"{empty} {opening}".lstrip()
     if not gain >= CLEAR_GAIN:
         return f"{opening} {useless}"
-    before, after = (
-        one.density.natural(one.density.mean(one.density.strata())) for one in (fitted, best)
-    )
-    unit = readable_unit(before[0])
-    was, now = (figure(HECTARES_IN[unit] * row[0]) for row in (before, after))
+    before, after = (one.estimates["estimate"]["D"] for one in (fitted, best))
+    unit = readable_unit(before)
+    was, now = (figure(HECTARES_IN[unit] * density) for density in (before, after))
     how = f"detectfn={option.detectfn!r}" if option.detectfn else f"model={_formulas(best.model)}"
     outcome = (
         f"That model passes this check (p = {p:.2f})."

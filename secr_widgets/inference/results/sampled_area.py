@@ -1,4 +1,4 @@
-"""What ground a fit covered: p(x), the reach of detection, and the covariates sampled."""
+"""The ground that a survey sampled, from p(x): the probability of at least one detection."""
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,12 @@ from secr_widgets.inference.model.links import from_links
 from secr_widgets.inference.results.density import Density, integrator
 
 RARE = 0.02
+"""A mask need not suit a class, or a value of a random effect, that is rarer than this."""
 EXTREMES = 5
 
 
 def detected(density: Density, session: int, mask: Mask) -> FloatArray:
-    """p(x), for an animal taken at random from the session's population."""
+    """p(x) in each cell, for an animal taken at random from the session's population."""
     with np.errstate(all="ignore"):
         parts = [
             shares @ integrator(density.model, at, mask).by_cell(density.optimum.beta)[1]
@@ -37,29 +38,27 @@ def share_beyond(density: Density, session: int, other: Mask) -> float:
 def plateau(
     density: Density, index: int, session: Session, mask: Mask, reach: float
 ) -> pd.DataFrame:
-    """The effective area within each of many buffers, and the count divided by it."""
+    """The ESA within each of 60 buffers, and n / ESA, with detection held at its estimate."""
     if mask.buffer:  # On open ground, look beyond the buffer that was used.
         mask = make_mask(session.detectors, 1.3 * max(mask.buffer, reach), nx=100)
     distance = session.detectors.distance_to(mask.xy)
     buffers = np.linspace(0, distance.max(), 61)[1:]
     within = np.clip((buffers[:, None] - distance) / mask.spacing + 0.5, 0, 1)
-    within[-1] = 1
+    within[-1] = 1  # (buffers, cells): the share of each cell that is within each buffer
     esa = within @ detected(density, index, mask) * mask.cell_area
-    each = session.n_animals / np.where(esa > 0, esa, np.nan)
-    return pd.DataFrame({"buffer": buffers, "esa": esa, "density": each})
+    derived = session.n_animals / np.where(esa > 0, esa, np.nan)
+    return pd.DataFrame({"buffer": buffers, "esa": esa, "density": derived})
 
 
 def extreme_detections(model: Model, beta: FloatArray) -> list[Detection]:
-    """The narrowest and the widest functions, before any capture, of all but the rarest animals."""
+    """The fitted detection functions with the smallest and largest σ, before any capture."""
     links = []
     for matrices in model.matrices:
-        shares, naive = (
-            np.nan_to_num(np.exp(matrices.log_shares(beta)[0])),
-            matrices.exposure.state == 0,
-        )
+        shares = np.nan_to_num(np.exp(matrices.log_shares(beta)[0]))
+        naive = matrices.exposure.state == 0
         values = matrices.detection(beta)[~(shares < min(RARE, shares.max()))]
         links.append(values[:, matrices.index[:, naive].T].reshape(-1, len(model.parameters)))
-    every = np.vstack(links)
+    every = np.vstack(links)  # (functions, parameters), with log σ in column 1
     every = every[np.argsort(every[:, 1], kind="stable")]
     every = every[np.append(True, np.diff(every[:, 1:], axis=0).any(axis=1))]
     chosen = np.vstack([every[:EXTREMES], every[-EXTREMES:]])

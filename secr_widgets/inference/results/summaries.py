@@ -24,11 +24,10 @@ class Summary(NamedTuple):
 
 
 def summarise(sessions: Sequence[Detections], efforts: Sequence[FloatArray]) -> Summary:
-    """`efforts` has, for each session, the total effort on each occasion."""
+    """The statistics of one survey. `efforts` has the total on each occasion of each session."""
     parts = [_by_animal(*one, effort) for one, effort in zip(sessions, efforts, strict=True)]
-    counts, squares, sites, later, before, after, moves = map(
-        np.concatenate, zip(*parts, strict=True)
-    )
+    columns = map(np.concatenate, zip(*parts, strict=True))
+    counts, squares, sites, later, before, after, moves = columns
     n, recaptures = max(len(counts), 1), max(counts.sum() - len(counts), 1)
     variance = squares.sum() / recaptures + 1  # The extra 1 m² keeps it above zero.
     ranges = squares / variance
@@ -37,6 +36,7 @@ def summarise(sessions: Sequence[Detections], efforts: Sequence[FloatArray]) -> 
     statistics = {
         "animal": _squared_cv(counts),
         "once": (counts == 1).sum() / n,
+        # The log of the arithmetic over the geometric mean, as in Bartlett's test of variances.
         "range": np.log1p(ranges.sum() / n) - np.log1p(ranges).sum() / n,
         "distance": _squared_cv(moves),
         "response": np.log(rates[0] / rates[1]) if after.any() else 0,
@@ -81,13 +81,13 @@ def residuals_given_size(statistics: FloatArray, sizes: FloatArray) -> FloatArra
 
 
 def freeman_tukey(counts: FloatArray) -> FloatArray:
-    """The Freeman-Tukey distance of each row from the usual shares of its own total."""
+    """The Freeman-Tukey statistic Σ (√observed - √expected)² of each row, given its own total."""
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0) / max(counts.sum(), 1))
     return np.asarray(((np.sqrt(counts) - np.sqrt(expected)) ** 2).sum(axis=1))
 
 
 def monte_carlo_p(values: FloatArray) -> FloatArray:
-    """For each value, the share of them all that are at least as large."""
+    """The Monte Carlo p-value of each value: the share of them all that are at least as large."""
     return np.asarray(1 - np.searchsorted(np.sort(values), values) / len(values))
 
 

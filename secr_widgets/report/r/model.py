@@ -160,7 +160,7 @@ class Call:
                 curve = CURVE.fullmatch(term[0].code)
                 slopes = [baseline] * (int(curve["size"]) if curve else 1)
                 points += [baseline | {variable.name: code} for code in codes] or slopes
-            first, *others = (figure.link for figure in estimator.at(parameter, points))
+            first, *others = (value.link for value in estimator.at(parameter, points))
             yield first
             yield from (float(np.clip(other - first, -5, 5)) for other in others)
             yield from [0.0] * (len(predictor.names) - len(points))

@@ -1,0 +1,116 @@
+"""Averaging the estimates of several models by their Akaike weights."""
+
+import warnings
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray
+from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
+from secr_widgets.engine.common.display import figure
+from secr_widgets.engine.common.validation import DataWarning, InputError, choice
+from secr_widgets.inference.model.links import PROBABILITIES, link_of
+from secr_widgets.inference.results import comparison
+from secr_widgets.inference.results.comparison import CRITERIA, Fits
+from secr_widgets.inference.results.delta import Row, back_transformed, table
+from secr_widgets.inference.results.fit import Fit
+from secr_widgets.inference.results.fitted import fitted_model
+
+IMPORTANT = 0.1
+"""An average repeats the warnings of each model that has this much of the weight or variance."""
+DOMINANT = 1
+"""A model of less weight dominates if it adds this many times the variance of the main models."""
+
+
+def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFrame:
+    """The rows of `estimates` that the fits share, averaged by their weights in `aic_table`.
+
+    The errors include the disagreement among the models. Detection parameters are averaged only if
+    all the fits have one detection function. A model of little weight can still dominate the
+    result if its own estimate is extreme. A warning then names it, and gives the average of the
+    other models.
+    """
+    criterion = choice("criterion", criterion, CRITERIA)
+    names, listed = comparison.comparable(fits, more)
+    weights = comparison.akaike_weights(comparison.scores(listed, criterion))
+    used = [(name, fit, w) for name, fit, w in zip(names, listed, weights, strict=True) if w > 0]
+    if not used:
+        raise InputError(
+            f"No fit has an {criterion.upper()}, so there is nothing to average: try simpler "
+            "models."
+        )
+    tables = [fit.estimates for _, fit, _ in used]
+    if any(label.startswith("D session ") for one in tables for label in one.index):
+        tables = [_with_sessions(fit) for _, fit, _ in used]
+    labels = [label for label in tables[0].index if all(label in one.index for one in tables)]
+    if len({fitted_model(fit).model.detectfn for _, fit, _ in used}) > 1:
+        labels = [label for label in labels if label.split()[0] == "D"]
+    weight, level = np.array([w for *_, w in used]), listed[0].level
+    by_model = {name: np.array([one.loc[name].to_numpy() for one in tables]) for name in labels}
+    for message in dict.fromkeys(_average_warnings(used, by_model["D"])):
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return table({n: _averaged(n.split()[0], by_model[n], weight, level) for n in labels})
+
+
+def _averaged(parameter: str, rows: FloatArray, weight: FloatArray, level: float) -> Row:
+    """The average θ̄ = Σ w θ, with the unconditional variance Σ w (se² + (θ - θ̄)²).
+
+    `rows` is (models, 4), with a `Row` from each model. The interval is Wald on the link scale.
+    """
+    (estimates, errors, _, _), w = rows.T, weight / weight.sum()
+    mean = float(w @ estimates)
+    se = float(np.sqrt(w @ (errors**2 + (estimates - mean) ** 2)))
+    if parameter == "sd":
+        return back_transformed(parameter, mean, se, level)
+    if not mean:  # A conditional fit's session with no animals.
+        return 0, np.nan, np.nan, np.nan
+    if parameter in PROBABILITIES:
+        link_se = se / (mean * (1 - mean) or 1)
+    else:
+        link_se = np.sqrt(np.log1p((se / mean) ** 2))
+    return back_transformed(parameter, link_of(parameter, mean), link_se, level)
+
+
+def _average_warnings(used: list[tuple[str, Fit, float]], densities: FloatArray) -> Iterator[str]:
+    """The warnings of each model that matters to the average, by its weight or by its effect."""
+    weight = np.array([w for *_, w in used])
+    # A model's share of the variance is measured about the weighted median, which no model of
+    # little weight can move. Two extreme models then cannot hide each other.
+    order = np.argsort(densities[:, 0])
+    median = densities[order[np.searchsorted(np.cumsum(weight[order]), 0.5)], 0]
+    spread = weight * (densities[:, 1] ** 2 + (densities[:, 0] - median) ** 2)
+    minor = weight < IMPORTANT
+    dominant = minor & (spread > DOMINANT * spread[~minor | (weight == weight.max())].sum())
+    dominant[weight.argmax()] = False
+    if dominant.any():
+        unit, level = readable_unit(median), used[0][1].level
+
+        def quoted(kept: BoolArray) -> str:
+            row = _averaged("D", densities[kept], weight[kept], level)
+            middle, _, low, high = (figure(HECTARES_IN[unit] * value) for value in row)
+            return f"{middle} per {unit} ({low} to {high})"
+
+        named = [
+            f"{name!r} has only {w:.1%} of the weight, but it estimates a density of "
+            f"{figure(HECTARES_IN[unit] * d)} with a standard error of "
+            f"{figure(HECTARES_IN[unit] * se)}."
+            for (name, _, w), (d, se, _, _) in compress(zip(used, densities, strict=True), dominant)
+        ]
+        yield (
+            f"The average is dominated by a model with little support. {' '.join(named)} The "
+            f"average density is {quoted(weight > 0)}, and would otherwise be {quoted(~dominant)}. "
+            "If the data are too few for such a model, leave it out and say so in your report."
+        )
+    matters = ~minor | (spread > IMPORTANT * spread.sum()) | dominant
+    yield from comparison.shared_warnings(
+        {name: fit for name, fit, _ in compress(used, matters)}, always_name=not matters.all()
+    )
+
+
+def _with_sessions(fit: Fit) -> pd.DataFrame:
+    """The estimates, with a row of D for each session even if the model gives them all one."""
+    rows = {f"D session {s.name}": fit.predict(session=s.name).iloc[0] for s in fit.survey.sessions}
+    rest = fit.estimates.drop(list(rows), errors="ignore")
+    return pd.concat([rest[:1], pd.DataFrame(rows).T, rest[1:]])
