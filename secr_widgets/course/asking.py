@@ -1,5 +1,7 @@
 """Put a question to the learner, and remember the answer."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -33,17 +35,77 @@ class _RecordedAnswers:
 
 
 def ask(name: str) -> Prediction:
-    """Have the learner commit to an answer to the course's prediction called `name`."""
+    """Show one of the course's prediction questions, and have the learner commit to an answer.
+
+    The answer is saved in the learner's progress file. Whether it was right is not revealed until
+    `outcome` is used, so that the learner can first try it out.
+
+    Parameters
+    ----------
+    name : str
+        The name of the question, which starts with the number of its lesson.
+
+    Returns
+    -------
+    Prediction
+        A widget, which is shown if it is the last line of a cell. Its `answer` is the option that
+        the learner has committed to, or None.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> prediction = sw.ask("02-within-sigma")
+    >>> prediction.choices.options
+    ('About 40%', 'About 68%', 'All of it, or nearly all')
+    """
     return Prediction(_prediction(name), _RecordedAnswers("predictions"))
 
 
 def outcome(name: str) -> Outcome:
-    """A button that says whether the prediction made in `ask(name)` held, and why."""
+    """Show a button that tells the learner whether a prediction was right, and why.
+
+    Parameters
+    ----------
+    name : str
+        The name of the question, as it was given to `ask`.
+
+    Returns
+    -------
+    Outcome
+        A widget, which is shown if it is the last line of a cell. It looks up the learner's answer
+        when its button is pressed.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> outcome = sw.outcome("02-within-sigma")
+    >>> outcome.reveal.description
+    'Was my prediction right?'
+    """
     return Outcome(_prediction(name), _RecordedAnswers("predictions"))
 
 
 def review(lesson: str | int) -> Review:
-    """The questions that close a lesson, given its number, such as "03"."""
+    """Show the multiple-choice questions that close a lesson.
+
+    Each choice gets its reply at once, and is saved in the learner's progress file.
+
+    Parameters
+    ----------
+    lesson : str or int
+        The number of the lesson, such as "03" or 3.
+
+    Returns
+    -------
+    Review
+        A widget, which is shown if it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> len(sw.review("03").choices)  # The number of questions
+    3
+    """
     bank = question_bank()
     number = choice("lesson", f"{lesson:02}" if isinstance(lesson, int) else lesson, bank)
     return Review(bank[number].review, _RecordedAnswers("reviews"))
@@ -56,12 +118,34 @@ def predict(
     answer: str | None = None,
     replies: Mapping[str, str] | None = None,
 ) -> Prediction:
-    """Ask a `question` of your own, and have the learner commit to one of `options`.
+    """Ask a question of your own, and have the learner commit to an answer.
 
-    Give the right option as `answer`, and a button then says whether the prediction held.
-    `replies` maps options to what that button says to a learner who chose them.
+    Use it to add a prediction to a lesson without editing the course's files of questions. The
+    learner's answer is saved in their progress file, under the text of the question.
 
-    >>> predict("Will the estimate rise?", ["Yes", "No"])
+    Parameters
+    ----------
+    question : str
+        The text of the question.
+    options : list of str
+        Two or more different answers to choose from.
+    answer : str, optional
+        The option that is right. If it is given, a button tells the learner whether the prediction
+        was right, once they have committed to one.
+    replies : dict of str, optional
+        For any of the options, the explanation that the button gives to a learner who chose it.
+        This needs `answer` too.
+
+    Returns
+    -------
+    Prediction
+        A widget, which is shown if it is the last line of a cell. Its `answer` is the option that
+        the learner has committed to, or None.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> sw.predict("Will the estimate rise?", ["Yes", "No"], answer="No")
     Predict: Will the estimate rise? (Yes / No)
     """
     if not isinstance(question, str) or not question.strip():

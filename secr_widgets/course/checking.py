@@ -1,5 +1,7 @@
 """Reply to a learner's answer: more help after each wrong try, and a record of a pass."""
 
+from __future__ import annotations
+
 import logging
 from collections import Counter
 from collections.abc import Callable
@@ -33,13 +35,35 @@ _wrong_tries: Counter[str] = Counter()
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The reply to an answer. It is true only when `status` is "right"."""
+    """The reply that `check` gives to an answer.
+
+    It is shown if it is the last line of a cell. In an `if` statement, it counts as true only if
+    the answer was right.
+
+    Attributes
+    ----------
+    name : str
+        The name of the exercise.
+    status : {"right", "wrong", "not yet attempted"}
+        How the answer was marked.
+    message : str
+        The praise, hint or solution that the learner reads.
+    picture : str
+        HTML for a chart that was drawn with the learner's function once it passed. It is empty if
+        there is no chart.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> verdict = sw.check("true_density", ...)
+    >>> bool(verdict), verdict.message
+    (False, 'Replace the three dots with your answer, then run the cell again.')
+    """
 
     name: str
     status: Status
     message: str
     picture: str = ""
-    """HTML for the picture that a passed function drew."""
 
     def __bool__(self) -> bool:
         return self.status == "right"
@@ -58,13 +82,31 @@ class Verdict:
 
 
 def check(name: str, answer: object) -> Verdict:
-    """Mark the `answer` to the exercise called `name`. A function is tried on several inputs.
+    """Mark the answer to one of the course's exercises.
 
-    A wrong answer gets a nudge, the next a hint, and the third a solution. A pass is recorded.
+    A function is tried on several inputs, and its results are compared with those of the solution.
+    The first wrong answer gets a nudge, the second gets a hint, and the third gets a solution. A
+    right answer is saved in the learner's progress file.
 
-    >>> check("true_density", 2.5).status
+    Parameters
+    ----------
+    name : str
+        The name of the exercise, as the lesson gives it.
+    answer : object
+        The value or the function that the exercise asks for. Pass a function by its name, with no
+        brackets after it. An answer of `...` or None counts as not yet attempted.
+
+    Returns
+    -------
+    Verdict
+        The mark and the reply, which are shown if this is the last line of a cell.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> sw.check("true_density", 2.5).status
     'right'
-    >>> check("true_density", ...).status
+    >>> sw.check("true_density", ...).status
     'not yet attempted'
     """
     exercise = all_exercises()[choice("The exercise's name", name, all_exercises())]

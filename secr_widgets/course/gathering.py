@@ -1,5 +1,7 @@
 """Gather the progress files of a class into one table."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections import Counter
@@ -22,11 +24,36 @@ _FIRST_TIME = ("predictions_held", "exercises_first_time", "reviews_first_time")
 
 
 def class_progress(files: Place | Iterable[Place]) -> pd.DataFrame:
-    """A row for each learner, from a folder of progress files or from a list of them.
+    """Gather the progress files of a class into a table, with one row per learner.
 
-    A learner is named after their file or, if it has its usual name, its folder. The columns
-    count what was done and what was right first time, then give each lesson's percentage done.
-    A file that cannot be read has only a `problem`. No file is changed, and no code in one is run.
+    A learner is named after their file or, if it still has the usual name secr-progress.json, after
+    its folder. No file is changed, and no code in a file is run.
+
+    Parameters
+    ----------
+    files : path or list of paths
+        A folder that holds the progress files, perhaps in one subfolder per learner, or a list of
+        files and folders.
+
+    Returns
+    -------
+    DataFrame
+        After `learner`, the columns `predictions`, `exercises` and `reviews` count what was done.
+        Beside each is the number that were right the first time, in `predictions_held`,
+        `exercises_first_time` and `reviews_first_time`. The columns from `lesson_00` onwards give
+        the percentage of each lesson that was done. If a file cannot be read, its counts are
+        missing and `problem` says why.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> import shutil
+    >>> sw.check("true_density", 2.5).status  # This writes a progress file.
+    'right'
+    >>> handed_in = shutil.copy("secr-progress.json", "ada.json")
+    >>> sw.class_progress([handed_in])[["learner", "predictions", "exercises"]]
+      learner  predictions  exercises
+    0     ada            0          1
     """
     single = isinstance(files, str | os.PathLike) or not isinstance(files, Iterable)
     places: Any = [files] if single else files

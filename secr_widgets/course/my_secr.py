@@ -1,5 +1,7 @@
 """The learner's own estimator, put together from the exercises that they have passed."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
@@ -24,9 +26,23 @@ class _Part:
 
 
 class MySecr:
-    """The six functions of the estimator, as attributes. Each is the learner's or a stand-in.
+    """The learner's own SECR estimator, as `my_secr` returns it.
 
-    A function that passes later in this kernel takes its place at once.
+    Each of its six functions is the learner's own, if that has passed its exercise, and otherwise a
+    stand-in, which is the course's solution. A function that passes later in this kernel takes its
+    place at once. As the last line of a cell, it shows the learner's code.
+
+    Attributes
+    ----------
+    half_normal, p_detected, estimate_density, history_chance, log_likelihood, my_score : callable
+        The functions. Each takes the arguments that its exercise, in lessons 02 to 06, describes.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> mine = sw.my_secr()
+    >>> round(float(mine.half_normal(150, 0.2, 150)), 3)  # The distance, g0 and σ
+    0.121
     """
 
     def __init__(self) -> None:
@@ -115,11 +131,23 @@ class MySecr:
 
 
 def my_secr() -> MySecr:
-    """The learner's own estimator so far, with a stand-in for each part that is unfinished.
+    """Put together the estimator that the learner builds in lessons 02 to 06.
 
-    Code kept from an earlier lesson is run here, with `np` and `mine` in scope, and marked again.
+    The functions that passed in earlier lessons are read from the progress file, run with only `np`
+    and `mine` in scope, and marked again. Because this runs the code in that file, treat someone
+    else's progress file as you would treat their notebook.
 
-    >>> float(my_secr().half_normal(0, 0.2, 150))
+    Returns
+    -------
+    MySecr
+        The six functions, as attributes. The course's solution stands in for any that is unfinished
+        or no longer passes, and `stand_ins` names those.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> mine = sw.my_secr()
+    >>> float(mine.half_normal(0, 0.2, 150))  # At a distance of 0, this is g0.
     0.2
     """
     return MySecr()

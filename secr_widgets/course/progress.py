@@ -1,5 +1,7 @@
 """The course map, with a tick for everything that the learner has done."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -62,13 +64,46 @@ def steps(lessons: list[Lesson], sections: Mapping[str, Any]) -> list[Step]:
 
 
 class Progress:
-    """The course map. As a cell's last line it shows a table; `to_frame` gives every step."""
+    """The map of the course with the learner's ticks, as `progress` returns it.
+
+    As the last line of a cell, it shows a table with one row per lesson. `to_frame` lists every
+    step.
+
+    Parameters
+    ----------
+    lessons : list of Lesson
+        The lessons of the course, in order.
+    ticked : list of Step
+        Every prediction, exercise and review question, with whether it has been done.
+    note : str
+        A message about the progress file, such as that it could not be saved. It is usually empty.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> print(str(sw.progress()).splitlines()[2])
+      00 Start here ★: 0 of 7
+    """
 
     def __init__(self, lessons: list[Lesson], ticked: list[Step], note: str) -> None:
         self._lessons, self._steps, self._note = lessons, ticked, note
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each prediction, exercise and review question: `lesson`, `name` and `done`."""
+        """List every prediction, exercise and review question of the course.
+
+        Returns
+        -------
+        DataFrame
+            One row per step, with the number of its `lesson`, its `name`, and whether it is `done`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.progress().to_frame().head(2)
+          lesson              name   done
+        0     00       00-how-many  False
+        1     00  00-twenty-nights  False
+        """
         rows = [(step.lesson, step.name, step.done) for step in self._steps]
         return pd.DataFrame(rows, columns=["lesson", "name", "done"])
 
@@ -120,10 +155,25 @@ def _ticks(some: list[Step]) -> str:
 
 
 def progress() -> Progress:
-    """The course map, with ticks for predictions made, exercises passed and reviews got right.
+    """Show the map of the course, with a tick for each step that the learner has done.
 
-    >>> list(progress().to_frame())
-    ['lesson', 'name', 'done']
+    A prediction is ticked once it has been made, whether or not it was right. An exercise is ticked
+    once it has passed, and a review question once it has been answered correctly. The ticks are
+    read from the file secr-progress.json in the lessons folder.
+
+    Returns
+    -------
+    Progress
+        The map, which is shown as a table if this is the last line of a cell.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> sw.check("true_density", 2.5).status
+    'right'
+    >>> steps = sw.progress().to_frame()
+    >>> steps.loc[steps["done"], "name"].tolist()
+    ['true_density']
     """
     record, lessons = current_record(), outline()
     ticked = steps(lessons, {kind: record.get(kind) for kind in KINDS})

@@ -94,7 +94,14 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
         return button
 
     def close(self) -> None:
-        """Free this widget with its children and `_parts`, those that are not always shown."""
+        """Remove the widget from the page, and free the memory that it and its parts use.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(panels=[])
+        >>> sim.close()
+        """
         for child in (*self.children, *getattr(self, "_parts", ())):
             _close_tree(child)
         self.layout.close()

@@ -60,12 +60,14 @@ def bars(
     )
 
 
-def labelled_bars(
-    name: str, at: Any, width: float, values: Any, colour: str, gap: float
-) -> list[Layer]:
-    """Bars of counts, centred on `at`, each with its value written `gap` above it."""
-    labels = texts(np.column_stack([at, values + gap]), [f"{n:.0f}" for n in values], size=11)
-    return [bars(name, at - width / 2, at + width / 2, values, colour), labels]
+def paired_bars(at: Any, gap: float, *pair: tuple[str, Any, str]) -> list[Layer]:
+    """Two series of counts side by side, each a name, counts and a colour, with labels above."""
+    layers, labels = [], []
+    for left, (name, counts, colour) in zip((at - 0.4, at), pair, strict=True):
+        layers.append(bars(name, left, left + 0.4, counts, colour))
+        above = np.column_stack([left + 0.2, counts + gap])
+        labels.append(texts(above, [f"{n:.0f}" for n in counts], size=11))
+    return layers + labels
 
 
 def curve(name: str, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> Layer:

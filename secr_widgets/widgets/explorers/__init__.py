@@ -1,4 +1,8 @@
-"""Small widgets that each teach one idea. Each keeps its sliders, by name, in `controls`."""
+"""Small widgets that each teach one idea.
+
+An explorer is shown if it is the last line of a cell. Its sliders are in the dict `controls`, so
+`explorer.controls["sigma"].value = 30` moves one from Python. Each is built on `base.Explorer`.
+"""
 
 from secr_widgets.widgets.explorers.best_spacing import BestSpacing
 from secr_widgets.widgets.explorers.buffer import Buffer

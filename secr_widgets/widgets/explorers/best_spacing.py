@@ -1,5 +1,7 @@
 """Precision is best where the expected numbers of animals and of recaptures cross."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from functools import partial
 
@@ -19,12 +21,46 @@ NARROWEST, WIDEST = 10, 100
 
 
 class BestSpacing(Explorer):
-    """The expected counts and the rule-of-thumb RSE of 36 traps, at every spacing.
+    """Show how the spacing of 36 traps affects the expected counts and the precision of density.
 
-    The true g0 is 0.2 and σ is 25 m. `controls` lists those to show, from spacing, occasions and
-    density. `design` is the survey at the chosen spacing, and `best` its optimal spacing. With
-    `show_best=False`, the RSE is drawn only at the spacings that have been tried, until a box is
-    ticked.
+    The traps form a 6 × 6 grid, the true g0 is 0.2 and σ is 25 m. The first plot shows the expected
+    counts at every spacing: wider spacing gives more animals, but fewer recaptures. The second
+    shows the rule-of-thumb relative standard error (RSE) of density, which depends on whichever of
+    the two is scarcer. Move the sliders to change the design.
+
+    Parameters
+    ----------
+    spacing : int, default 20
+        The distance between neighbouring traps, from 10 to 100 m.
+    occasions : int, default 5
+        The number of occasions, from 3 to 15.
+    density : int, default 8
+        The true density, from 1 to 20 animals per hectare.
+    show_best : bool, default True
+        If False, the RSE is drawn only at the spacings that you have tried, until you tick a box.
+    controls : list of str, optional
+        The controls to show, from "spacing", "occasions" and "density". All are shown by default.
+
+    Attributes
+    ----------
+    controls : dict
+        The three sliders and the tick box, under the names of the parameters. Set the `value` of a
+        control to move it from Python.
+    design : Design
+        The survey at the chosen spacing.
+    best : OptimalSpacing
+        The spacing with the lowest RSE, as `Design.optimal_spacing` gives it.
+
+    References
+    ----------
+    Efford and Boulanger (2019). Methods in Ecology and Evolution 10: 1529–1535.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.BestSpacing(spacing=20)
+    >>> print(f"{explorer.design.rse:.0%} now, {explorer.best.rse:.0%} at best")
+    19% now, 15% at best
     """
 
     def __init__(

@@ -1,5 +1,7 @@
 """Once the buffer is wide enough, widening it changes the mask but not the density."""
 
+from __future__ import annotations
+
 import numpy as np
 import shapely
 
@@ -18,10 +20,40 @@ NARROWEST, WIDEST = 0.5, 8
 
 
 class Buffer(Refit):
-    """The half-normal fit of a one-session `survey`, made again for each `buffer` in metres.
+    """Show how the width of the buffer affects the estimate of density.
 
-    Without a survey it simulates one. The buffer runs from about σ/2 to 8σ, and `fit` holds the
-    latest fit.
+    The map shows the habitat mask, shaded by the probability p(x) that an animal centred there is
+    detected at least once. Drag the edge of the buffer, or move the slider, and the half-normal
+    model is fitted again. The chart keeps each estimate with its 95% confidence interval. Once p(x)
+    is close to zero at the edge, a wider buffer no longer changes the estimate.
+
+    Parameters
+    ----------
+    survey : Survey, optional
+        A survey of one session. By default, one is simulated with 36 traps and σ = 25 m.
+    buffer : float, optional
+        The width to start with, in metres. It can be from about half of the fitted σ to about 8σ,
+        and is the narrowest by default.
+
+    Attributes
+    ----------
+    controls : dict
+        The slider "buffer", in metres. Set the `value` of a control to move it from Python.
+    survey : Survey
+        The survey that is fitted.
+    fit : Fit
+        The fit with the current buffer.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Buffer()
+    >>> for metres in (30, 100, 150):
+    ...     explorer.controls["buffer"].value = metres
+    ...     print(metres, round(explorer.fit.estimates["estimate"]["D"], 1))
+    30 11.6
+    100 9.2
+    150 9.2
     """
 
     def __init__(self, survey: Survey | None = None, *, buffer: float | None = None) -> None:

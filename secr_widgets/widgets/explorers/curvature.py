@@ -25,14 +25,20 @@ FLOOR, TOP_DENSITY = -4, 18
 class Curvature(Explorer):
     """Match a parabola to the log-likelihood of density, and see the confidence interval it gives.
 
-    The survey is that of `OneAnimal`. At first g0 and σ are held at their estimates. If they are
-    estimated again for every density, the curve is the profile log-likelihood, and its curvature
-    gives the standard error that `fit` reports.
+    The first chart shows the log-likelihood of log D for the survey of `OneAnimal`. Drag the handle
+    named Width, or move the slider, until the parabola follows it near the maximum. The parabola's
+    curvature is then the observed information, and the standard error is 1 divided by its square
+    root. The second chart converts the confidence limits back to animals per hectare.
+
+    At first g0 and σ are held at their estimates. If you tick the box, they are estimated again for
+    every density. The curve is then the profile log-likelihood, and its curvature gives the
+    standard error that `fit` reports.
 
     Attributes
     ----------
     controls : dict
-        The slider "curvature", of the parabola, and the tick box "estimate_detection".
+        The slider "curvature", of the parabola, and the tick box "estimate_detection". Set the
+        `value` of a control to move it from Python.
     fit : Fit
         The fit of D, g0 and σ to the survey.
     se : float
@@ -42,10 +48,11 @@ class Curvature(Explorer):
 
     Examples
     --------
-    >>> explorer = Curvature()
-    >>> explorer.match()
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Curvature()
+    >>> explorer.controls["curvature"].value = 100
     >>> round(explorer.se, 3)
-    0.125
+    0.1
     """
 
     def __init__(self) -> None:
@@ -69,7 +76,16 @@ class Curvature(Explorer):
         self._start(top, self._facts, row(self._peak, self._back))
 
     def match(self) -> None:
-        """Give the parabola the curvature that the log-likelihood has at its maximum."""
+        """Give the parabola the curvature that the log-likelihood has at its maximum.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Curvature()
+        >>> explorer.match()
+        >>> round(explorer.se, 3)
+        0.125
+        """
         free = self.controls["estimate_detection"].value
         held = None if free else self.fit.detection.parameters
         se = fit(self.fit.survey, mask=MASK, fixed=held, warn=False).coefficients["se"]["D"]

@@ -1,5 +1,7 @@
 """g0 is one point on a curve, and is not the probability of catching an animal."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -19,10 +21,41 @@ FARTHEST = 800
 
 
 class DetectionCurve(Explorer):
-    """The probability that one detector catches an animal centred `distance` metres away.
+    """Show the probability that one detector records an animal, against the distance to its centre.
 
-    `controls` lists those to show, from distance, occasions, g0 and sigma, which is in metres.
-    `detection` holds the half-normal that is drawn.
+    The chart shows the half-normal detection function g(d) for one occasion. With more occasions, a
+    second curve shows the probability of at least one detection. Drag g0 up and down, and drag σ or
+    the animal's activity centre from side to side.
+
+    Parameters
+    ----------
+    distance : int, default 0
+        The distance from the detector to the activity centre, from 0 to 800 m.
+    occasions : int, default 1
+        The number of occasions, from 1 to 100.
+    g0 : float, default 0.2
+        The probability of detection on one occasion, for an animal centred at the detector.
+    sigma : int, default 150
+        The spatial scale σ of the detection function, from 10 to 400 m.
+    controls : list of str, optional
+        The controls to show, from "distance", "occasions", "g0" and "sigma". All are shown by
+        default.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders, under the names of the parameters. Set the `value` of a control to move it from
+        Python.
+    detection : Detection
+        The half-normal function that is drawn.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.DetectionCurve(controls=["distance", "sigma"])
+    >>> explorer.controls["sigma"].value = 300
+    >>> round(float(explorer.detection.probability(300)), 3)
+    0.121
     """
 
     def __init__(

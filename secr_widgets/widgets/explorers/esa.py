@@ -17,9 +17,41 @@ ACROSS = SIDE // CELL
 
 
 class Esa(Explorer):
-    """The simulator's grid on 100 m cells, which are added up column by column from the west.
+    """Add up the effective sampling area (ESA) of a grid of detectors, one cell at a time.
 
-    `esa` is the total so far, in hectares.
+    The first map shows 16 detectors, 300 m apart, in a square 2 km wide that is cut into 400 cells
+    of 1 ha. Each cell is shaded by p(x), the probability that an animal centred there is detected
+    at least once, with g0 = 0.2 and σ = 150 m. A cell adds its area multiplied by p(x) to the ESA.
+
+    Drag the Sweep line across the map, or press "Add them up", to count the cells column by column
+    from the west. The second map shows the total so far as a solid square, at the same scale.
+
+    Parameters
+    ----------
+    occasions : int, default 10
+        The number of occasions, from 1 to 40. More occasions raise p(x), and so enlarge the ESA.
+
+    Attributes
+    ----------
+    controls : dict
+        The slider "occasions", and "cells", which is the number of cells counted so far. Set the
+        `value` of a control to move it from Python.
+    esa : float
+        The total so far, in hectares.
+    detectors : Detectors
+        The grid of detectors.
+    detection : Detection
+        The half-normal detection function.
+    mask : Mask
+        The cells.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Esa(occasions=10)
+    >>> explorer.controls["cells"].value = 400  # Count them all.
+    >>> round(explorer.esa)
+    183
     """
 
     def __init__(self, *, occasions: int = 10) -> None:

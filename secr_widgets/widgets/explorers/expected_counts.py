@@ -1,5 +1,7 @@
 """The formulae for n, r and m give the average of many surveys, and not the result of one."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 
@@ -25,11 +27,47 @@ TRAPS = {"Multi-catch": "multi", "Single-catch": "single"}
 
 
 class ExpectedCounts(Explorer):
-    """200 simulated surveys with 36 traps, 50 m apart, beside the counts that theory expects.
+    """Compare the counts in 200 simulated surveys with the counts that the formulae expect.
 
-    The true g0 is 0.2 and σ is 25 m. `controls` lists those to show, from occasions, density,
-    detector and seed. `table` has a row for each survey, and `expected` holds the counts from
-    the formulae, which are always those for multi-catch traps.
+    Each survey has 36 traps, 50 m apart, with g0 = 0.2 and σ = 25 m. Three histograms show the
+    numbers of animals detected (n), recaptures (r) and movements (m). A line on each marks the
+    expected number. The surveys are simulated again when you let go of a slider.
+
+    Parameters
+    ----------
+    occasions : int, default 5
+        The number of occasions, from 2 to 20.
+    density : int, default 8
+        The true density, from 1 to 40 animals per hectare.
+    detector : {"multi", "single"}, default "multi"
+        Whether the simulated traps are multi-catch or single-catch.
+    seed : int, default 1
+        Chooses the random numbers of the surveys.
+    controls : list of str, optional
+        The controls to show, from "occasions", "density", "detector" and "seed". All are shown by
+        default.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders and the menu, under the names of the parameters. Set the `value` of a control to
+        move it from Python.
+    table : DataFrame
+        A row for each simulated survey, with its counts in the columns n, r and m.
+    expected : Expected
+        The counts from the formulae. They are always those for multi-catch traps, because
+        single-catch traps have no formula.
+
+    References
+    ----------
+    Efford and Boulanger (2019). Methods in Ecology and Evolution 10: 1529–1535.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.ExpectedCounts()
+    >>> round(explorer.expected.n), round(explorer.table["n"].mean())
+    (65, 65)
     """
 
     def __init__(

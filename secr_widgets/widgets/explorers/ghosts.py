@@ -1,5 +1,7 @@
 """Watch data augmentation at work: ghosts switch on where they would have been missed."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Iterable
@@ -31,10 +33,13 @@ RUN_LENGTH = 2000
 
 
 class Ghosts(Explorer):
-    """One chain of `sample_posterior` for a one-session `survey`, played draw by draw.
+    """Play one chain of `sample_posterior` draw by draw, to show how data augmentation works.
 
     A ghost is an augmented individual: a row with no detections, which may be a real animal. The
-    chain is shown after a burn-in of 100 steps, and does not depend on the speed of play.
+    map shows the activity centre of every detected animal and every ghost, and a ghost is filled
+    while it is switched on. Beside the map are a trace plot and a histogram of the population size
+    N. Press Run to play the chain, or Step to make one draw. The chain is shown after a burn-in of
+    100 steps, and does not depend on the speed of play.
 
     Parameters
     ----------
@@ -52,12 +57,26 @@ class Ghosts(Explorer):
         The controls to show, from "run", "step", "reset", "speed", "ghosts" and "overlay". All are
         shown by default.
 
+    Attributes
+    ----------
+    controls : dict
+        The buttons, the slider and the menus, under those names.
+    survey : Survey
+        The survey that is analysed.
+    mask : Mask
+        The state space.
+
+    References
+    ----------
+    Royle and Young (2008). Ecology 89: 2281–2289.
+
     Examples
     --------
-    >>> ghosts = Ghosts(ghosts=80)
+    >>> import secr_widgets as sw
+    >>> ghosts = sw.explorers.Ghosts(ghosts=80)
     >>> ghosts.step(10)
-    >>> len(ghosts.draws)
-    10
+    >>> list(ghosts.draws.columns)
+    ['D', 'g0', 'sigma', 'N', 'psi']
     """
 
     def __init__(
@@ -90,19 +109,55 @@ class Ghosts(Explorer):
             return self._queue.draws
 
     def run(self) -> None:
-        """Play in the browser. See also `step`."""
+        """Start to play the chain, as the Run button does.
+
+        Draws are made only while the widget is on screen in a browser, and a run pauses at every
+        multiple of 2,000 draws. To make draws without a browser, use `step`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> ghosts = sw.explorers.Ghosts(ghosts=80)
+        >>> ghosts.run()
+        >>> ghosts.controls["run"].description
+        'Pause'
+        """
         with self._lock:
             self._playing = True
             self._update()
 
     def pause(self) -> None:
-        """Stop playing."""
+        """Stop playing, and keep the draws so far.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> ghosts = sw.explorers.Ghosts(ghosts=80)
+        >>> ghosts.run()
+        >>> ghosts.pause()
+        >>> ghosts.controls["run"].description
+        'Run'
+        """
         with self._lock:
             self._playing = False
             self._update()
 
     def step(self, draws: int = 1) -> None:
-        """Make that many draws at once, and pause. It needs no browser."""
+        """Make some draws at once, and pause. This needs no browser.
+
+        Parameters
+        ----------
+        draws : int, default 1
+            The number of draws to add.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> ghosts = sw.explorers.Ghosts(ghosts=80)
+        >>> ghosts.step(10)
+        >>> len(ghosts.draws)
+        10
+        """
         with self._lock:
             try:
                 self._queue.show(self._queue.shown + integer("draws", draws, 1, 1_000_000))
@@ -111,7 +166,17 @@ class Ghosts(Explorer):
                 self.pause()
 
     def reset(self) -> None:
-        """Go back to the start of the same chain."""
+        """Forget the draws, and go back to the start of the same chain.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> ghosts = sw.explorers.Ghosts(ghosts=80)
+        >>> ghosts.step(10)
+        >>> ghosts.reset()
+        >>> len(ghosts.draws)
+        0
+        """
         with self._lock:
             self._restart()
             self.pause()

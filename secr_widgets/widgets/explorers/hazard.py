@@ -15,7 +15,13 @@ VISITS = np.arange(9)
 
 
 class Hazard(Explorer):
-    """The number of visits to one detector, and the hazard half-normal (HHN) that follows.
+    """Show how the hazard of detection is related to the probability of detection.
+
+    The hazard is the expected number of visits to a detector on one occasion, so it can exceed 1.
+    The first chart shows the Poisson distribution of the visits to a detector at the activity
+    centre. An animal is detected if it makes at least one visit. The second chart shows the hazard
+    h(d) of the hazard half-normal (HHN) function, and the probability g(d) = 1 − exp(−h(d)) that
+    follows. Move the slider to change λ0.
 
     Parameters
     ----------
@@ -24,8 +30,17 @@ class Hazard(Explorer):
 
     Attributes
     ----------
+    controls : dict
+        The slider "lambda0". Set the `value` of a control to move it from Python.
     detection : Detection
         The function on screen, whose σ is 25 m.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Hazard(lambda0=2)
+    >>> round(float(explorer.detection.probability(0)), 2)
+    0.86
     """
 
     def __init__(self, *, lambda0: float = 0.2) -> None:

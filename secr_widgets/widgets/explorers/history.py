@@ -52,9 +52,32 @@ def shade_history(canvas: Canvas, hits: BoolArray, legend: str) -> None:
 
 
 class History(Explorer):
-    """Nine cameras on one night, and a possible centre for the animal that some of them recorded.
+    """Show how hits and misses multiply to give the probability of a capture history.
 
-    `hits` says which did, and `chance` is that of the whole history if its centre is at `centre`.
+    Nine cameras, 50 m apart, run for one night, with g0 = 0.5 and σ = 30 m. A camera that recorded
+    the animal (a hit) contributes the factor g(d), and one that did not (a miss) contributes 1 −
+    g(d). The chart shows the nine factors and their running product.
+
+    Drag the activity centre to see which places explain the history best. Click a camera to swap a
+    hit and a miss. Tick the box to shade every place by the probability that it gives.
+
+    Attributes
+    ----------
+    controls : dict
+        The tick box "show_all". Set the `value` of a control to move it from Python.
+    hits : ndarray of bool
+        Whether each camera recorded the animal.
+    centre : ndarray
+        The x and y of the activity centre that is being tried, in metres.
+    chance : float
+        The probability of the whole history, if the centre is there.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.History()
+    >>> int(explorer.hits.sum()), round(explorer.chance, 4)
+    (2, 0.0009)
     """
 
     def __init__(self) -> None:

@@ -1,5 +1,7 @@
 """The half-normal emerges from where a moving animal spends its time."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import ipywidgets
@@ -20,10 +22,46 @@ VIEW = 650
 
 
 class HomeRange(Explorer):
-    """One animal's track, and the time that it spends at each distance from its centre.
+    """Show one animal's track, and the time that it spends at each distance from its centre.
 
-    `controls` lists those to show, from occasions, radius, sigma, tau, fidelity and seed. `sigma`
-    and `radius` are in metres; a radius of 0 draws no circle. `track` holds the positions.
+    The animal takes random steps, and is always drawn back towards its activity centre. The map
+    shows its track. The plot beside it compares its use of the ground with the half-normal curve,
+    which it approaches as you watch for longer. Move the sliders to change the animal, or to draw a
+    circle and see how much of its time it spends inside.
+
+    Parameters
+    ----------
+    occasions : int, default 100
+        For how many occasions the animal is watched, from 1 to 2,000.
+    radius : int, default 0
+        The radius of the circle, up to 600 m. With 0, no circle is drawn.
+    sigma : int, default 150
+        The spatial scale σ of the home range, from 50 to 250 m.
+    tau : float, default 5
+        The time τ that the animal takes to cross its range, from 1 to 20 occasions.
+    fidelity : float, default 1
+        The strength f of its attachment to the centre, from 0.2 to 5. The scale of the range is σ
+        divided by the square root of f.
+    seed : int, default 1
+        Chooses the random steps.
+    controls : list of str, optional
+        The controls to show, from "occasions", "radius", "sigma", "tau", "fidelity" and "seed". All
+        are shown by default.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders, under the names of the parameters. Set the `value` of a control to move it from
+        Python.
+    track : ndarray of shape (positions, 2)
+        The x and y of each position, in metres from the activity centre.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.HomeRange(occasions=2000, sigma=150)
+    >>> round(float(explorer.track.std()))
+    150
     """
 
     def __init__(

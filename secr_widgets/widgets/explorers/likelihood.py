@@ -1,5 +1,7 @@
 """The likelihood is a surface over g0 and σ, and fitting a model means finding its maximum."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -18,7 +20,7 @@ from secr_widgets.inference.results.pairs import capture_pairs
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED, RAMPS
 from secr_widgets.widgets.base import facts, row, selection
 from secr_widgets.widgets.canvas import handle, markers, paths
-from secr_widgets.widgets.chart import Chart, labelled_bars
+from secr_widgets.widgets.chart import Chart, paired_bars
 from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import CAMERAS, OCCASIONS, camera_survey
 
@@ -31,10 +33,46 @@ DROPS = (-200, -100, -50, -25, -10, -3)
 
 
 class Likelihood(Explorer):
-    """A survey by 36 cameras over 5 nights, and the log-likelihood of a guess at g0 and σ.
+    """Search the likelihood surface by hand for the g0 and σ that best explain a survey.
 
-    `controls` lists those to show, from g0, sigma (in metres) and show_surface. `log_likelihood`
-    is that of the guess, for `survey` on `mask`; `fit` holds the maximum likelihood estimates.
+    The survey is simulated, with 36 cameras, 5 occasions, g0 = 0.2 and σ = 25 m. Drag the marker
+    named You across the first chart, or move the sliders, to try other values and see their
+    log-likelihood. The other two charts compare the observed captures, movements and pairs of
+    captures with those that your values predict. A button moves you to the maximum.
+
+    Parameters
+    ----------
+    g0 : float, default 0.4
+        The first value of g0 to try, from 0.02 to 0.5.
+    sigma : float, default 40
+        The first value of σ to try, from 15 to 45 m.
+    show_surface : bool, default False
+        Whether to shade the whole surface and mark its maximum from the start.
+    seed : int, default 1
+        Chooses the simulated survey.
+    controls : list of str, optional
+        The controls to show, from "g0", "sigma" and "show_surface". All are shown by default.
+
+    Attributes
+    ----------
+    controls : dict
+        The two sliders and the tick box, under the names of the parameters. Set the `value` of a
+        control to move it from Python.
+    log_likelihood : float
+        The log-likelihood of the values that are being tried, as `sw.log_likelihood` gives it.
+    survey : Survey
+        The simulated survey.
+    mask : Mask
+        The habitat mask on which the likelihood is calculated.
+    fit : Fit
+        The maximum likelihood fit.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Likelihood(g0=0.3, sigma=30)
+    >>> round(explorer.fit.log_likelihood - explorer.log_likelihood)  # Below the maximum by
+    22
     """
 
     def __init__(
@@ -74,7 +112,16 @@ class Likelihood(Explorer):
         self._start(self._facts, charts, sliders, last)
 
     def optimise(self) -> None:
-        """Move the sliders to the maximum likelihood estimates, and show the surface."""
+        """Move the sliders to the maximum likelihood estimates, and show the surface.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Likelihood()
+        >>> explorer.optimise()
+        >>> round(explorer.controls["sigma"].value)
+        26
+        """
         self._set(True, **self.fit.detection.parameters, show_surface=True)
 
     def _log_likelihood(self, g0: float, sigma: float) -> float:
@@ -156,7 +203,6 @@ def _compare(
             title=title,
             xticks=dict(enumerate(counts)),
         )
-        chart.layers = [
-            *labelled_bars("Observed", at - 0.21, 0.42, seen, CAPTURE, 0.035 * top),
-            *labelled_bars("Your guess expects", at + 0.21, 0.42, expected, MODEL, 0.035 * top),
-        ]
+        chart.layers = paired_bars(
+            at, 0.035 * top, ("Observed", seen, CAPTURE), ("Your guess expects", expected, MODEL)
+        )

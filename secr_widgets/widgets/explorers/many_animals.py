@@ -1,5 +1,7 @@
 """The likelihoods of several animals multiply, and must allow for how the animals were chosen."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -26,7 +28,10 @@ SIGMA_AXIS = ("σ (m)", (SIGMAS[0], SIGMAS[-1]))
 class ManyAnimals(Explorer):
     """Combine the likelihoods of σ from more and more of the animals that were detected.
 
-    The survey is that of `OneAnimal`, and g0 is again held at its true value of 0.2.
+    The survey is that of `OneAnimal`, and g0 is again held at its true value of 0.2. Drag the
+    handle named Animals, or move the slider, to include more animals. The first chart follows the
+    estimate of σ. The second shows the animals' likelihoods and their product, and the third shows
+    their log-likelihoods and the sum of those.
 
     Parameters
     ----------
@@ -36,10 +41,13 @@ class ManyAnimals(Explorer):
         Whether to divide each animal's likelihood by the probability of being detected. Without
         that division, the estimate of σ is too high.
     controls : list of str, optional
-        The controls to show, from "animals" and "conditional". By default both are shown.
+        The controls to show, from "animals" and "conditional". All are shown by default.
 
     Attributes
     ----------
+    controls : dict
+        The slider and the tick box, under the names of the parameters. Set the `value` of a control
+        to move it from Python.
     survey : Survey
         The whole survey.
     sigmas : ndarray
@@ -51,7 +59,8 @@ class ManyAnimals(Explorer):
 
     Examples
     --------
-    >>> ManyAnimals(animals=64, conditional=True).estimate
+    >>> import secr_widgets as sw
+    >>> sw.explorers.ManyAnimals(animals=64, conditional=True).estimate
     26.0
     """
 

@@ -1,5 +1,7 @@
 """One Metropolis step of one animal's centre, in slow motion."""
 
+from __future__ import annotations
+
 import ipywidgets
 import numpy as np
 
@@ -26,7 +28,13 @@ STRIDE = 25
 
 
 class Metropolis(Explorer):
-    """The Metropolis rule, moving the centre of an animal that two of nine cameras recorded.
+    """Show in slow motion how the Metropolis rule moves one animal's activity centre.
+
+    Two of nine cameras recorded the animal, and the map is shaded by the probability of that
+    history for each possible centre. A step has four stages. The sampler proposes a new position,
+    compares its probability with that of the old one, decides with a random number whether to move,
+    and records the position as a draw. Press "Next stage" or Run, or drag the proposal to try a
+    position of your own.
 
     Parameters
     ----------
@@ -36,7 +44,20 @@ class Metropolis(Explorer):
     Attributes
     ----------
     draws : list of ndarray
-        The x and y of the centre after each step, in metres.
+        The x and y of the centre at the start and after each step, in metres.
+    proposal : ndarray
+        The x and y of the position that was last proposed, in metres.
+    stage : {"propose", "compare", "toss", "move"}
+        The stage that is shown. On the screen, the last two are called Decide and Record.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> import numpy as np
+    >>> explorer = sw.explorers.Metropolis()
+    >>> explorer.step(500)
+    >>> np.mean(explorer.draws, axis=0).round().tolist()  # The posterior mean of the centre
+    [75.0, 51.0]
     """
 
     def __init__(self, *, seed: Seed = 1) -> None:
@@ -61,13 +82,41 @@ class Metropolis(Explorer):
         self._start(self._beside(self._map, buttons, self._story, row(self._chart), self._facts))
 
     def next_stage(self) -> bool:
-        """Go on by one of the four stages."""
+        """Go on to the next of the four stages of a step.
+
+        Returns
+        -------
+        bool
+            Always True, which tells the Run button to keep going.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Metropolis()
+        >>> _ = explorer.next_stage()
+        >>> explorer.stage
+        'compare'
+        """
         with self._change():
             self._advance()
         return True
 
     def step(self, steps: int = 1) -> None:
-        """Go on by whole steps."""
+        """Go on by whole steps, each of which records one draw.
+
+        Parameters
+        ----------
+        steps : int, default 1
+            The number of steps to take.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Metropolis()
+        >>> explorer.step(100)
+        >>> len(explorer.draws)  # The first is the starting position.
+        101
+        """
         with self._change():
             for _ in range(len(STAGES) * steps):
                 self._advance()

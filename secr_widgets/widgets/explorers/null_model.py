@@ -53,7 +53,8 @@ class NullModel(Explorer):
 
     Examples
     --------
-    >>> explorer = NullModel("response")
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.NullModel("response")
     >>> explorer.controls["g0"].value = 0.3
     >>> explorer.fit.esa > explorer.true_esa
     True

@@ -7,7 +7,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, TRUTH
 from secr_widgets.widgets.canvas import Layer, handle, markers, texts
-from secr_widgets.widgets.chart import Chart, bars, curve, labelled_bars
+from secr_widgets.widgets.chart import Chart, bars, curve, paired_bars
 
 FARTHEST = 80
 """The end of the distance axis, in metres."""
@@ -97,10 +97,9 @@ def show_occasions(chart: Chart, survey: Survey) -> None:
             title="What the cameras recorded",
             xticks={occasion: str(occasion) for occasion in at.tolist()},
         )
-        chart.layers = [
-            *labelled_bars("First captures", at - 0.2, 0.4, first, MUTED, 0.09 * top),
-            *labelled_bars("Recaptures", at + 0.2, 0.4, again, MODEL, 0.09 * top),
-        ]
+        chart.layers = paired_bars(
+            at, 0.09 * top, ("First captures", first, MUTED), ("Recaptures", again, MODEL)
+        )
 
 
 def shares(detections: IntArray, second: BoolArray) -> list[tuple[str, str]]:

@@ -1,5 +1,7 @@
 """Longer occasions keep fewer detections, and give much the same density."""
 
+from __future__ import annotations
+
 import tempfile
 import warnings
 from functools import partial
@@ -31,12 +33,18 @@ PAUSE_MS = 200
 
 
 class Occasions(Explorer):
-    """One session's camera tables, read and fitted again for each length of occasion.
+    """Show how the length of an occasion affects a camera survey and its estimate of density.
+
+    The first chart shows the visits to the eight busiest stations, day by day. An animal counts as
+    one detection at a station in each occasion, however often it visits, so longer occasions keep
+    fewer detections. Drag the end of the first occasion, or move the slider, and the tables are
+    read and fitted again. The second chart keeps the estimate for each length that you have tried.
 
     Parameters
     ----------
     records, stations : path or DataFrame, optional
-        The tables, as for `read_cameras`. By default, those of a simulated study of ocelots.
+        The tables of one session, as for `read_cameras`. By default, they are those of a simulated
+        study of ocelots.
     species : str, optional
         The species to keep. It is needed if the records hold several.
     day_starts : float, default 12
@@ -46,10 +54,22 @@ class Occasions(Explorer):
 
     Attributes
     ----------
+    controls : dict
+        The slider "days", which is the length of an occasion, from 1 to 30 days. Set the `value` of
+        a control to move it from Python.
     survey : Survey
         The survey with the latest length of occasion.
     fit : Fit
         The hazard half-normal model, fitted to that survey.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Occasions()
+    >>> daily = explorer.survey.n_detections
+    >>> explorer.controls["days"].value = 14
+    >>> daily, explorer.survey.n_detections
+    (124, 107)
     """
 
     def __init__(

@@ -26,7 +26,8 @@ class OneAnimal(Explorer):
 
     The survey has 36 cameras and 5 occasions, and g0 is held at its true value of 0.2. The map
     shows the probability of the history for each possible activity centre. The chart shows the
-    mean of that map, for every value of σ that has been tried.
+    mean of that map, for every value of σ that has been tried. Drag σ along the chart, or move the
+    slider, to trace more of the curve.
 
     Attributes
     ----------
@@ -41,7 +42,8 @@ class OneAnimal(Explorer):
 
     Examples
     --------
-    >>> explorer = OneAnimal()
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.OneAnimal()
     >>> explorer.controls["sigma"].value = 32
     >>> f"{explorer.likelihood:.1e}"
     '2.2e-07'

@@ -16,6 +16,9 @@ LEAST, MOST, TOP = 0.2, 1.2, 1.7
 class Overlap(Explorer):
     """The 95% confidence intervals of two independent densities, beside that of their ratio.
 
+    Drag the later estimate or the ratio, or move the sliders. The two confidence intervals can
+    overlap although that of the ratio excludes 1, so their overlap is a poor test of a change.
+
     Parameters
     ----------
     ratio : float, default 0.9
@@ -33,7 +36,8 @@ class Overlap(Explorer):
 
     Examples
     --------
-    >>> explorer = Overlap(ratio=0.6)
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Overlap(ratio=0.6)
     >>> explorer.overlap, explorer.changed
     (True, True)
     """

@@ -32,17 +32,32 @@ DETECTED, GHOSTS = 6, 14
 
 
 class PaddedMatrix(Explorer):
-    """The augmented data of six detected animals and 14 ghosts, with g0 and σ known.
+    """Show how data augmentation switches ghosts on and off, one row at a time.
+
+    The table holds the detections of six animals, followed by 14 rows of zeros. These are the
+    ghosts (augmented individuals), each of which has a switch that says whether it is a real
+    animal. The map shows every activity centre, and the probability p(x) of being detected, with g0
+    and σ known. A ghost is unlikely to be real where p(x) is high, since it would have been
+    detected.
+
+    Press "Next ghost" or Run to update the switches in turn, or drag a ghost to update its switch
+    at a new position.
 
     Parameters
     ----------
     seed : int, default 1
         Chooses the detected animals, the ghosts' centres and the updates of their switches.
 
-    Attributes
+    References
     ----------
-    real : list of bool
-        The switch of each row.
+    Royle and Young (2008). Ecology 89: 2281–2289.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.PaddedMatrix()
+    >>> len(explorer.real), sum(explorer.real)  # Every ghost starts switched off.
+    (20, 6)
     """
 
     def __init__(self, *, seed: int = 1) -> None:
@@ -82,7 +97,25 @@ class PaddedMatrix(Explorer):
         return list(self._chain.real.tolist())
 
     def next_ghost(self) -> bool:
-        """Update the next ghost's switch. After the last, the centres move and ψ is updated."""
+        """Update the switch of the next ghost.
+
+        After the last ghost, the centres move, the inclusion probability ψ is updated, and the
+        round starts again with the first ghost.
+
+        Returns
+        -------
+        bool
+            Always True, which tells the Run button to keep going.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.PaddedMatrix()
+        >>> for ghost in range(14):
+        ...     _ = explorer.next_ghost()
+        >>> sum(explorer.real)  # The population size N
+        14
+        """
         with self._lock:
             chain = self._chain
             ghost = DETECTED if self._ghost is None else self._ghost + 1

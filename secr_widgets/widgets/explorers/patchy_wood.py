@@ -1,5 +1,7 @@
 """Two plots can differ clearly although their treatment has no effect."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
@@ -59,7 +61,8 @@ class PatchyWood(Explorer):
 
     Examples
     --------
-    >>> explorer = PatchyWood(plots=4)
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.PatchyWood(plots=4)
     >>> explorer.place_at_random()
     >>> explorer.caught.shape, explorer.placings
     ((2, 4), 1)
@@ -104,6 +107,14 @@ class PatchyWood(Explorer):
             Which plot of that treatment, counting from 0.
         to : array_like of shape (2,)
             The plot's middle, in metres. The wood runs from 0 to 780 m in both directions.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.PatchyWood()
+        >>> explorer.move(0, 0, (200, 600))
+        >>> explorer.caught.tolist()
+        [[24], [18]]
         """
         which = integer("treatment", treatment, 0, 1), integer("plot", plot, 0, MOST - 1)
         with self._change():
@@ -116,6 +127,14 @@ class PatchyWood(Explorer):
         ----------
         times : int, default 1
             How often to do so. The last placing is shown.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.PatchyWood(plots=4)
+        >>> explorer.place_at_random(20)
+        >>> explorer.false_alarms
+        {'From SECR alone': 6, 'From replicate plots': 1}
         """
         with self._change():
             for _ in range(integer("times", times, 1, 10_000)):

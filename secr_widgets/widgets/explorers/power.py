@@ -1,5 +1,7 @@
 """A real decline is easily lost in the noise of two surveys."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -17,11 +19,35 @@ DECLINES = np.linspace(0, STEEPEST / 100, 91)
 
 
 class Power(Explorer):
-    """The probability that two surveys show a true `decline`, if the first has this `rse`.
+    """Show the power of two surveys to detect a decline in density.
 
-    Both are percentages. The surveys have separate detection parameters, and the test is two-sided
-    at the 5% level. `controls` lists those to show, from rse and decline.
-    `power` holds the probability.
+    Power is the probability that the surveys give a significant difference when the decline is
+    real. The surveys have separate detection parameters, and the test is two-sided at the 5% level.
+    The first plot shows a typical 95% confidence interval for the change, and the second shows the
+    power, both against the true decline. Move the sliders to change the precision or the decline.
+
+    Parameters
+    ----------
+    rse : int, default 20
+        The relative standard error of the first survey's estimate, in per cent, from 2 to 40.
+    decline : int, default 30
+        The true decline in density, in per cent, from 0 to 90.
+    controls : list of str, optional
+        The controls to show, from "rse" and "decline". All are shown by default.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders, under the names of the parameters. Set the `value` of a control to move it from
+        Python.
+    power : float
+        The power, from 0 to 1, as `sw.power` gives it.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> round(sw.explorers.Power(rse=10, decline=30).power, 2)
+    0.64
     """
 
     def __init__(

@@ -1,5 +1,7 @@
 """Repeated surveys build up a histogram of estimates and a stack of confidence intervals."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -33,14 +35,43 @@ HISTOGRAM = 0.36
 
 
 class Repeats(Explorer):
-    """One to three named `methods`, each tried on survey after survey, with the same seeds.
+    """Try one to three methods on survey after survey, to show their bias, precision and coverage.
 
-    A method is a `Design`; a pair of one and the arguments for `fit`; or a function of a seed that
-    gives an estimate, an estimate and its two limits, or a `Fit`. `truth` is a number or a dict by
-    name, and is needed only for functions. The axis ends at `top`, in `unit`. The key calls
-    the limits a 95% `interval` interval, which is "confidence" or "credible". Surveys that give no
-    estimate are counted once there is one. `missing` maps a method's name to a label for that
-    count, which is then shown from the start.
+    Each method has a chart, with a histogram of its estimates and a dashed line at the true value.
+    Above the histogram are the confidence intervals of the latest 100 surveys, and those that miss
+    the truth are marked. Press Run to add surveys up to the next hundred, or click a chart to add
+    one. Every method gets the same seeds, which count up from 0.
+
+    Parameters
+    ----------
+    methods : dict
+        One to three methods, by name. A method can be a `Design`, which is simulated and fitted, or
+        a pair of a `Design` and a dict of arguments for `fit`. It can also be a function that takes
+        a seed and returns an estimate, an estimate and its two limits, or a `Fit`.
+    truth : float or dict of float, optional
+        The true value, or one for each method's name. It is needed for a function. For a `Design`,
+        the default is its mean density per hectare.
+    unit : str, default "per ha"
+        The unit that is written beside the estimates. It is only a label, and converts nothing.
+    top : float, optional
+        The upper end of the axis, in the same unit. By default it is 2.5 times the truth.
+    interval : {"confidence", "credible"}, default "confidence"
+        What the legend calls the 95% intervals.
+    missing : dict of str, optional
+        A label for the count of surveys that gave no estimate, by the name of the method. Such a
+        count is shown from the start. Otherwise it appears only once a survey has failed.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> design = sw.Design(sw.grid(6, 6, 40), 8, sw.Detection(g0=0.2, sigma=25), 5)
+    >>> repeats = sw.explorers.Repeats({"SECR": design})
+    >>> repeats.add(2)
+    >>> repeats.table.round(1)
+      method  seed  estimate  lcl   ucl
+    0   SECR     0       6.1  4.2   8.8
+    1   SECR     1       6.3  4.5   8.9
+    2   SECR     2      10.1  7.6  13.4
     """
 
     def __init__(
@@ -93,11 +124,32 @@ class Repeats(Explorer):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each method and survey. The estimate is NaN where there was no fit."""
+        """One row per method and survey, with `method`, `seed`, `estimate`, `lcl` and `ucl`.
+
+        The estimate is NaN if the survey gave none, and so are the limits of a method without any.
+        """
         return pd.DataFrame(self._rows, columns=["method", "seed", "estimate", "lcl", "ucl"])
 
     def add(self, surveys: int = 1) -> None:
-        """Run so many more surveys."""
+        """Run more surveys with every method.
+
+        Parameters
+        ----------
+        surveys : int, default 1
+            The number of surveys to add.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> def count(seed):
+        ...     live = sw.LiveSurvey(seed=seed, n_animals=40)
+        ...     live.step(10)
+        ...     return live.survey.n_animals
+        >>> repeats = sw.explorers.Repeats({"Count": count}, truth=40, unit="animals")
+        >>> repeats.add(3)  # It starts with one survey.
+        >>> repeats.table["estimate"].tolist()
+        [16.0, 13.0, 24.0, 16.0]
+        """
         with self._change():
             for _ in range(integer("surveys", surveys, 1, 100_000)):
                 self._rows += [

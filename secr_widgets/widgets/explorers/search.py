@@ -1,5 +1,7 @@
 """Draw a plot or a transect, see how it overlaps a home range, then search it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 
@@ -33,7 +35,11 @@ CONTROLS = {
 
 
 class Search(Explorer):
-    """A plot or a transect to draw and reshape, on a map 400 m wide.
+    """Draw a plot or a transect, and see what a search of it finds.
+
+    The map is 400 m wide. Choose a shape from the menu, or press a Draw button and click each
+    corner of your own. Drag a corner to change the shape. A cue is a sign of an identifiable
+    animal, such as a scat, and the overlap is the share of an animal's home range that is searched.
 
     Parameters
     ----------
@@ -41,15 +47,16 @@ class Search(Explorer):
         With "overlap", you drag one animal's activity centre and see how many cues to expect. With
         "survey", you search a whole population and fit the result.
     shape : str, default "Square plot"
-        The shape to start with, named as in the Shape menu.
+        The shape to start with: "Square plot", "L-shaped plot", "Strip 10 m wide", "Straight
+        strip", "Straight transect" or "Zigzag transect".
     lambda0 : float, default 1
-        The cues expected from one animal on one occasion, if the overlap is 100%.
+        The cues expected from one animal on one occasion if the overlap is 100%, from 0.1 to 3.
     sigma : int, default 20
-        The spatial scale of a home range, in metres.
+        The spatial scale of a home range, from 10 to 40 m.
     density : int, default 10
-        Animals per hectare.
+        The true density, from 1 to 20 animals per hectare.
     occasions : int, default 5
-        The number of searches.
+        The number of searches, from 1 to 10.
     seed : int, default 1
         Chooses the population and its cues.
     controls : list of str, optional
@@ -58,12 +65,26 @@ class Search(Explorer):
 
     Attributes
     ----------
-    detectors : Detectors
-        The plot or transect.
-    survey : Survey
-        The whole search, however much of it has been shown.
+    controls : dict
+        The sliders and the menu "shape", under the names of the parameters. Set the `value` of a
+        control to move it from Python.
+    detection : Detection
+        The true hazard half-normal function.
+    centres : ndarray of shape (animals, 2)
+        The true activity centres of the population, in metres.
     fit : Fit or None
         The fitted model. It is None until Fit is pressed, and again after any change.
+
+    References
+    ----------
+    Efford (2011). Ecology 92: 2202–2207.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Search(shape="Zigzag transect")
+    >>> explorer.detectors.detector, explorer.survey.n_animals
+    ('transect', 60)
     """
 
     def __init__(
@@ -117,12 +138,12 @@ class Search(Explorer):
 
     @property
     def detectors(self) -> Detectors:
-        """The last good shape."""
+        """The plot or transect that is searched, which is the last valid shape."""
         return self._sketch.detectors
 
     @property
     def survey(self) -> Survey:
-        """Every occasion of the search of the present shape."""
+        """The whole search of the current shape, however many of its occasions have been shown."""
         with self._lock:
             if self._survey is None:
                 occasions, rng = self._play.max, np.random.default_rng([self._seed, 1])
@@ -132,34 +153,112 @@ class Search(Explorer):
             return self._survey
 
     def draw(self, kind: str) -> None:
-        """Start to draw a "plot" or a "transect", by clicking its corners."""
+        """Start to draw a new shape, whose corners you then click on the map.
+
+        The old shape is kept until you call `finish` or press Finish.
+
+        Parameters
+        ----------
+        kind : {"plot", "transect"}
+            Whether to draw an area or a line.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Search()
+        >>> explorer.draw("transect")
+        >>> explorer.controls["shape"].value
+        'Your own'
+        """
         with self._change():
             self._sketch.begin(kind)
 
     def finish(self) -> None:
-        """Make the corners clicked so far the new shape."""
+        """Make the corners that have been clicked since `draw` into the new shape.
+
+        Raises
+        ------
+        InputError
+            If nothing is being drawn, if there are too few corners, or if a plot crosses itself.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Search()
+        >>> explorer.draw("plot")
+        >>> try:
+        ...     explorer.finish()
+        ... except sw.InputError as error:
+        ...     print(error)
+        A plot needs at least 3 corners: click to add more.
+        """
         with self._change():
             self._sketch.finish()
 
     def undo(self) -> None:
-        """Take back the latest change to the shape."""
+        """Take back the latest change to the shape.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Search()
+        >>> explorer.controls["shape"].value = "Straight transect"
+        >>> explorer.undo()
+        >>> explorer.controls["shape"].value
+        'Square plot'
+        """
         with self._change():
             self._sketch.undo()
 
     def place(self, centre: ArrayLike) -> None:
-        """Move the one animal's centre to this x and y, in metres."""
+        """Move the activity centre of the animal that the "overlap" mode shows.
+
+        Parameters
+        ----------
+        centre : array_like of shape (2,)
+            Its x and y, in metres. They are rounded, and kept within the map, from 0 to 400 m.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Search("overlap")
+        >>> explorer.place((100, 200))  # On the plot's western edge, where the overlap is 50%
+        """
         with self._change():
             self._centre = np.array(on_map(centre))
 
     def search(self, occasions: int = 1) -> None:
-        """Show the cues of that many more occasions."""
+        """Show the cues from more occasions, up to the last occasion of the survey.
+
+        Parameters
+        ----------
+        occasions : int, default 1
+            The number of occasions to add to the map.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Search(occasions=5)
+        >>> explorer.search(2)  # The map now shows the cues from two of the five occasions.
+        """
         with self._lock:
             self._play.value = min(
                 self._play.value + integer("occasions", occasions, 1), self._play.max
             )
 
     def estimate(self) -> None:
-        """Finish the search, and fit it."""
+        """Finish the search, and fit the hazard half-normal model, as the Fit button does.
+
+        The estimates are shown beside the true values, and the result is kept in `fit`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Search(density=10, occasions=2)
+        >>> explorer.estimate()
+        >>> round(explorer.fit.estimates["estimate"]["D"])
+        10
+        """
         with self._lock:
             self._play.playing = False
             self.search(self._play.max)

@@ -1,5 +1,7 @@
 """Ground that is not habitat matters only where it is near the detectors."""
 
+from __future__ import annotations
+
 import numpy as np
 import shapely
 
@@ -17,10 +19,40 @@ BUFFER = 4.5
 
 
 class Shore(Refit):
-    """The half-normal fit of a one-session `survey`, with an invented lake to its west.
+    """Show how ground that is not habitat affects the estimate of density.
 
-    Without a survey it simulates one. `lake` is the polygon that is cut from the mask, and `fit`
-    holds the latest fit.
+    An invented lake lies to the west of the detectors, and is cut out of the habitat mask. Drag its
+    shore, or move the slider, and the half-normal model is fitted again to the same captures. The
+    chart keeps each estimate with its 95% confidence interval. The lake matters only when it covers
+    ground from which animals could have been detected.
+
+    Parameters
+    ----------
+    survey : Survey, optional
+        A survey of one session. By default, one is simulated with 36 traps and σ = 25 m.
+
+    Attributes
+    ----------
+    controls : dict
+        The slider "shore", which is the distance in metres from the detectors to the lake. Set the
+        `value` of a control to move it from Python.
+    survey : Survey
+        The survey that is fitted.
+    lake : shapely.Polygon
+        The area that is cut from the mask.
+    fit : Fit
+        The fit with the current shore.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Shore()
+    >>> for metres in (100, 50, 0):
+    ...     explorer.controls["shore"].value = metres
+    ...     print(metres, round(explorer.fit.estimates["estimate"]["D"], 1))
+    100 9.2
+    50 9.2
+    0 10.2
     """
 
     def __init__(self, survey: Survey | None = None) -> None:

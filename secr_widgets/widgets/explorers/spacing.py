@@ -1,5 +1,7 @@
 """Traps too far apart see no movements, and traps too close together see few animals."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from matplotlib.axes import Axes
@@ -24,10 +26,39 @@ RANGE_RADIUS = 2.45 * TRUE_DETECTION.sigma
 
 
 class Spacing(Explorer):
-    """36 traps, `spacing` metres apart, set for 5 nights among 8 animals per hectare.
+    """Simulate and fit a survey at each trap spacing, to show why σ needs spatial recaptures.
 
-    The true g0 is 0.2 and σ is 25 m. `controls` lists those to show, from spacing and seed.
-    `survey` holds the captures, and `fit` their fit, or None where σ cannot be estimated.
+    Thirty-six traps are set for 5 occasions among 8 animals per hectare, with g0 = 0.2 and σ = 25
+    m. Move the slider to change the spacing. The map shows the captures, beside the size of one
+    home range, and the plot keeps the estimate of density for each spacing that you have tried.
+    Traps that are far apart record no movements, and traps that are close together catch few
+    animals.
+
+    Parameters
+    ----------
+    spacing : int, default 120
+        The distance between neighbouring traps, from 5 to 150 m.
+    seed : int, default 1
+        Chooses the population and its captures.
+    controls : list of str, optional
+        The controls to show, from "spacing" and "seed". All are shown by default.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders, under the names of the parameters. Set the `value` of a control to move it from
+        Python.
+    survey : Survey
+        The captures at the current spacing.
+    fit : Fit or None
+        Their fit, or None if σ cannot be estimated from them.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Spacing(spacing=50)
+    >>> explorer.survey.n_animals, explorer.survey.n_movements
+    (83, 31)
     """
 
     def __init__(

@@ -1,5 +1,7 @@
 """The same captures give any density, according to the strip drawn round the detectors."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,11 +25,43 @@ HIGHEST = 160
 
 
 class Strip(Explorer):
-    """A survey of 200 animals on the simulator's grid, with a strip `width` metres wide.
+    """Show how the estimate n ÷ A depends on the width of a boundary strip.
 
-    `controls` lists those to show, from width, show_truth, sigma, occasions and seed. `sigma` is
-    in metres. With the width slider come a handle on the strip, and the curve of density. `survey`
-    holds the captures, for `sw.strip_density` and `sw.mmdm`.
+    Two hundred animals are surveyed with the simulator's grid of 16 detectors. The area A is that
+    of the grid together with a strip around it. Drag the edge of the strip on the map, drag the
+    estimate along its curve, or move the slider. The captures stay the same, yet the estimate falls
+    as the strip widens.
+
+    Parameters
+    ----------
+    width : int, default 0
+        The width of the strip, from 0 to 500 m.
+    show_truth : bool, default False
+        Whether to show the true density and every animal's activity centre.
+    sigma : int, default 150
+        The spatial scale σ of the animals' movements, from 50 to 250 m.
+    occasions : int, default 10
+        The number of occasions, from 1 to 30.
+    seed : int, default 1
+        Chooses the population and its captures.
+    controls : list of str, optional
+        The controls to show, from "width", "show_truth", "sigma", "occasions" and "seed". All are
+        shown by default. Without "width", there is no handle on the strip and no curve.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders and the tick box, under the names of the parameters. Set the `value` of a
+        control to move it from Python.
+    survey : Survey
+        The captures, which you can pass to `strip_density` and `mmdm`.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> survey = sw.explorers.Strip().survey
+    >>> [round(100 * sw.strip_density(survey, width)) for width in (0, 250, 500)]  # Per km²
+    [117, 50, 28]
     """
 
     def __init__(

@@ -34,6 +34,7 @@ class Thinning(Explorer):
     The map shows a simulated population at the chosen density, in which each animal is detected
     with probability p(x). The charts show the Poisson distribution of the number detected, and the
     probability of the count in the survey of `OneAnimal`. Both g0 and σ have their true values.
+    Drag D along the last chart, or move the slider, to trace the likelihood of density.
 
     Attributes
     ----------
@@ -52,7 +53,8 @@ class Thinning(Explorer):
 
     Examples
     --------
-    >>> explorer = Thinning()
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Thinning()
     >>> explorer.controls["density"].value = 9.7
     >>> round(explorer.probability, 3)
     0.05
@@ -86,7 +88,17 @@ class Thinning(Explorer):
         self._start(top, self._facts, row(self._map, self._counts, self._curve))
 
     def new_population(self) -> None:
-        """Simulate another population at the same density, and survey it."""
+        """Simulate another population at the same density, and survey it.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Thinning()
+        >>> before = int(explorer.detected.sum())
+        >>> explorer.new_population()
+        >>> before, int(explorer.detected.sum())
+        (36, 33)
+        """
         with self._change():
             self._populate()
 

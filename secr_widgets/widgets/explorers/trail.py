@@ -1,5 +1,7 @@
 """What a trail past some cameras does to the detections, and to the estimate of density."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import ipywidgets
@@ -66,7 +68,8 @@ class Trail(Explorer):
 
     Examples
     --------
-    >>> explorer = Trail()
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Trail()
     >>> explorer.paint([(0, 0), (0, 7000), (1000, 7000), (1000, 0)])
     >>> int(explorer.on_trail.sum())
     16
@@ -104,6 +107,14 @@ class Trail(Explorer):
         ----------
         line : array_like of shape (points, 2)
             Its corners, in metres. The cameras stand from 0 to 7000 m in both directions.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Trail()
+        >>> explorer.paint([(0, 0), (0, 7000)])
+        >>> int(explorer.on_trail.sum()), list(explorer.fits)
+        (8, ['Null model', 'lambda0 ~ trail'])
         """
         with self._change():
             self._strokes.append([(x, y) for x, y in points("line", line).tolist()])

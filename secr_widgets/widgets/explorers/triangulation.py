@@ -1,5 +1,7 @@
 """Each capture, and each miss, reshapes where an animal's centre can be."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,13 +24,50 @@ MOST_OCCASIONS = 30
 
 
 class Triangulation(Explorer):
-    """One animal among 16 cameras, 50 m apart. Click a camera to record the animal there.
+    """Show where one animal's activity centre can be, as you add its captures.
 
-    `captures` lists detector IDs, once for each capture. `controls` lists those to show, from
-    occasions, use_misses, g0 and sigma, which is in metres.
-    `posterior` holds the probability that the
-    centre is in each cell of `mask`. After the first capture, the map outlines the smallest region
-    that holds 95% of that probability.
+    Sixteen cameras stand 50 m apart. Click a camera to record the animal there. The shading is the
+    posterior distribution of the activity centre: each capture draws it towards a camera, and each
+    miss pushes it away. After the first capture, a dashed line encloses the smallest region that
+    holds 95% of the probability.
+
+    Parameters
+    ----------
+    captures : list of str or int, optional
+        The captures to start with, as the ID of a detector, from 1 to 16, for each capture. There
+        are none by default.
+    occasions : int, default 5
+        The number of occasions, from 1 to 30.
+    use_misses : bool, default True
+        Whether to use the occasions on which a camera did not record the animal.
+    g0 : float, default 0.3
+        The probability of detection on one occasion at the activity centre, from 0.05 to 0.9.
+    sigma : int, default 25
+        The spatial scale σ of the half-normal detection function, from 10 to 40 m.
+    controls : list of str, optional
+        The controls to show, from "occasions", "use_misses", "g0" and "sigma". All are shown by
+        default.
+
+    Attributes
+    ----------
+    controls : dict
+        The sliders and the tick box, under the names of the parameters. Set the `value` of a
+        control to move it from Python.
+    posterior : ndarray
+        The probability that the centre is in each cell of `mask`.
+    mask : Mask
+        The cells of the map.
+    detectors : Detectors
+        The cameras.
+    detection : Detection
+        The detection function that the sliders set.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> explorer = sw.explorers.Triangulation(captures=[6, 6, 7])
+    >>> (explorer.posterior @ explorer.mask.xy).round().tolist()  # The mean, in metres
+    [50.0, 84.0]
     """
 
     def __init__(
@@ -69,17 +108,52 @@ class Triangulation(Explorer):
         return tuple(self._captures)
 
     def capture(self, detector: str | int) -> None:
-        """Add a capture at the detector with this ID, lengthening the survey if need be."""
+        """Add a capture, as a click on a camera does.
+
+        A camera records the animal at most once per occasion, so the survey is made longer if it
+        has too few occasions.
+
+        Parameters
+        ----------
+        detector : str or int
+            The ID of the camera, from 1 to 16.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Triangulation(captures=[6])
+        >>> explorer.capture(7)
+        >>> explorer.captures
+        ('6', '7')
+        """
         with self._change():
             self._add(detector)
 
     def undo(self) -> None:
-        """Take back the latest capture."""
+        """Take back the latest capture.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Triangulation(captures=[6, 7])
+        >>> explorer.undo()
+        >>> explorer.captures
+        ('6',)
+        """
         with self._change():
             del self._captures[-1:]
 
     def clear(self) -> None:
-        """Take back every capture."""
+        """Take back every capture.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> explorer = sw.explorers.Triangulation(captures=[6, 7])
+        >>> explorer.clear()
+        >>> explorer.captures
+        ()
+        """
         with self._change():
             self._captures.clear()
 

@@ -1,5 +1,7 @@
 """The simulator widget: it connects the model to the controls, the canvas and the panels."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -41,6 +43,10 @@ RUN_LABELS = {
 class Simulator(App):
     """A survey to watch: animals move, detectors record them, and n / ESA estimates density.
 
+    Press Run to play the survey, or Step to sample one occasion. An animal's marker is filled once
+    it has been caught. Click an animal to see where its activity centre is likely to be. The
+    estimate divides the number of animals detected (n) by the effective sampling area (ESA).
+
     Parameters
     ----------
     seed : int or numpy.random.Generator, optional
@@ -59,9 +65,21 @@ class Simulator(App):
         With "m", the widget shows metres and hectares in place of km and km². Attributes keep the
         units in their names.
     **settings
-        Any setting of `LiveSurvey`; `speed`, which is "slow", "normal" (the default) or "fast";
-        and `show_surface`, `show_centres` and `show_fit`, which are False by default. Each can
-        also be read and set as an attribute.
+        Any of these settings, which can also be read and set as attributes:
+
+        - `g0`, the probability of detection per occasion at the activity centre (default 0.2);
+        - `sigma_km`, the spatial scale σ, in kilometres (default 0.15);
+        - `tau`, the number of occasions that an animal takes to cross its range (default 5);
+        - `fidelity`, the strength of its attachment to its centre (default 1);
+        - `detector_preset` and `movement_preset`, which set those four as their menus do;
+        - `n_animals`, the size of the population (default 10);
+        - `occasions`, the length of a run (default 10);
+        - `detector_layout`, which is "grid" (the default), "random" or "custom";
+        - `grid_size`, the number of detectors along each side of the grid (default 4);
+        - `variation`, a `Variation` or the name of one in the menu (default "All alike");
+        - `speed`, which is "slow", "normal" (the default) or "fast";
+        - `show_surface`, `show_centres` and `show_fit`, which show the probability of detection,
+          the true activity centres and the maximum likelihood estimate (default False).
 
     Attributes
     ----------
@@ -70,7 +88,8 @@ class Simulator(App):
 
     Examples
     --------
-    >>> sim = Simulator(seed=7, g0=0.3, controls=["run", "g0"], panels=["readout"])
+    >>> import secr_widgets as sw
+    >>> sim = sw.Simulator(seed=7, g0=0.3, controls=["run", "g0"], panels=["readout"])
     >>> sim.step(10)
     >>> sim.readout.occasion
     10
@@ -119,14 +138,45 @@ class Simulator(App):
             return history.join(self._fits.table) if self._options.show_fit else history
 
     def follow(self, animal: str | None) -> None:
-        """Show where the centre of the animal with that name may be, as clicking it does."""
+        """Shade the map by where one animal's activity centre is likely to be, as a click does.
+
+        Parameters
+        ----------
+        animal : str or None
+            The animal's name, as it is labelled on the map. None stops following an animal.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(seed=7, panels=[])
+        >>> sim.step(10)
+        >>> sim.follow("A")
+        >>> sim.follow(None)
+        """
         with self._change():
             if animal is not None:
                 self._live.centre_posterior(animal)
             self._followed = animal
 
     def update(self, **settings: Any) -> None:
-        """Change settings: all of them or, if one is bad, none."""
+        """Change several settings together. If one of them is not valid, none is changed.
+
+        Detection, movement and the view change at once. The population, the layout, the number of
+        occasions and the seed wait for `reset`, and are listed in `pending` until then.
+
+        Parameters
+        ----------
+        **settings
+            Any of the settings that `Simulator` takes, with their new values.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(seed=7, panels=[])
+        >>> sim.update(g0=0.4, n_animals=50)
+        >>> sim.detection.g0, list(sim.pending)
+        (0.4, ['n_animals'])
+        """
         reject_unknown("Simulator", settings, SETTINGS)
         with self._change():
             options, before = self._options.changed(settings), self._rules
@@ -137,19 +187,56 @@ class Simulator(App):
                 self._queue.rules_changed()
 
     def run(self) -> None:
-        """Play in the browser; after a complete run, for S more occasions. See also `step`."""
+        """Start to play the survey, as the Run button does.
+
+        The survey advances only while the widget is on screen in a browser. To sample occasions
+        without a browser, use `step`. If the survey is complete, it is extended by the same number
+        of occasions again.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(panels=[])
+        >>> sim.run()
+        >>> sim.phase
+        'running'
+        """
         with self._change():
             if self.phase == "complete":
                 self._live.extend()
             self._playing = self._started = True
 
     def pause(self) -> None:
-        """Stop playing."""
+        """Stop playing, and keep the captures so far.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(panels=[])
+        >>> sim.run()
+        >>> sim.pause()
+        >>> sim.phase
+        'paused'
+        """
         with self._change():
             self._playing = False
 
     def step(self, occasions: int = 1) -> None:
-        """Sample that many occasions at once, and pause. It needs no browser."""
+        """Sample some occasions at once, and pause. This needs no browser.
+
+        Parameters
+        ----------
+        occasions : int, default 1
+            The number of occasions to add.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(seed=7, n_animals=40, panels=[])
+        >>> sim.step(10)
+        >>> sim.phase, sim.survey.n_animals
+        ('complete', 13)
+        """
         with self._change():
             self._live.step(occasions)
             self._queue.skip_to(self._live.occasion)
@@ -158,25 +245,92 @@ class Simulator(App):
             flash_captures(self.canvas, self._live)
 
     def reset(self) -> None:
-        """Start again with any pending settings: the same layout, and fresh captures."""
+        """Forget the captures, apply any pending settings, and start again.
+
+        Unless a pending setting changes them, the activity centres and the detectors stay where
+        they are. The next run draws fresh captures.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(seed=7, panels=[])
+        >>> sim.n_animals = 50
+        >>> sim.reset()
+        >>> len(sim.centres)
+        50
+        """
         self._restart(self._live.reset)
 
     def new(self) -> None:
-        """Start again with another seed."""
+        """Start again with another seed, which gives a new population.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(seed=7, panels=[])
+        >>> before = sim.centres
+        >>> sim.new()
+        >>> bool((sim.centres == before).all())
+        False
+        """
         self._restart(self._live.new)
 
     def add_detector(self, x: float, y: float) -> None:
-        """Place a detector at `x` and `y` metres, in the custom layout."""
+        """Place a detector, as a click on the map does. It works from the next occasion.
+
+        The setting `detector_layout` must be "custom".
+
+        Parameters
+        ----------
+        x, y : float
+            The position in metres, which must be inside the dashed box on the map.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(detector_layout="custom", panels=[])
+        >>> sim.clear_detectors()
+        >>> sim.add_detector(1000, 1000)
+        >>> sim.detectors.xy.tolist()
+        [[1000.0, 1000.0]]
+        """
         with self._change():
             self._live.add_detector(x, y)
 
     def remove_detector(self, name: str) -> None:
-        """Take away the detector with that ID, in the custom layout."""
+        """Take away one detector. The captures that it has made stay in the survey.
+
+        The setting `detector_layout` must be "custom".
+
+        Parameters
+        ----------
+        name : str
+            The detector's ID, as it is labelled on the map.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(detectors=sw.grid(2, 2, 300, "proximity"), panels=[])
+        >>> sim.remove_detector("2")
+        >>> list(sim.detectors.ids)
+        ['1', '3', '4']
+        """
         with self._change():
             self._live.remove_detector(name)
 
     def clear_detectors(self) -> None:
-        """Take away every detector, in the custom layout."""
+        """Take away every detector. The captures that they have made stay in the survey.
+
+        The setting `detector_layout` must be "custom".
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sim = sw.Simulator(detectors=sw.grid(2, 2, 300, "proximity"), panels=[])
+        >>> sim.clear_detectors()
+        >>> len(sim.detectors)
+        0
+        """
         with self._change():
             self._live.clear_detectors()
 

@@ -60,11 +60,7 @@ class Files:
 
     def _counts(self, heading: str, encoding: str | None) -> dict[str, int]:
         """The number of rows with each value of a column, in the captures and the detectors."""
-        previews = [
-            preview
-            for kind in ("captures", "detectors")
-            for preview in self.previews(kind, encoding)
-        ]
+        previews = self.previews("captures", encoding) + self.previews("detectors", encoding)
         return value_counts(previews, heading, encoding)
 
     def _previews(self, kind: str, encoding: str | None) -> list[Preview]:

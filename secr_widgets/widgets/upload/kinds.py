@@ -79,17 +79,15 @@ def tables_of(
 ) -> list[Preview | None]:
     """The captures, and the detectors. With no `second` files, both may be among the `first`."""
     captures = best_for(kind.forms[0], first)
-    others = second or [
-        preview for preview in first if captures and preview.header != captures.header
-    ]
+    others = second or [table for table in first if captures and table.header != captures.header]
     return [captures, best_for(kind.forms[1], others)]
 
 
 def kind_of(first: Sequence[Preview], second: Sequence[Preview], *, dated: bool = False) -> Kind:
     """What the tables seem to be. The captures may already be known to be `dated`."""
-    for preview in () if dated else first:
-        roles = CAPTURES.roles(preview.header)
-        if "occasion" in roles and not preview.holds_dates(roles["occasion"]):
+    for table in () if dated else first:
+        roles = CAPTURES.roles(table.header)
+        if "occasion" in roles and not table.holds_dates(roles["occasion"]):
             return NUMBERED
     captures, stations = tables_of(CAMERAS, first, second)
     if captures is None:

@@ -120,14 +120,12 @@ def columns_seen(
     previews = [*tables_of(kind, files[0], files[1]), best_for(kind.forms[2], files[2])]
     named = {r: (h,) if isinstance(h, str) else tuple(h or ()) for r, h in chosen.items()}
     found = []
-    for form, preview in zip(kind.forms, previews, strict=True):
-        header, own = preview.header if preview else [], form.choosing(named)
+    for form, table in zip(kind.forms, previews, strict=True):
+        header, own = table.header if table else [], form.choosing(named)
         roles = {at: role for role, at in own.loosened.roles(header).items()}
         roles |= {at: role for role in named for at in own.named(role, header)}
         found.append([(text, roles.get(at, IGNORED)) for at, text in enumerate(header) if text])
-    sheets = [
-        preview for preview in files[0] if previews[0] and preview.header == previews[0].header
-    ]
+    sheets = [table for table in files[0] if previews[0] and table.header == previews[0].header]
     if kind is TRAPPING and len(sheets) > 1:
         found[0].insert(0, (SHEET, IGNORED if "session" in named else "session"))
     return found

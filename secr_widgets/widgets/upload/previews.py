@@ -76,7 +76,7 @@ def best_for(form: Form, previews: Iterable[Preview]) -> Preview | None:
     """The table whose header has the most of the columns that `form` needs."""
     needed = set[str]().union(*form.enough)
     return max(
-        previews, key=lambda preview: len(needed & form.roles(preview.header).keys()), default=None
+        previews, key=lambda table: len(needed & form.roles(table.header).keys()), default=None
     )
 
 
@@ -85,7 +85,7 @@ def value_counts(previews: Iterable[Preview], heading: str, encoding: str | None
     only = Form("table", heading, {"it": []}, [{"it"}], "xyz", [], True, chosen={"it": (heading,)})
     counts: Counter[str] = Counter()
     for file in {
-        id(preview.file): preview.file for preview in previews if heading in preview.header
+        id(table.file): table.file for table in previews if heading in table.header
     }.values():
         with suppress(InputError), open_log():
             counts.update(map(str, read_sheet(file, only, encoding)[0]["it"]))

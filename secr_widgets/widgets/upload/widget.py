@@ -58,7 +58,8 @@ class SurveyUpload(App):
 
     Examples
     --------
-    >>> upload = SurveyUpload("proximity")
+    >>> import secr_widgets as sw
+    >>> upload = sw.SurveyUpload("proximity")
     >>> upload.survey is None
     True
     """
@@ -176,9 +177,8 @@ class SurveyUpload(App):
         self._read()
 
     def _previews(self) -> list[list[Preview]]:
-        return [
-            self._files.previews(kind, self.options["encoding"].value or None) for kind in TABLES
-        ]
+        encoding = self.options["encoding"].value or None
+        return [self._files.previews(kind, encoding) for kind in TABLES]
 
     def _counts(self, heading: str) -> dict[str, int]:
         with self._setting_controls():
@@ -210,12 +210,8 @@ class SurveyUpload(App):
             self._columns.forget()
         self._kind, has = kind, {table: bool(own) for table, own in self._files.uploads.items()}
         self._controls.adopt(kind, has_captures=has["captures"], has_detectors=has["detectors"])
-        headings = [
-            text
-            for previews in self._previews()[:2]
-            for preview in previews
-            for text in preview.header
-        ]
+        captures, detectors, _ = self._previews()
+        headings = [text for table in captures + detectors for text in table.header]
         self._rows.offer([*dict.fromkeys(filter(None, headings))], deaths=kind.takes("removed"))
         if not has["captures"] or self._next_file():
             return self._offer_columns()
