@@ -73,6 +73,7 @@ def test_a_baited_survey():
         ("polygonX", {}, "bc9926f553"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::secr_widgets.DataWarning")  # Few animals, on coarse cells.
 def test_a_survey_from_a_fit_with_removals(kind, options, released):
     session = simulated(kind, variation=VARIED).session()
     survey = sw.Survey([replace(session, removed=np.arange(session.n_animals) % 5 == 0)])
