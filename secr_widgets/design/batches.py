@@ -1,44 +1,29 @@
 """Many independent simulations of a design, made in order on one core or on many."""
 
+from __future__ import annotations
+
 import math
 import time
 import warnings
 from collections.abc import Generator
 from concurrent.futures import Executor
 from contextlib import closing
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
-from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import DataWarning, InputError
-from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, make_mask
-from secr_widgets.engine.data.survey import Survey
-from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.engine.simulation.variation import ALIKE, Variation
+from secr_widgets.engine.simulation.variation import ALIKE
+
+if TYPE_CHECKING:
+    from secr_widgets.design.design import Design
 
 MAX_REPLICATES = 1_000_000
 Row = dict[str, Any]
 
 
-class Plan(Protocol):
-    """What it takes to simulate and fit a `Design`, which is itself built on this module."""
-
-    @property
-    def detectors(self) -> Detectors: ...
-    @property
-    def detection(self) -> Detection: ...
-    @property
-    def mask(self) -> Mask: ...
-    @property
-    def distribution(self) -> str: ...
-    @property
-    def variation(self) -> Variation: ...
-    def simulate(self, seed: Seed = None) -> Survey: ...
-
-
-def fitting_mask(design: Plan) -> Mask:
-    """The design's mask; or larger cells, where they give the same estimates sooner."""
+def fitting_mask(design: Design) -> Mask:
+    """The mask for fitting replicates, with larger cells where they give the same estimates."""
     mask, cell = design.mask, 0.45 * design.detection.sigma
     wide = (mask.buffer or 0) >= design.detection.reach
     plain = design.detection.half_normal and design.distribution == "poisson"

@@ -1,9 +1,12 @@
 """A planned survey, and what to expect of it."""
 
+from __future__ import annotations
+
+import inspect
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,23 +15,15 @@ import scipy
 from numpy.typing import ArrayLike
 
 from secr_widgets.design.batches import MAX_REPLICATES
-from secr_widgets.design.cost import Cost, Costs, cost_of, routed
+from secr_widgets.design.cost import Cost, Costs, cost_of
 from secr_widgets.design.design_warnings import OPTIMISED, crowding, design_warnings, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
-from secr_widgets.design.placement import Sites, improvements
-from secr_widgets.design.power import checked_test, critical_value, power, within_reason
+from secr_widgets.design.placement import best_sites
+from secr_widgets.design.power import checked_test, critical_value
 from secr_widgets.design.simulated_power import Pairs, SimulatedPower, pairs_table
-from secr_widgets.design.spacing import best_spacing, spacing_warnings
+from secr_widgets.design.spacing import OptimalSpacing, optimal_spacing, spacing_curve
 from secr_widgets.design.summary import simulated_rse
-from secr_widgets.design.tradeoff import (
-    LENGTHS,
-    CostAndPower,
-    Layout,
-    efficient,
-    grids_like,
-    scaled,
-    searched,
-)
+from secr_widgets.design.tradeoff import CostAndPower, Criteria, compare_plans
 from secr_widgets.design.traffic_light import TrafficLight, judge
 from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.display import Axes, counted, facts_html, figure, warnings_html
@@ -43,7 +38,7 @@ from secr_widgets.engine.common.validation import (
     number,
     positive,
 )
-from secr_widgets.engine.data.detectors import Detectors, grid
+from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
@@ -52,8 +47,6 @@ from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.engine.simulation.variation import ALIKE, Variation
 
 FROM_BUFFER: Any = None
-ANY = 1e9
-"""A limit on the RSE that every design meets, if it has recaptures at all."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,14 +173,8 @@ class Design:
     @property
     def warnings(self) -> list[str]:
         """Reasons to be careful with these figures, in plain words."""
-        density = self.mask.density(self.density)
-        parts = self.detectors, self.detection, self.variation, self.mask, density
         optimised = [OPTIMISED] * (self.detectors is self._optimised)
-        return [
-            *self._crowding,
-            *optimised,
-            *design_warnings(*parts, self.overlap, self.range_radius),
-        ]
+        return [*self._crowding, *optimised, *design_warnings(self)]
 
     def traffic_light(
         self,
@@ -211,10 +198,6 @@ class Design:
         limits = green, amber, least_movements, least_span
         return judge(*figures, *limits, source=source, failed=failed, warnings=self._crowding)
 
-    def rse_for_power(self, shared_detection: bool, margin: float = 0) -> float:
-        """The RSE to give `sw.power`: `count_rse` or `rse`, increased by the fraction `margin`."""
-        return within_reason((self.count_rse if shared_detection else self.rse) * (1 + margin))
-
     def cost(self, costs: Costs) -> Cost:
         """The cost of the survey at these unit costs."""
         detections = self.expected.n + self.expected.r
@@ -226,14 +209,14 @@ class Design:
         costs: Costs,
         ratio: float = 0.5,
         *,
-        layouts: "Iterable[Detectors | Design] | None" = None,
+        layouts: Iterable[Detectors | Design] | None = None,
         occasions: ArrayLike | None = None,
         shared_detection: bool = False,
         margin: float = 0,
         least_movements: float = 5,
         least_span: float = 1,
         **test: Any,
-    ) -> "CostAndPower[Design]":
+    ) -> CostAndPower:
         """The cost and power of this design, and of other layouts and lengths of survey.
 
         The power comes from a formula, so check the plan that you choose with `simulate_power`.
@@ -274,49 +257,17 @@ class Design:
         True
         """
         ratio, margin = positive("ratio", ratio), number("margin", margin, 0)
-        lengths = scaled(self.occasions, LENGTHS) if occasions is None else np.ravel(occasions)
         shared = flag("shared_detection", shared_detection)
-        if layouts is None:
-            self.detectors.require_points("Comparing grids")
-            options = {"least_movements": least_movements, "least_span": least_span, **test}
-            options |= {"margin": margin, "shared_detection": shared}
-            compare = partial(self._compare_grids, costs, ratio, options)
-            grids = grids_like(len(self.detectors), self.range_radius)
-            return searched(compare, grids, list(lengths), other_lengths=occasions is None)[0]
-        if not isinstance(layouts, Iterable):
-            raise InputError("layouts must be a list, such as [sw.grid(6, 6), sw.grid(8, 8)].")
-        designs, totals = [self], [self.cost(costs).total]
-        for layout in layouts:
-            first = layout if isinstance(layout, Design) else replace(self, detectors=layout)
-            prices = routed(costs, first.detectors)
-            for length in lengths:
-                designs.append(replace(first, occasions=length))
-                totals.append(designs[-1].cost(prices).total)
-        rows = [
-            {
-                "detectors": len(plan.detectors) * plan.arrays,
-                "spacing": plan.detectors.spacing,
-                "occasions": plan.occasions,
-                "cost": total,
-                "rse": plan.rse,
-                "power": float(power(ratio, plan.rse_for_power(shared, margin), **test)),
-                "doubtful": plan.traffic_light(ANY, ANY, least_movements, least_span).colour
-                != "green",
-            }
-            for plan, total in zip(designs, totals, strict=True)
-        ]
-        table = pd.DataFrame(rows)
-        return CostAndPower(table.assign(efficient=efficient(table)), tuple(designs), ratio, shared)
+        criteria = Criteria(costs, ratio, shared, margin, least_movements, least_span, test)
+        return compare_plans(self, criteria, layouts, occasions)
 
-    def respaced(self, spacing: float) -> "Design":
+    def respaced(self, spacing: float) -> Design:
         """The same layout stretched to this spacing, on open ground at the mean density."""
         self.detectors.require_points("Changing the spacing")
         if np.isnan(self.detectors.spacing):
             raise InputError("One detector has no spacing: use at least two.")
-        corner, scale = (
-            self.detectors.xy.min(axis=0),
-            positive("spacing", spacing) / self.detectors.spacing,
-        )
+        corner = self.detectors.xy.min(axis=0)
+        scale = positive("spacing", spacing) / self.detectors.spacing
         detectors = replace(self.detectors, xy=corner + scale * (self.detectors.xy - corner))
         buffer = self.mask.buffer or self.detection.reach
         cell = (0.7 if self.detection.half_normal else 0.5) * self.detection.sigma
@@ -328,30 +279,15 @@ class Design:
         object.__setattr__(variant, "_own_mask", mask)
         return variant
 
-    def optimal_spacing(self) -> "OptimalSpacing":
+    def optimal_spacing(self) -> OptimalSpacing:
         """The spacing of this layout with the least RSE, which is usually where E(n) = E(r)."""
-        best = self.respaced(best_spacing(lambda s: self.respaced(s).expected, self.range_radius))
-        warnings = tuple(spacing_warnings(best.expected))
-        return OptimalSpacing(best.detectors.spacing, best.rse, best, warnings)
+        return optimal_spacing(self)
 
     def spacing_curve(
         self, spacings: ArrayLike | None = None, costs: Costs | None = None
     ) -> pd.DataFrame:
         """Counts, RSE and any cost at each spacing in metres; by default, up to about 4σ."""
-        if spacings is None:
-            spacings = np.linspace(0.1, 1.65, 14) * self.range_radius
-        if costs is not None:  # A route keeps its shape as the layout stretches, so find it once.
-            metres_per_spacing = self.cost(costs).route_km * 1000 / self.detectors.spacing
-        rows = []
-        for spacing in np.atleast_1d(spacings).tolist():
-            variant = self.respaced(spacing)
-            row = {"spacing": spacing, "relative": spacing / self.detection.sigma}
-            row |= vars(variant.expected) | {"rse": variant.rse}
-            if costs is not None:
-                walk = [(0, 0), (metres_per_spacing * spacing, 0)]
-                row["cost"] = variant.cost(replace(costs, route=walk, return_to_start=False)).total
-            rows.append(row)
-        return pd.DataFrame(rows)
+        return spacing_curve(self, spacings, costs)
 
     def optimise(
         self,
@@ -360,7 +296,7 @@ class Design:
         seed: Seed = None,
         *,
         watch: Callable[[Detectors], object] | None = None,
-    ) -> "Design":
+    ) -> Design:
         """This design on the `n` of these sites with the highest min(E(n), E(r)) that is found.
 
         `n` is by default the present number of detectors, whose type the sites take. Animals live
@@ -373,30 +309,10 @@ class Design:
         >>> len(best.detectors), best.rse < plan.rse
         (16, True)
         """
-        instance("candidates", candidates, Detectors).require_points("Choosing sites")
-        self.detectors.require_points("Choosing sites")
-        n = integer("n", len(self.detectors) if n is None else n, 1)
-        if n > len(candidates):
-            raise InputError(
-                f"There are only {counted(len(candidates), 'candidate site')} for {n:,} detectors: "
-                "give more candidates, or a smaller n."
-            )
-        candidates = replace(candidates, detector=self.detectors.detector)
         # A density for each cell belongs to the present mask, which must then stay.
-        pinned = self if np.ndim(self.density) == 0 else replace(self, _own_mask=None)
-        every = replace(pinned, detectors=candidates)
-        if not every.expected.n > 1e-9:
-            raise InputError(
-                "No animal on the mask would reach any candidate site: check that both are in the "
-                "same coordinates, in metres."
-            )
-        animals = every.mask.cell_area * every.mask.density(self.density)
-        sites = Sites(candidates, self.detection, self.occasions, every.mask.xy, animals)
-        for chosen in improvements(sites, n, generator(seed)):
-            if watch:
-                watch(candidates.subset(chosen))
-        best = candidates.subset(np.sort(chosen))
-        return replace(pinned, detectors=best, _optimised=best)
+        design = self if np.ndim(self.density) == 0 else replace(self, _own_mask=None)
+        best = best_sites(design, candidates, n, seed, watch)
+        return replace(design, detectors=best, _optimised=best)
 
     def centres(self, seed: Seed = None) -> FloatArray:
         """The activity centres of a simulated population round one array."""
@@ -476,17 +392,17 @@ class Design:
         """
         later, shared = self.at_density_ratio(ratio), flag("shared_detection", shared_detection)
         count, test = integer("replicates", replicates, 1, MAX_REPLICATES), checked_test(test)
-        critical_value(alpha, 2)
+        critical_value(alpha, 2)  # Refuses a bad alpha before the long wait.
         pairs = Pairs(self, later, shared, int(generator(seed).integers(2**63)))
         table = pairs_table(pairs.collect(count, executor, "pairs of surveys"))
         return SimulatedPower(table, float(ratio), shared, test, float(alpha))
 
-    def at_density_ratio(self, ratio: float) -> "Design":
+    def at_density_ratio(self, ratio: float) -> Design:
         """The same design on the same mask, with the density everywhere multiplied by `ratio`."""
         density = self.mask.density(self.density) * positive("ratio", ratio)
         return replace(self, density=density, _own_mask=None)
 
-    def calibrated(self, replicates: pd.DataFrame) -> "Design":
+    def calibrated(self, replicates: pd.DataFrame) -> Design:
         """A copy whose `correction` makes its RSE that of these replicates from `replicate`.
 
         Unless centres are independent, the fits' own standard errors mislead, so it takes the
@@ -510,7 +426,7 @@ class Design:
             (f"Span of one {whole}", f"{span:,.0f} m, {span / (2 * self.range_radius):.2f} ranges"),
         ]
 
-    def plot(self, *, filled: bool = True, labels: bool = True, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, filled: bool = True, labels: bool = True, ax: Axes | None = None) -> Axes:
         """Draw contours of p(x), as `sw.plots.detection_contours` does.
 
         p(x) is the probability that an animal with its activity centre at x is detected at least
@@ -550,23 +466,6 @@ class Design:
         table = facts_html("Design", [*self.facts(), (light.colour.title(), light.reason)])
         return table + warnings_html("Warning", self.warnings)
 
-    def _compare_grids(
-        self,
-        costs: Costs,
-        ratio: float,
-        options: dict[str, Any],
-        grids: list[Layout],
-        lengths: list[int],
-    ) -> "tuple[CostAndPower[Design], list[Layout]]":
-        ground: dict[str, Any] = {"mask": FROM_BUFFER, "density": self.mean_density}
-        kind = self.detectors.detector
-        layouts = [
-            replace(self, detectors=grid(g["columns"], g["rows"], g["spacing"], kind), **ground)
-            for g in grids
-        ]
-        plans = self.cost_and_power(costs, ratio, layouts=layouts, occasions=lengths, **options)
-        return plans, [{}, *(g | {"occasions": length} for g in grids for length in lengths)]
-
     def _rse_from(self, count: float) -> float:
         squared = 1 / count if count > 1e-300 else np.inf
         if self.distribution == "binomial":
@@ -587,51 +486,13 @@ class Design:
         return counts_by_centre(self.detectors, self.detection, self.occasions, self.mask.xy)
 
 
-@dataclass(frozen=True)
-class OptimalSpacing:
-    """The best `spacing` in metres, the `rse` there, and the `design` with that spacing."""
+# `replace` copies only the fields that are arguments, so the two private ones must be arguments
+# too. Users never pass them, and this keeps them out of what `sw.Design?` shows.
+_signature = inspect.signature(Design.__init__)
+_public = [each for name, each in _signature.parameters.items() if not name.startswith("_")]
+vars(Design.__init__)["__signature__"] = _signature.replace(parameters=_public)
 
-    spacing: float
-    rse: float
-    design: Design
-    warnings: tuple[str, ...] = ()
 
-    @property
-    def relative(self) -> float:
-        """The spacing as a multiple of σ."""
-        return self.spacing / self.design.detection.sigma
-
-    def facts(self) -> list[tuple[str, str]]:
-        """Each figure as a label, and as text with its unit."""
-        return [
-            ("Best spacing", figure(self.spacing, " m")),
-            ("As a multiple of σ", f"{self.relative:.2f}"),
-            ("RSE there", figure(100 * self.rse, "%")),
-        ]
-
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the predicted RSE of density against detector spacing, with the optimum marked.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-            The axes to draw on. By default a new figure is made.
-
-        Returns
-        -------
-        matplotlib Axes
-            The axes that were drawn on.
-
-        Examples
-        --------
-        >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
-        >>> design.optimal_spacing().plot().get_ylabel()
-        'Predicted RSE'
-        """
-        from secr_widgets.plots.designs import optimum_curve
-
-        return optimum_curve(self, ax=ax)
-
-    def _repr_html_(self) -> str:
-        return facts_html("Spacing", self.facts()) + warnings_html("Warning", self.warnings)
+def marked_as_optimised(design: Design) -> Design:
+    """The same design, with the warning that its detectors were placed by `Design.optimise`."""
+    return replace(design, _optimised=design.detectors)

@@ -1,17 +1,19 @@
 """Warnings about a design's figures, in plain words."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.data.detectors import Detectors
-from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.engine.simulation.variation import ALIKE, Variation
+from secr_widgets.engine.simulation.variation import ALIKE
+
+if TYPE_CHECKING:
+    from secr_widgets.design.design import Design
 
 USUAL_OVERLAP = (0.3, 1.1)
 MOST_IN_THE_FIELD = 1000
@@ -25,16 +27,10 @@ OPTIMISED = (
 )
 
 
-def design_warnings(
-    detectors: Detectors,
-    detection: Detection,
-    variation: Variation,
-    mask: Mask,
-    density: FloatArray,
-    overlap: float,
-    range_radius: float,
-) -> Iterator[str]:
-    """Each warning that applies. `density` has a value for each cell; the rest are as in `Design`."""
+def design_warnings(design: Design) -> Iterator[str]:
+    """Yield a warning for each reason why the design's predicted figures may mislead."""
+    detectors, detection, mask = design.detectors, design.detection, design.mask
+    variation, overlap = design.variation, design.overlap
     yield from (*detectors.account.doubts, *mask.account.doubts)
     if detectors.detector == "single":
         yield "Single-catch traps fill up, so they will catch fewer than these figures."
@@ -46,11 +42,11 @@ def design_warnings(
         yield "The detectors are in a line, which biases density if ranges are long and aligned."
     if overlap < USUAL_OVERLAP[0] or overlap > USUAL_OVERLAP[1]:
         yield f"The overlap index is {overlap:.2f}, but it is usually 0.3 to 1.1: check σ and D."
-    if widest_cluster(detectors) < 2 * range_radius:
+    if widest_cluster(detectors) < 2 * design.range_radius:
         yield SMALL_CLUSTERS
     if variation != ALIKE:
         yield "These figures are for animals that are all alike: simulate the variation."
-    if np.ptp(density):
+    if np.ptp(mask.density(design.density)):
         yield "Density varies, but replicates fit an even one unless you pass model=."
 
 
@@ -73,7 +69,7 @@ def crowding(detectors: Detectors, arrays: int) -> Iterator[str]:
 
 
 def widest_cluster(detectors: Detectors) -> float:
-    """Its diagonal in metres; infinite unless there are clusters of several detectors."""
+    """The diagonal of the widest cluster, in metres; infinite if there are no clusters."""
     if "cluster" not in detectors.covariates:
         return np.inf
     groups = pd.DataFrame(detectors.xy).groupby(detectors.covariates["cluster"].to_numpy())

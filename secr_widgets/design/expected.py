@@ -31,20 +31,16 @@ class Expected:
 def counts_by_centre(
     detectors: Detectors, detection: Detection, occasions: int, centres: FloatArray
 ) -> FloatArray:
-    """What one animal with each of these centres adds to n, r and m, as (3, centres)."""
+    """What an animal at each activity centre adds to E(n), E(r) and E(m), as (3, centres)."""
     effort = detectors.effort(occasions)
-    examples, pattern = distinct_rows(effort.T)  # Occasions with the same effort are done once.
-    patterns = effort.T[examples]
+    patterns = effort_patterns(effort)
     counts = np.empty((3, len(centres)))
     for block in blocks(len(centres), len(detectors)):
         h = hazards(detectors, detection, centres[block])  # (detectors, cells)
         by_detector = effort.sum(axis=1)[:, None] * h
         total_hazard = by_detector.sum(axis=0)
         p = to_probability(total_hazard)
-        detections = sum(
-            times * _detections_per_occasion(detectors, u[:, None] * h)
-            for u, times in zip(patterns, np.bincount(pattern), strict=True)
-        )
+        detections = sum(times * _all_detections(detectors, u * h) for u, times in patterns)
         q = by_detector / np.maximum(total_hazard, 1e-300)  # where a detection is, given one
         recaptures = np.maximum(detections - p, 0)
         same_place = 0 if detectors.searched else np.einsum("kx,kx->x", q, q)
@@ -52,7 +48,19 @@ def counts_by_centre(
     return counts
 
 
-def _detections_per_occasion(detectors: Detectors, h: FloatArray) -> FloatArray:
+def effort_patterns(effort: FloatArray) -> list[tuple[FloatArray, int]]:
+    """Each different column of effort, as (detectors, 1), with the number of occasions it has."""
+    examples, pattern = distinct_rows(effort.T)
+    return list(zip(effort.T[examples, :, None], np.bincount(pattern).tolist(), strict=True))
+
+
+def detections_at_each(detectors: Detectors, h: FloatArray) -> FloatArray:
+    """The expected detections on one occasion at each detector, if detectors do not compete."""
+    return to_probability(h) if detectors.detector == "proximity" else h
+
+
+def _all_detections(detectors: Detectors, h: FloatArray) -> FloatArray:
+    """The expected detections on one occasion at all detectors together."""
     if detectors.exclusive:
         return np.asarray(to_probability(h.sum(axis=0)))
-    return np.asarray((to_probability(h) if detectors.detector == "proximity" else h).sum(axis=0))
+    return np.asarray(detections_at_each(detectors, h).sum(axis=0))

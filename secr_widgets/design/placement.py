@@ -1,20 +1,30 @@
-"""Choosing sites: the few that give the most of whichever is scarcer, animals or recaptures.
+"""Choosing the detector sites that maximise min(E(n), E(r)), and so minimise the predicted RSE.
 
-An animal is missed with probability exp(-Λ), a product over the chosen sites. So one product of matrices
-scores every swap of a chosen site for a free one. A tabu search makes the best swap at each step,
-even a losing one, and for a while bars its undoing: that carries it along the ridge where E(n)
-equals E(r), where a search that accepts only gains would stall.
+An animal is missed with probability exp(-Λ), which is a product over the chosen sites. One matrix
+product can therefore score every swap of a chosen site for a free one. A tabu search makes the best
+swap at each step, even if it lowers the score, and for a while forbids its reversal. That carries
+it along the ridge where E(n) equals E(r), on which a search that accepted only gains would stall.
 """
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_rows
+from secr_widgets.design.expected import detections_at_each, effort_patterns
+from secr_widgets.engine.common.arrays import FloatArray, IntArray, Seed
+from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.limits import within_limit
+from secr_widgets.engine.common.validation import InputError, generator, instance, integer
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.detection.esa import hazards
-from secr_widgets.engine.detection.functions import Detection, to_probability
+from secr_widgets.engine.detection.functions import to_probability
+
+if TYPE_CHECKING:
+    from secr_widgets.design.design import Design
 
 MOST_PAIRS = 30_000_000
 WORK, MOST_STEPS = 2e10, 3000
@@ -23,42 +33,61 @@ PATIENCE = 300
 """Steps with no gain, after which it starts again somewhere else."""
 
 
-class Sites:
-    """Candidate sites, and the `animals` that are expected to be centred at each of `centres`."""
+def best_sites(
+    design: Design,
+    candidates: Detectors,
+    n: int | None,
+    seed: Seed,
+    watch: Callable[[Detectors], object] | None,
+) -> Detectors:
+    """Check the arguments of `Design.optimise`, and return the best `n` sites that are found."""
+    instance("candidates", candidates, Detectors).require_points("Choosing sites")
+    design.detectors.require_points("Choosing sites")
+    n = integer("n", len(design.detectors) if n is None else n, 1)
+    if n > len(candidates):
+        raise InputError(
+            f"There are only {counted(len(candidates), 'candidate site')} for {n:,} detectors: "
+            "give more candidates, or a smaller n."
+        )
+    candidates = replace(candidates, detector=design.detectors.detector)
+    everywhere = replace(design, detectors=candidates)
+    if not everywhere.expected.n > 1e-9:
+        raise InputError(
+            "No animal on the mask would reach any candidate site: check that both are in the "
+            "same coordinates, in metres."
+        )
+    for chosen in improvements(Sites(everywhere), n, generator(seed)):
+        if watch:
+            watch(candidates.subset(chosen))
+    return candidates.subset(np.sort(chosen))
 
-    def __init__(
-        self,
-        candidates: Detectors,
-        detection: Detection,
-        occasions: int,
-        centres: FloatArray,
-        animals: FloatArray,
-    ) -> None:
-        effort = candidates.effort(occasions)
-        examples, pattern = distinct_rows(effort.T)
-        patterns, self.times = effort.T[examples], np.bincount(pattern)
-        pairs = len(candidates) * len(centres) * (len(patterns) if candidates.exclusive else 1)
+
+class Sites:
+    """Scores choices among the candidate sites, which are the detectors of `design`."""
+
+    def __init__(self, design: Design) -> None:
+        sites, mask = design.detectors, design.mask
+        effort = sites.effort(design.occasions)
+        animals = mask.cell_area * mask.density(design.density)
+        patterns = effort_patterns(effort)
+        pairs = len(sites) * len(mask) * (len(patterns) if sites.exclusive else 1)
         fix = "Use fewer candidates, or a mask with larger cells."
         within_limit("pairs of candidate site and mask cell", pairs, MOST_PAIRS, fix)
-        h = hazards(candidates, detection, centres)  # (sites, cells)
-        self.animals, self.size = animals, len(candidates)
-        self.whole = _Exposure(effort.sum(axis=1)[:, None] * h, animals)
+        h = hazards(sites, design.detection, mask.xy)  # (sites, cells)
+        self.size, self.whole = len(sites), _Exposure(effort.sum(axis=1)[:, None] * h, animals)
         # Traps compete within an occasion. Other detectors each add their own detections.
         self.occasions = [
-            _Exposure(u[:, None] * h, animals) for u in patterns if candidates.exclusive
+            (_Exposure(u * h, animals), times) for u, times in patterns if sites.exclusive
         ]
         self.detections = np.zeros(self.size)
-        for u, times in () if candidates.exclusive else zip(patterns, self.times, strict=True):
-            each = u[:, None] * h
-            self.detections += (
-                times * (each if candidates.detector == "count" else to_probability(each)) @ animals
-            )
+        for u, times in () if sites.exclusive else patterns:
+            self.detections += times * detections_at_each(sites, u * h) @ animals
 
     def swaps(self, chosen: IntArray) -> FloatArray:
         """min(E(n), E(r)) if each chosen site (rows) gave way to each candidate (columns)."""
         n, own = self.whole.found(chosen), self.detections[chosen]
         detections = own.sum() - own[:, None] + self.detections
-        for times, occasion in zip(self.times, self.occasions, strict=False):
+        for occasion, times in self.occasions:
             detections = detections + times * occasion.found(chosen)
         return np.asarray(np.minimum(n, detections - n))
 

@@ -1,5 +1,7 @@
 """Detecting a change in density between two surveys."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -103,9 +105,16 @@ def assumption(shared_detection: bool) -> str:
     return f"{'shared' if shared_detection else 'separate'} detection parameters"
 
 
-def within_reason(rse: float) -> float:
-    """An RSE that `power` accepts. With no recaptures it is infinite; any vast one does as well."""
-    return float(np.clip(rse, 1e-6, 1e3))
+def change_in_words(ratio: float) -> str:
+    """Such as 'a 50% fall'."""
+    size = f"{abs(ratio - 1) * 100:.3g}"
+    article = "an" if size[0] == "8" or size.partition(".")[0] in ("11", "18") else "a"
+    return "no change" if ratio == 1 else f"{article} {size}% {'fall' if ratio < 1 else 'rise'}"
+
+
+def with_margin(rse: float, margin: float) -> float:
+    """The RSE increased by the fraction `margin`, and kept finite so that `power` accepts it."""
+    return float(np.clip(rse * (1 + margin), 1e-6, 1e3))
 
 
 def _log_ratio(ratio: ArrayLike, rse: float, adjust: bool) -> tuple[FloatArray, FloatArray]:

@@ -1,15 +1,17 @@
 """Power by simulation: make pairs of surveys, and test each pair as the real ones will be."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.design.batches import Batches, Plan, Row, fitting_mask
-from secr_widgets.design.power import assumption, critical_value
-from secr_widgets.design.tradeoff import change_in_words
+from secr_widgets.design.batches import Batches, Row, fitting_mask
+from secr_widgets.design.power import assumption, change_in_words, critical_value
 from secr_widgets.engine.common.display import counted, facts_html, percent, warnings_html
 from secr_widgets.engine.common.validation import NotEstimable
 from secr_widgets.engine.data.mask import Mask
@@ -17,6 +19,9 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.model.links import Z_95
 from secr_widgets.inference.results.fit import Fit
+
+if TYPE_CHECKING:
+    from secr_widgets.design.design import Design
 
 PAIR_COLUMNS = ("n_before", "n_after", "ratio", "se_log", "problem")
 MOST_FAILED = 0.1
@@ -60,7 +65,7 @@ class SimulatedPower:
         return int(self.pairs["ratio"].isna().sum())
 
     @property
-    def significant(self) -> "pd.Series[bool]":
+    def significant(self) -> pd.Series[bool]:
         """For each pair, whether the confidence interval of the ratio leaves out 1.
 
         A one-sided test looks at only one confidence limit, and gives it the whole of `alpha`.
@@ -89,9 +94,9 @@ class SimulatedPower:
 
     def __repr__(self) -> str:
         return (
-            f"<SimulatedPower: {self._figure} for {change_in_words(self.ratio)}, with "
-            f"{assumption(self.shared_detection)}; {counted(self.replicates, 'pair')} of surveys, "
-            f"{self.failed:,} failed>"
+            f"<SimulatedPower: {self.power:.1%} (SE {self.se:.1%}) for "
+            f"{change_in_words(self.ratio)}, with {assumption(self.shared_detection)}; "
+            f"{counted(self.replicates, 'pair')} of surveys, {self.failed:,} failed>"
         )
 
     def _repr_html_(self) -> str:
@@ -110,10 +115,6 @@ class SimulatedPower:
         title = f"Simulated power for {change_in_words(self.ratio)} in density"
         return facts_html(title, facts) + warnings_html("Warning", self.warnings)
 
-    @property
-    def _figure(self) -> str:
-        return f"{self.power:.1%} (SE {self.se:.1%})"
-
 
 def pairs_table(rows: Iterable[Row]) -> pd.DataFrame:
     """The rows that `Pairs` makes, as `SimulatedPower` holds them."""
@@ -126,8 +127,8 @@ def pairs_table(rows: Iterable[Row]) -> pd.DataFrame:
 class Pairs(Batches):
     """Pairs of independent surveys. The first of pair i is replicate i of `replicate`."""
 
-    before: Plan
-    after: Plan
+    before: Design
+    after: Design
     shared_detection: bool
     entropy: int
 

@@ -1,32 +1,112 @@
 """How far apart to put the detectors."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import scipy
+from numpy.typing import ArrayLike
 
+from secr_widgets.design.cost import Costs
 from secr_widgets.design.expected import Expected
+from secr_widgets.engine.common.display import Axes, facts_html, figure, warnings_html
+
+if TYPE_CHECKING:
+    from secr_widgets.design.design import Design
 
 TRIED = (0.04, 2.5)
 """The spacings tried, in radii of a 95% range: 0.1σ to 6σ for the half-normal."""
 FEWEST_MOVEMENTS = 5
 
 
-def best_spacing(expected_at: Callable[[float], Expected], range_radius: float) -> float:
-    """The spacing, in metres, with the most of whichever is scarcer: animals or recaptures."""
+@dataclass(frozen=True)
+class OptimalSpacing:
+    """The best `spacing` in metres, the `rse` there, and the `design` with that spacing."""
+
+    spacing: float
+    rse: float
+    design: Design
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def relative(self) -> float:
+        """The spacing as a multiple of σ."""
+        return self.spacing / self.design.detection.sigma
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Each figure as a label, and as text with its unit."""
+        return [
+            ("Best spacing", figure(self.spacing, " m")),
+            ("As a multiple of σ", f"{self.relative:.2f}"),
+            ("RSE there", figure(100 * self.rse, "%")),
+        ]
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw the predicted RSE of density against detector spacing, with the optimum marked.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
+        >>> design.optimal_spacing().plot().get_ylabel()
+        'Predicted RSE'
+        """
+        from secr_widgets.plots.designs import optimum_curve
+
+        return optimum_curve(self, ax=ax)
+
+    def _repr_html_(self) -> str:
+        return facts_html("Spacing", self.facts()) + warnings_html("Warning", self.warnings)
+
+
+def optimal_spacing(design: Design) -> OptimalSpacing:
+    """Find the spacing that maximises min(E(n), E(r)), and so minimises the predicted RSE."""
 
     def scarcity(log_spacing: float) -> float:
-        expected = expected_at(np.exp(log_spacing))
+        expected = design.respaced(np.exp(log_spacing)).expected
         return -min(expected.n, expected.r)
 
-    low, high = np.log(np.multiply(TRIED, range_radius))
+    low, high = np.log(np.multiply(TRIED, design.range_radius))
     found = scipy.optimize.minimize_scalar(
         scarcity, bounds=(low, high), method="bounded", options={"xatol": 1e-3}
     )
-    return float(np.exp(found.x))
+    best = design.respaced(float(np.exp(found.x)))
+    return OptimalSpacing(best.detectors.spacing, best.rse, best, tuple(_warnings(best.expected)))
 
 
-def spacing_warnings(best: Expected) -> Iterator[str]:
+def spacing_curve(design: Design, spacings: ArrayLike | None, costs: Costs | None) -> pd.DataFrame:
+    """Tabulate the expected counts, the predicted RSE and any cost at each spacing."""
+    if spacings is None:
+        spacings = np.linspace(0.1, 1.65, 14) * design.range_radius
+    if costs is not None:  # A route keeps its shape as the layout stretches, so find it once.
+        metres_per_spacing = design.cost(costs).route_km * 1000 / design.detectors.spacing
+    rows = []
+    for spacing in np.atleast_1d(spacings).tolist():
+        variant = design.respaced(spacing)
+        row = {"spacing": spacing, "relative": spacing / design.detection.sigma}
+        row |= vars(variant.expected) | {"rse": variant.rse}
+        if costs is not None:
+            walk = [(0, 0), (metres_per_spacing * spacing, 0)]
+            row["cost"] = variant.cost(replace(costs, route=walk, return_to_start=False)).total
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _warnings(best: Expected) -> Iterator[str]:
     """Reasons not to use the best spacing, given the counts there."""
     if abs(best.r / max(best.n, 1e-300) - 1) > 0.02:
         yield (

@@ -1,17 +1,27 @@
 """Cost against power: which of many plans no cheaper plan can match."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from secr_widgets.design.power import assumption
+from secr_widgets.design.cost import Costs, routed
+from secr_widgets.design.power import assumption, change_in_words, power, with_margin
 from secr_widgets.engine.common.arrays import BoolArray
 from secr_widgets.engine.common.display import Axes, counted, verbatim
 from secr_widgets.engine.common.html_tables import frame_html
+from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.data.detectors import Detectors, grid
+
+if TYPE_CHECKING:
+    from secr_widgets.design.design import Design
 
 SIZES = (0.6, 0.8, 1, 1.2, 1.45)
 """The sides of the grids to try, as multiples of the present side."""
@@ -22,13 +32,14 @@ LENGTHS = (0.67, 1, 1.4, 2)
 AIM = 0.8
 """The usual aim for power, round which the search for a cheap plan is made finer."""
 MOST_ROUNDS = 5
-Plan = TypeVar("Plan")
+ANY_RSE = 1e9
+"""A limit on the RSE that every design meets, if it has recaptures at all."""
 Layout = dict[str, Any]
 """Such as {"columns": 5, "rows": 6, "spacing": 575}, in the names of the Designer's settings."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CostAndPower(Generic[Plan]):
+class CostAndPower:
     """Plans, with their power to show that density was multiplied by `ratio`.
 
     Row i of `table` is about `designs[i]`, and row 0 is the present design. Its columns are
@@ -39,7 +50,7 @@ class CostAndPower(Generic[Plan]):
     """
 
     table: pd.DataFrame
-    designs: tuple[Plan, ...]
+    designs: tuple[Design, ...]
     ratio: float
     shared_detection: bool = False
 
@@ -48,7 +59,7 @@ class CostAndPower(Generic[Plan]):
         """The efficient rows, cheapest first."""
         return self.table[self.table["efficient"]].sort_values("cost")
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw the power of each plan against its total cost.
 
         A line joins the plans that give the most power for their cost, and a ring marks the
@@ -90,6 +101,81 @@ class CostAndPower(Generic[Plan]):
         return verbatim(f"<p><b>{title}</b></p>{frame_html(shown)}")
 
 
+@dataclass(frozen=True)
+class Criteria:
+    """How plans are priced and judged. The fields are the arguments of `Design.cost_and_power`."""
+
+    costs: Costs
+    ratio: float
+    shared_detection: bool
+    margin: float
+    least_movements: float
+    least_span: float
+    test: dict[str, Any]
+
+    def compare(
+        self, present: Design, others: Iterable[Design], lengths: Sequence[int]
+    ) -> CostAndPower:
+        """Tabulate the present design, and then each of the others for each length of survey."""
+        designs, rows = [present], [self._row(present, self.costs)]
+        for other in others:
+            costs = routed(self.costs, other.detectors)
+            for length in lengths:
+                designs.append(replace(other, occasions=length))
+                rows.append(self._row(designs[-1], costs))
+        table = pd.DataFrame(rows)
+        table["efficient"] = efficient(table)
+        return CostAndPower(table, tuple(designs), self.ratio, self.shared_detection)
+
+    def _row(self, plan: Design, costs: Costs) -> dict[str, Any]:
+        rse = with_margin(plan.count_rse if self.shared_detection else plan.rse, self.margin)
+        light = plan.traffic_light(ANY_RSE, ANY_RSE, self.least_movements, self.least_span)
+        return {
+            "detectors": len(plan.detectors) * plan.arrays,
+            "spacing": plan.detectors.spacing,
+            "occasions": plan.occasions,
+            "cost": plan.cost(costs).total,
+            "rse": plan.rse,
+            "power": float(power(self.ratio, rse, **self.test)),
+            "doubtful": light.colour != "green",
+        }
+
+
+def compare_plans(
+    design: Design,
+    criteria: Criteria,
+    layouts: Iterable[Detectors | Design] | None,
+    occasions: ArrayLike | None,
+) -> CostAndPower:
+    """Compare the design with the given layouts or, if there are none, search among grids."""
+    lengths = scaled(design.occasions, LENGTHS) if occasions is None else list(np.ravel(occasions))
+    if layouts is None:
+        design.detectors.require_points("Comparing grids")
+        sides = scaled(len(design.detectors) ** 0.5, SIZES, 2)
+        choices = product(sides, spacings_to_try(design.range_radius))
+        grids = [{"columns": side, "rows": side, "spacing": spacing} for side, spacing in choices]
+        build = partial(_on_grid, design)
+        return search(design, criteria, build, grids, lengths, other_lengths=occasions is None)[0]
+    if not isinstance(layouts, Iterable):
+        raise InputError("layouts must be a list, such as [sw.grid(6, 6), sw.grid(8, 8)].")
+    others = (
+        each
+        if isinstance(each, type(design))
+        else replace(design, detectors=cast("Detectors", each))
+        for each in layouts
+    )
+    return criteria.compare(design, others, lengths)
+
+
+def _on_grid(design: Design, layout: Layout) -> Design:
+    """The design with this grid for its detectors, on open ground at its mean density."""
+    detectors = grid(
+        layout["columns"], layout["rows"], layout["spacing"], design.detectors.detector
+    )
+    ground: dict[str, Any] = {"mask": None, "density": design.mean_density}
+    return replace(design, detectors=detectors, **ground)
+
+
 def efficient(table: pd.DataFrame) -> BoolArray:
     """Which rows are on the frontier. Of two that are equal, it is the first."""
     found, best = np.zeros(len(table), dtype=bool), -np.inf
@@ -110,25 +196,27 @@ def spacings_to_try(range_radius: float) -> list[float]:
     return [float(f"{share * range_radius:.2g}") for share in SPACINGS]
 
 
-def grids_like(detectors: int, range_radius: float) -> list[Layout]:
-    """Square grids with fewer detectors than this and with more, at several spacings."""
-    choices = product(scaled(detectors**0.5, SIZES, 2), spacings_to_try(range_radius))
-    return [{"columns": side, "rows": side, "spacing": spacing} for side, spacing in choices]
-
-
-def searched(
-    compare: Callable[[list[Layout], list[int]], tuple[CostAndPower[Plan], list[Layout]]],
+def search(
+    design: Design,
+    criteria: Criteria,
+    build: Callable[[Layout], Design | None],
     layouts: list[Layout],
     lengths: list[int],
     *,
     rounds: int = MOST_ROUNDS,
     other_lengths: bool = True,
-) -> tuple[CostAndPower[Plan], list[Layout]]:
-    """A coarse comparison, with the efficient plans found near its cheapest that reaches `AIM`.
+) -> tuple[CostAndPower, list[Layout]]:
+    """Compare `layouts`, then try rounds of small changes to the cheapest with a power of `AIM`.
 
-    `compare(layouts, lengths)` gives plans and, for each row, its layout with its "occasions". Row
-    0 is the present design. Each round tries small changes to the cheapest plan so far.
+    `build` turns a layout into a design, or into None if it cannot be built. The result is the
+    plans and, for each of their rows, its layout with its "occasions".
     """
+
+    def compare(wanted: Iterable[Layout], lengths: list[int]) -> tuple[CostAndPower, list[Layout]]:
+        built = [(layout, plan) for layout in wanted if (plan := build(layout))]
+        rows = [layout | {"occasions": length} for layout, _ in built for length in lengths]
+        return criteria.compare(design, [plan for _, plan in built], lengths), [{}, *rows]
+
     plans, described = compare(layouts, lengths)
     coarse, start = len(described), None
     for _ in range(rounds):
@@ -139,7 +227,7 @@ def searched(
             break
         (start,) = cheapest
         near = [start["occasions"] + more for more in (-1, 0, 1, 3) if start["occasions"] > -more]
-        found, more = compare(list(_neighbours(start)), near if other_lengths else lengths)
+        found, more = compare(_neighbours(start), near if other_lengths else lengths)
         table = pd.concat([plans.table, found.table.iloc[1:]], ignore_index=True)
         table["efficient"] = efficient(table)
         kept = np.flatnonzero(table["efficient"] | (table.index < coarse))
@@ -168,10 +256,3 @@ def _neighbours(plan: Layout) -> Iterator[Layout]:
 
 def _times(layout: Layout, factor: float, *names: str) -> Layout:
     return {name: float(f"{layout[name] * factor:.3g}") for name in names if name in layout}
-
-
-def change_in_words(ratio: float) -> str:
-    """Such as 'a 50% fall'."""
-    size = f"{abs(ratio - 1) * 100:.3g}"
-    article = "an" if size[0] == "8" or size.partition(".")[0] in ("11", "18") else "a"
-    return "no change" if ratio == 1 else f"{article} {size}% {'fall' if ratio < 1 else 'rise'}"

@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from secr_widgets.design.cost import Costs
-from secr_widgets.design.design import Design, OptimalSpacing
-from secr_widgets.design.power import assumption, change_interval, power
-from secr_widgets.design.tradeoff import CostAndPower, change_in_words
+from secr_widgets.design.design import Design
+from secr_widgets.design.power import assumption, change_in_words, change_interval, power
+from secr_widgets.design.spacing import OptimalSpacing
+from secr_widgets.design.tradeoff import CostAndPower
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import counted
@@ -293,7 +294,7 @@ def change_band(
     return ax
 
 
-def cost_and_power_curve(plans: CostAndPower[Any], *, ax: Axes | None = None) -> Axes:
+def cost_and_power_curve(plans: CostAndPower, *, ax: Axes | None = None) -> Axes:
     """What `CostAndPower.plot` draws."""
     ax, table, frontier = axes(ax), plans.table[["cost", "power"]], plans.frontier
     doubtful = plans.table["doubtful"]

@@ -42,8 +42,7 @@ def test_it_beats_the_genetic_algorithm_of_secrdesign(seed):
 @given(st.sampled_from(KINDS), st.integers(0, 999), st.booleans())
 def test_the_score_of_a_swap_is_that_of_the_design_that_it_makes(kind, seed, usage):
     design = scattered(kind, 8, seed, usage)
-    animals = np.full(len(design.mask), 4 * design.mask.cell_area)
-    scores = Sites(design.detectors, HHN, 5, design.mask.xy, animals).swaps(np.arange(4))
+    scores = Sites(design).swaps(np.arange(4))
     swapped = replace(design, detectors=design.detectors.subset(np.array([0, 6, 2, 3])))
     assert scores[1, 6] == pytest.approx(scarcer(swapped))
 

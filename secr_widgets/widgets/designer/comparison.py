@@ -10,7 +10,7 @@ import numpy as np
 from secr_widgets.design.cost import UNIT_COSTS, Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.power import assumption
-from secr_widgets.design.tradeoff import LENGTHS, MOST_ROUNDS, CostAndPower, scaled, searched
+from secr_widgets.design.tradeoff import LENGTHS, MOST_ROUNDS, Criteria, scaled, search
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, TRUTH
@@ -45,41 +45,18 @@ class Comparison:
         count = min(len(wanted), max(3, PAIRS // pairs))
         chosen = [wanted[i] for i in np.linspace(0, len(wanted) - 1, count).round().astype(int)]
         self.priced = any(now[f"cost_{name}"] for name in UNIT_COSTS)
-        self.plans, changes = searched(
-            partial(self._compare, scenario),
-            chosen,
-            scaled(now["occasions"], LENGTHS),
-            rounds=min(MOST_ROUNDS, PAIRS // (pairs * len(wanted))),
-        )
+        costs = scenario.costs if self.priced else EFFORT
+        limits = now["margin"] / 100, now["least_movements"], now["least_span"]
+        criteria = Criteria(costs, scenario.ratio, scenario.shared, *limits, scenario.test)
+        lengths = scaled(now["occasions"], LENGTHS)
+        rounds = min(MOST_ROUNDS, PAIRS // (pairs * len(wanted)))
+        build = partial(_built, scenario)
+        self.plans, changes = search(design, criteria, build, chosen, lengths, rounds=rounds)
         present = {name: now[name] for change in changes for name in change}
         self.changes = [present | change for change in changes]
         self._base = now
         designs = zip(self.changes, self.plans.designs, strict=True)
         self.names = [plan_name(now | change, design) for change, design in designs]
-
-    def _compare(
-        self, scenario: Scenario, wanted: list[Changes], lengths: list[int]
-    ) -> tuple[CostAndPower[Design], list[Changes]]:
-        now = scenario.values
-        layouts: list[tuple[Changes, Design]] = []
-        for change in wanted:
-            # A layout that does not fit the ground is no alternative.
-            with suppress(InputError), warnings.catch_warnings():
-                warnings.simplefilter("ignore", DataWarning)
-                layouts.append((change, scenario.changed(change | {"route": "spacings"}).design))
-        plans = scenario.design.cost_and_power(
-            scenario.costs if self.priced else EFFORT,
-            scenario.ratio,
-            layouts=[design for _, design in layouts],
-            occasions=lengths,
-            shared_detection=scenario.shared,
-            margin=now["margin"] / 100,
-            least_movements=now["least_movements"],
-            least_span=now["least_span"],
-            **scenario.test,
-        )
-        others = [change | {"occasions": length} for change, _ in layouts for length in lengths]
-        return plans, [{}, *others]
 
     def holds(self, now: Values) -> bool:
         """Whether these settings are those of one of the plans."""
@@ -122,3 +99,11 @@ class Comparison:
             simulated = (here[0], 100 * outlook.power)
             layers.append(markers("Simulated", simulated, "estimate", MODEL, size=5))
         chart.layers = layers
+
+
+def _built(scenario: Scenario, change: Changes) -> Design | None:
+    """The design after this change, or None if that layout does not fit the ground."""
+    with suppress(InputError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        return scenario.changed(change | {"route": "spacings"}).design
+    return None

@@ -10,20 +10,15 @@ import shapely
 
 from secr_widgets.design.batches import MAX_REPLICATES
 from secr_widgets.design.cost import UNIT_COSTS, Cost, Costs
-from secr_widgets.design.design import Design
+from secr_widgets.design.design import Design, marked_as_optimised
 from secr_widgets.design.design_warnings import OPTIMISED
 from secr_widgets.design.layouts import lacework_layout, line, random_layout, systematic_layout
-from secr_widgets.design.power import assumption, power, within_reason
+from secr_widgets.design.power import assumption, power, with_margin
 from secr_widgets.design.replicates import Job, replicate
 from secr_widgets.design.simulated_power import Pairs, SimulatedPower
 from secr_widgets.design.summary import simulated_rse, summarise_replicates
 from secr_widgets.design.traffic_light import TrafficLight
-from secr_widgets.engine.common.validation import (
-    InputError,
-    integer,
-    points,
-    positive,
-)
+from secr_widgets.engine.common.validation import InputError, integer, points, positive
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
 from secr_widgets.engine.detection.functions import Detection
@@ -88,7 +83,7 @@ class Scenario:
         )
         self.design: Design = recipe.made[recipe.add("design", design).name]
         if marked(now, "optimised"):
-            self.design = replace(self.design, _optimised=self.design.detectors)
+            self.design = marked_as_optimised(self.design)
         if self.design.esa < 1e-9 * self.design.mask.area and now["lambda0"]:
             raise InputError("No cell of the mask is near a detector: check the coordinates.")
 
@@ -106,10 +101,9 @@ class Scenario:
         self.cost: Cost = recipe.made["cost"]
 
         self.shared: bool = now["detection_parameters"] == "shared"
-        self.power_rse = self.design.rse_for_power(self.shared, now["margin"] / 100)
         self.test = {name: now[name] for name in ("test", "alpha", "adjust")}
         self.ratio = positive(FIELDS["change"].label, now["change"]) / 100
-        recipe.add("power", Call(power, self.ratio, self.power_rse, **self.test))
+        recipe.add("power", Call(power, self.ratio, self._power_rse(self.design.rse), **self.test))
         self.power = float(recipe.made["power"])
         integer("Replicates", now["replicates"], 1, MAX_REPLICATES)
 
@@ -141,21 +135,21 @@ class Scenario:
         design = self.design
         rse = np.nan if replicates is None else simulated_rse(replicates, design.population)
         light = design.traffic_light(**self._limits, replicates=replicates)
-        outlook = self._outlook(rse if rse > 0 else design.rse, light, simulated=rse > 0)
+        simulated, rse = rse > 0, rse if rse > 0 else design.rse
+        wider = self._power_rse(rse)
+        outlook = Outlook(
+            rse, wider, float(power(self.ratio, wider, **self.test)), light, simulated
+        )
         if pairs is None or (pairs.ratio, pairs.shared_detection) != (self.ratio, self.shared):
             return outlook
         pairs = replace(pairs, test=self.test["test"], alpha=self.test["alpha"])
         return replace(outlook, power=pairs.power, pairs=pairs)
 
-    @property
-    def rule_of_thumb(self) -> Outlook:
-        """Its figures with no correction, which a simulation may have set."""
-        return self._outlook(self.design.rse / self.design.correction, self.light, simulated=False)
-
-    def _outlook(self, rse: float, light: TrafficLight, *, simulated: bool) -> Outlook:
-        wider = within_reason(rse * (1 + self.values["margin"] / 100))
-        wider = self.power_rse if self.shared else wider
-        return Outlook(rse, wider, float(power(self.ratio, wider, **self.test)), light, simulated)
+    def _power_rse(self, rse: float) -> float:
+        """The RSE for the formula for power. With shared detection, only the error in n counts."""
+        return with_margin(
+            self.design.count_rse if self.shared else rse, self.values["margin"] / 100
+        )
 
     @property
     def code(self) -> str:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from secr_widgets.design.power import assumption, change_interval
-from secr_widgets.design.tradeoff import change_in_words
+from secr_widgets.design.power import assumption, change_in_words, change_interval
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.html_tables import frame_html
@@ -75,11 +74,11 @@ LEADING = ("Animals E(n)", "Recaptures E(r)", "Detectors")
 
 def headline_html(scenario: Scenario, outlook: Outlook) -> str:
     """The figures that decide a first design. Under a simulated one goes the rule of thumb's."""
-    rule, correction = scenario.rule_of_thumb, scenario.design.correction
+    correction = scenario.design.correction
     source = "Simulated" if outlook.simulated else "Predicted"
     under = ["by the rule of thumb" + f" × {correction:.2f}" * (correction != 1), "by formula"]
     if outlook.simulated:
-        under[0] = f"rule of thumb: {figure(100 * rule.rse, '%')}"
+        under[0] = f"rule of thumb: {figure(100 * (scenario.design.rse / correction), '%')}"
     chance = f"{outlook.power:.0%}"
     if outlook.pairs:
         chance, under[1] = f"{chance} ± {outlook.pairs.se:.0%}", "simulated"

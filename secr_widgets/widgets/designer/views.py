@@ -12,8 +12,7 @@ from contourpy import contour_generator
 from matplotlib.axes import Axes
 
 from secr_widgets import plots
-from secr_widgets.design.cost import Costs
-from secr_widgets.design.design import Design, OptimalSpacing
+from secr_widgets.design.design import Design
 from secr_widgets.engine.common.arrays import FloatArray, bounds_of
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.data.mask import Mask
@@ -65,8 +64,8 @@ class Views:
         self.population_seed = 0
         self.comparison: Comparison | None = None
         self.checked: tuple[Design, pd.DataFrame] | None = None
-        self.optimum = lru_cache(maxsize=1)(_optimum)
-        self.curve = lru_cache(maxsize=1)(_curve)
+        self.optimum = lru_cache(maxsize=1)(Design.optimal_spacing)
+        self.curve = lru_cache(maxsize=1)(Design.spacing_curve)
 
     def offer(self, tab: str) -> None:
         """Offer the views of that tab."""
@@ -141,7 +140,11 @@ class Views:
             case "Replicates":
                 return lambda ax: plots.replicate_histogram(replicates, units=units, ax=ax)
             case _:
-                figures = self.curve(design, scenario.costs), self.optimum(design), view.lower()
+                figures = (
+                    self.curve(design, None, scenario.costs),
+                    self.optimum(design),
+                    view.lower(),
+                )
                 checked = self.checked[1] if self.checked and self.checked[0] is design else None
                 return lambda ax: draw_spacing(*figures, design.detectors.spacing, ax, checked)
 
@@ -216,14 +219,6 @@ class Views:
         self.caption.value = f"{len(centres):,} animals on {mask.area:,.1f} ha{drawn}"
         every = np.linspace(0, len(centres) - 1, min(len(centres), MOST_CENTRES)).astype(int)
         return [markers("Activity centre", centres[every], "centre", TRUTH, size=2.8)]
-
-
-def _optimum(design: Design) -> OptimalSpacing:
-    return design.optimal_spacing()
-
-
-def _curve(design: Design, costs: Costs) -> pd.DataFrame:
-    return design.spacing_curve(costs=costs)
 
 
 def _contours(mask: Mask, values: Any) -> list[Any]:
