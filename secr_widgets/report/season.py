@@ -1,7 +1,10 @@
 """The page that a player hands in at the end of a field season."""
 
+import os
 from functools import partial
 from importlib.metadata import version
+from itertools import count
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -52,6 +55,13 @@ def season_page(
             page.heading("Added after the reveal")
             page.paragraphs(afterwards)
     return page
+
+
+def free_name(seed: int) -> Path:
+    """The first name for the page of this island that no file has yet."""
+    stem = f"field-season-{seed}"
+    names = (Path(f"{stem}-{n}.html" if n > 1 else f"{stem}.html") for n in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def ranked(fits: dict[str, Fit]) -> pd.DataFrame:

@@ -49,7 +49,7 @@ def _clustered(now: Values) -> bool:
     return now["layout"] in ("systematic", "random") and now["cluster"] != "single"
 
 
-def _chancy(now: Values) -> bool:
+def _has_seed(now: Values) -> bool:
     return bool(now["layout"] == "random" or (_LATTICE(now) and now["random_origin"]))
 
 
@@ -97,7 +97,7 @@ GROUPS: dict[str, dict[str, Field]] = {
         "random_origin": Field("Random origin", False, _LATTICE),
         "sites": Field("Sites", 60, _is("layout", "random")),
         "balanced": Field("Spatially balanced (GRTS)", True, _is("layout", "random")),
-        "layout_seed": Field("Layout seed", 1, _chancy),
+        "layout_seed": Field("Layout seed", 1, _has_seed),
         "cluster": _menu(
             "At each site",
             _is("layout", "systematic", "random"),

@@ -9,6 +9,7 @@ from secr_widgets.design.workers import usable_cores
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.widgets.base import row
 from secr_widgets.widgets.designer.fields import FIELDS, GROUPS, LATER, Field, Values, has_region
+from secr_widgets.widgets.designer.files import EXPORTS
 from secr_widgets.widgets.picker import FilePicker
 
 UPLOADS = {
@@ -133,7 +134,7 @@ class Form:
 
         out = self.outputs
         places = "region_file", "exclude_file", "detectors_file", "candidates_file"
-        files = "export_csv", "export_rds", "export_layout", "export_gpx", "export_kml"
+        save, *exports = (name for name, _, _ in EXPORTS)
         pages = {
             "design": [
                 *section("Layout"),
@@ -157,7 +158,7 @@ class Form:
             ],
             "summary": [
                 fields("scenario_name", "file_name", "replace"),
-                line("save", "design_file", *files, "export_curve", "drop_last", "clear_summary"),
+                line(save, "design_file", *exports, "drop_last", "clear_summary"),
                 self.saved,
                 out["table"],  # Last: it arrives late, and must push no button from under a click.
             ],

@@ -8,11 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from secr_widgets.engine.common.validation import (
-    instance,
-    points,
-    reject_unknown,
-)
+from secr_widgets.engine.common.validation import instance, points, reject_unknown
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import as_crs, metric_crs, reprojected

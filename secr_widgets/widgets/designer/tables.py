@@ -79,15 +79,15 @@ def headline_html(scenario: Scenario, outlook: Outlook) -> str:
     under = ["by the rule of thumb" + f" × {correction:.2f}" * (correction != 1), "by formula"]
     if outlook.simulated:
         under[0] = f"rule of thumb: {figure(100 * (scenario.design.rse / correction), '%')}"
-    chance = f"{outlook.power:.0%}"
+    power = f"{outlook.power:.0%}"
     if outlook.pairs:
-        chance, under[1] = f"{chance} ± {outlook.pairs.se:.0%}", "simulated"
+        power, under[1] = f"{power} ± {outlook.pairs.se:.0%}", "simulated"
     total, known = scenario.cost.total, dict(scenario.design.facts())
     figures = [
         (f"{source} RSE", figure(100 * outlook.rse, "%"), under[0]),
         (
             f"Power for {change_in_words(scenario.ratio)}",
-            chance,
+            power,
             f"{under[1]}, with {assumption(scenario.shared)}",
         ),
         ("Total cost", f"${total:,.0f}", "" if total else "no prices yet"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from operator import attrgetter, itemgetter
 from threading import Thread
 from typing import Any
 
@@ -45,7 +46,7 @@ class Workbench(App):
         self._workers: Workers | None = None
         self._optimising: Optimising | None = None
         self._history: list[tuple[State, Scenario]] = []
-        """For each leap: the scenario before it with its simulation, and the scenario after it."""
+        """For each change that can be undone: the state before it, and the scenario after it."""
         self._news = ""
 
     @property
@@ -94,7 +95,7 @@ class Workbench(App):
         """Move the detectors to the best sites; with `wait`, return when they are there."""
         with self._lock:
             self._stop_optimising()
-            self._optimising = run = Optimising(self._scenario, self._moved)
+            self._optimising = run = Optimising(self._scenario, self._on_frame)
             self._news = f"Choosing the best {run.n:,} of {len(run.sites):,} sites…"
             self._refresh()
             run.thread.start()
@@ -150,7 +151,7 @@ class Workbench(App):
                 self._refresh()
             if self._simulation:
                 self._simulation.ended = True
-                self._heard(self._simulation)
+                self._on_progress(self._simulation)
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
         """Write the settings, files, summary and replicates to one JSON file."""
@@ -189,7 +190,7 @@ class Workbench(App):
         self._simulated, job = self._scenario, self._scenario.job()
         self._workers = Workers(self._cores) if self._cores > 1 else None
         wanted, executor = self._scenario.values["replicates"], self._executor or self._workers
-        self._simulation = run = Simulation(job, int(wanted), executor, self._heard)
+        self._simulation = run = Simulation(job, int(wanted), executor, self._on_progress)
         self._thread = run.thread
         self._show_progress(run)
         run.thread.start()
@@ -204,7 +205,7 @@ class Workbench(App):
             self._optimising.ended, self._optimising, self._news = True, None, ""
         self._simulate_next = False
 
-    def _moved(self, run: Optimising) -> None:
+    def _on_frame(self, run: Optimising) -> None:
         with self._guarded(clear=False):
             if run is not self._optimising:
                 return
@@ -223,7 +224,7 @@ class Workbench(App):
                 if not run.betters(before, after):
                     self._news = "The search found no better sites, so the layout stays as it was."
                     return
-                self._leap(after)
+                self._adopt_undoably(after)
                 was, now = (f"{min(s.design.rse, 9.99):.1%}" for s in (before, self._scenario))
                 self._news = (
                     f"Chose {run.n:,} of {len(run.sites):,} sites: the predicted RSE went from "
@@ -237,7 +238,7 @@ class Workbench(App):
     def _load(self, content: bytes, name: str) -> None:
         state = loads(content, name)
         with self._lock:
-            self._leap(state.scenario)
+            self._adopt_undoably(state.scenario)
             self._replicates, self._pairs = state.replicates, state.pairs
             self._summary = state.summary + [r for r in self._summary if r not in state.summary]
             self._refresh()
@@ -248,7 +249,7 @@ class Workbench(App):
             self._replicates, self._pairs, self._news = None, None, ""
         self._scenario = scenario
 
-    def _leap(self, scenario: Scenario) -> None:
+    def _adopt_undoably(self, scenario: Scenario) -> None:
         """Adopt a scenario in a way that `undo` can take back."""
         self._history = [
             *self._history[1 - MOST_UNDOS :],
@@ -266,7 +267,7 @@ class Workbench(App):
         name = name.strip() or f"Scenario {len(self._summary) + 1}"
         self._summary.append(scenario.summary_row(name, replicates, pairs))
 
-    def _heard(self, run: Simulation) -> None:
+    def _on_progress(self, run: Simulation) -> None:
         with self._guarded(clear=False):
             if run is not self._simulation:
                 return
@@ -319,19 +320,8 @@ class Workbench(App):
 def same_survey(a: Scenario, b: Scenario) -> bool:
     """Whether replicates of one are replicates of the other."""
 
-    def essence(scenario: Scenario) -> tuple[object, ...]:
-        d = scenario.design
-        simulation = [scenario.values[name] for name in ("method", "seed")]
-        return (
-            d.detectors,
-            d.mask,
-            d.detection,
-            d.density,
-            d.occasions,
-            d.arrays,
-            d.distribution,
-            d.population,
-            simulation,
-        )
-
-    return essence(a) == essence(b)
+    fields = "detectors", "mask", "detection", "density", "occasions", "arrays", "distribution"
+    animals_and_layout = attrgetter(*fields, "population")
+    simulation = itemgetter("method", "seed")
+    same_design = animals_and_layout(a.design) == animals_and_layout(b.design)
+    return bool(same_design and simulation(a.values) == simulation(b.values))

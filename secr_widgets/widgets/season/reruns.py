@@ -19,8 +19,8 @@ from secr_widgets.widgets.season import texts
 class Reruns:
     """One simulation at a time, with its `progress` and `results` to put on the page."""
 
-    def __init__(self, wanted: int, heard: Callable[[Simulation], None]) -> None:
-        self._wanted, self._heard = wanted, heard
+    def __init__(self, wanted: int, on_progress: Callable[[Simulation], None]) -> None:
+        self._wanted, self._on_progress = wanted, on_progress
         self._bar = ipywidgets.IntProgress(description="Reruns")
         self._count, self._figures = ipywidgets.HTML(), ipywidgets.HTML()
         self._panel, self._pacer = Panel(520, 190), Pacer()
@@ -35,17 +35,17 @@ class Reruns:
         assert season.report
         self.stop()
         self.model = model
-        self.run = Simulation(season.reruns(fit_options), self._wanted, None, self._heard)
+        self.run = Simulation(season.reruns(fit_options), self._wanted, None, self._on_progress)
         if model == season.report.model:
             self._of_report.append(self.run)
-        self._heard(self.run)
+        self._on_progress(self.run)
         self.run.thread.start()
 
     def stop(self) -> None:
         """Keep those that are finished."""
         if self.run and not self.run.ended:
             self.run.ended = True
-            self._heard(self.run)
+            self._on_progress(self.run)
 
     def forget(self) -> None:
         """Stop, and keep nothing."""

@@ -18,15 +18,29 @@ class SavedGames:
         self._key = str(seed)
         self._record = current_record() if lasting else None
         self._entry: object = None
+        self.current: Choices | None = None
+        """The saved season that the widget is carrying on, if any."""
+        self.unreadable: Choices | None = None
+        """The last saved season that could not be resumed."""
 
     def seasons(self) -> list[Choices]:
         """As they are now: another widget may have saved since."""
         return self._read()[0]
 
-    def put(self, new: Choices, old: Choices | None) -> None:
-        """Save `new` in place of `old`, which it carries on. No other season is altered."""
+    def earlier(self) -> Choices | None:
+        """The season that was saved before the present one. After the oldest comes the latest."""
+        seasons, here = self.seasons(), self.current or self.unreadable
+        at = seasons.index(here) + 1 if here in seasons else 0
+        return next((one for one in seasons[at:] + seasons[:at] if one.get("traps")), None)
+
+    def has_others(self) -> bool:
+        """Whether any season with traps is saved, besides the current one."""
+        return any(one.get("traps") and one != self.current for one in self.seasons())
+
+    def put(self, new: Choices) -> None:
+        """Save `new` in place of the current season. No other season is altered."""
         seasons, reveals = self._read()
-        others = [one for one in seasons if one not in (old, new) and one.get("traps")]
+        others = [one for one in seasons if one not in (self.current, new) and one.get("traps")]
         while len(others) >= MOST_SEASONS:  # The oldest of those that got least far makes way.
             others.remove(min(reversed(others), key=_reached))
         if "report" in new and _identity(new) not in reveals:
@@ -34,6 +48,7 @@ class SavedGames:
         self._entry = {"seasons": [new, *others], "reveals": reveals[:MOST_REVEALS]}
         if self._record:
             self._record.set(SECTION, self._key, self._entry)
+        self.current = new
 
     def earlier_reveals(self, choices: Choices) -> int:
         """How many other reports on this island were revealed before that of `choices`."""

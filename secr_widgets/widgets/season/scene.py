@@ -99,7 +99,7 @@ def _ground(land: BaseGeometry, rng: np.random.Generator) -> list[Layer]:
     """Land and sea. The bushes are spread evenly, as the animals are: they hold no clue."""
     sea = shapely.box(-SIDE, -SIDE, 2 * SIDE, 2 * SIDE) - land
 
-    def scattered(within: BaseGeometry, spacing: float) -> np.ndarray:
+    def jittered_grid(within: BaseGeometry, spacing: float) -> np.ndarray:
         xy = cell_centres((0, 0, SIDE, SIDE), spacing)
         xy = xy + rng.uniform(-0.4, 0.4, xy.shape) * spacing
         return np.asarray(xy[shapely.contains_xy(within, *xy.T)].round())
@@ -107,8 +107,8 @@ def _ground(land: BaseGeometry, rng: np.random.Generator) -> list[Layer]:
     offshore = shapely.shortest_line(land.buffer(45), shapely.Point(0.9 * SIDE, 0))
     boat = shapely.Point(shapely.get_coordinates(offshore)[0].clip(35, SIDE - 35))
     scenery = {
-        "bush": scattered(land.buffer(-22), 88),
-        "wave": scattered(sea.buffer(-35) - boat.buffer(55), 100),
+        "bush": jittered_grid(land.buffer(-22), 88),
+        "wave": jittered_grid(sea.buffer(-35) - boat.buffer(55), 100),
         "boat": shapely.get_coordinates(boat),
     }
     return [
