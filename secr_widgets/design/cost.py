@@ -1,5 +1,7 @@
 """What a survey costs."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,12 +19,39 @@ UNIT_COSTS = ("travel_km", "array", "detector", "visit", "detection")
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """Unit costs in any one currency: of a kilometre, an array, a detector, a visit to a detector
-    and a detection.
+    """The unit costs of a survey, for `Design.cost`.
 
-    `route` is how each array is walked: "sequential" in the detectors' order, "shortest" as
-    `shortest_route` finds, "spacings" for one spacing between each detector and the next, or a list
-    of x and y. With `setup_visit`, it is walked once more than there are occasions.
+    Use any one currency throughout. Every detector is visited once per occasion, and by default
+    once more to set it up.
+
+    Parameters
+    ----------
+    travel_km : float, default 0
+        The cost per kilometre of the route round an array, which is travelled at every visit.
+    array : float, default 0
+        The fixed cost per array.
+    detector : float, default 0
+        The fixed cost per detector.
+    visit : float, default 0
+        The cost per visit to one detector.
+    detection : float, default 0
+        The cost per detection, such as that of genotyping a sample.
+    setup_visit : bool, default True
+        Whether there is a visit before the first occasion.
+    route : {"sequential", "shortest", "spacings"} or array, default "sequential"
+        The route round an array. "sequential" visits the detectors in their listed order, and
+        "shortest" in the order that `shortest_route` finds. "spacings" allows one detector spacing
+        from each to the next. You can also give the x and y of each turning point, in metres.
+    return_to_start : bool, default False
+        Whether the route ends where it began.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> round(design.cost(sw.Costs(travel_km=20, detector=40, visit=2)).total)
+    1998
     """
 
     travel_km: float = 0
@@ -46,7 +75,26 @@ class Costs:
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """The parts of a survey's cost in `items`, and one walk of one array: `path` and `route_km`."""
+    """The result of `Design.cost`.
+
+    Attributes
+    ----------
+    items : dict of str to float
+        The "travel", "array", "detector", "visit" and "detection" costs of the whole survey.
+    route_km : float
+        The length of the route round one array on one visit, in kilometres.
+    path : numpy.ndarray
+        The x and y of each point on that route, in metres. It is empty for the route "spacings".
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> cost = design.cost(sw.Costs(detector=40, visit=2))
+    >>> cost.total, cost.items["visit"], cost.route_km
+    (1872.0, 432, 1.05)
+    """
 
     items: dict[str, float]
     route_km: float
@@ -58,7 +106,26 @@ class Cost:
         return sum(self.items.values())
 
     def facts(self, currency: str = "") -> list[tuple[str, str]]:
-        """Each figure as a label and as text."""
+        """List the costs and the length of the route, as a notebook shows them.
+
+        Parameters
+        ----------
+        currency : str, default ""
+            A symbol to put before each amount.
+
+        Returns
+        -------
+        list of (str, str)
+            The label of each figure, and its value as text.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.cost(sw.Costs(detector=40)).facts("£")[0]
+        ('Total cost', '£1,440')
+        """
         amounts = {"total": self.total, **self.items}
         money = [
             (f"{name.capitalize()} cost", f"{currency}{v:,.0f}") for name, v in amounts.items()

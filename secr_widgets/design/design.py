@@ -1,4 +1,4 @@
-"""A planned survey, and what to expect of it."""
+"""A planned survey, and what to expect of it. The modules beside this one do the calculations."""
 
 from __future__ import annotations
 
@@ -51,19 +51,68 @@ FROM_BUFFER: Any = None
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """Detectors, a guess at the animals, and a number of occasions.
+    """A planned survey, with its expected sample size and precision.
 
-    `density` is per hectare: one number, one for each mask cell, or a covariate's name. Animals
-    live on `mask`, or within `buffer` metres of a detector (by default, as far as detection
-    reaches). `arrays` are identical and too far apart to share animals. `distribution="binomial"`
-    fixes the number of animals. `correction` multiplies the rule-of-thumb RSE. `population` and
-    `variation` affect only simulations. Make variants with `dataclasses.replace`.
+    Give the detectors, the number of occasions, and your best guesses at density and detection. The
+    design then predicts the numbers of animals and recaptures, and from those the relative standard
+    error (RSE) of the density estimate. The prediction is a rule of thumb that needs no simulation.
+    It is optimistic for small samples, lines and small clusters, so check a final design with
+    `sw.replicate`.
 
-    >>> from secr_widgets import grid
-    >>> detection = Detection("HHN", lambda0=0.2, sigma=20)
-    >>> design = Design(grid(8, 8, 20, "proximity"), 5, detection, occasions=5)
-    >>> round(design.expected.n), round(design.rse, 2)
-    (20, 0.22)
+    A design cannot be changed. To make a variant, use `dataclasses.replace`, as in the example.
+
+    Parameters
+    ----------
+    detectors : Detectors
+        Where the detectors stand, in metres, and their type.
+    density : float, array or str
+        The density that you expect, in animals per hectare. Give one number, a number for each cell
+        of `mask`, or the name of a covariate of `mask`.
+    detection : Detection
+        The detection function that you expect.
+    occasions : int, default 5
+        The number of sampling occasions.
+    buffer : float, optional
+        If there is no `mask`, activity centres lie within this many metres of a detector. By
+        default it is the distance beyond which detection is negligible.
+    mask : Mask, optional
+        The habitat mask, on which activity centres lie. By default it is made from `buffer`.
+    arrays : int, default 1
+        The number of copies of this layout. They are taken to be too far apart to share animals.
+    distribution : {"poisson", "binomial"}, default "poisson"
+        The distribution of n, the number of animals detected. With "poisson" the number of animals
+        on the mask is random, and with "binomial" it is fixed.
+    correction : float, default 1.0
+        A factor that multiplies the predicted RSE. `calibrated` finds it from simulations.
+    population : Population, optional
+        The spatial pattern of the activity centres, which affects only simulations. By default they
+        are independent of one another.
+    variation : Variation, optional
+        How animals differ in detection. Simulations include it, but the formulae do not. By default
+        all animals are alike.
+
+    See Also
+    --------
+    replicate : Simulate and fit the design many times.
+    Designer : The same calculations in a widget.
+
+    References
+    ----------
+    Efford and Boulanger (2019). Methods in Ecology and Evolution 10: 1529-1535.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> round(design.expected.n), round(design.expected.r), round(design.rse, 2)
+    (39, 47, 0.16)
+
+    Twice as many occasions help only a little, because here it is animals that are scarce.
+
+    >>> from dataclasses import replace
+    >>> round(replace(design, occasions=10).rse, 2)
+    0.15
     """
 
     detectors: Detectors
@@ -108,28 +157,35 @@ class Design:
 
     @cached_property
     def mean_density(self) -> float:
-        """Animals per hectare, averaged over the mask."""
+        """The density in animals per hectare, averaged over the mask."""
         return float(self.mask.density(self.density).mean())
 
     @cached_property
     def expected(self) -> Expected:
-        """The expected numbers of animals, recaptures and movements, over all arrays."""
+        """The expected numbers of animals (`n`), recaptures (`r`) and movements (`m`).
+
+        Each is the total over all arrays.
+        """
         animals = self.arrays * self.mask.cell_area * self.mask.density(self.density)
         return Expected(*np.einsum("cx,x->c", self._counts, animals).tolist())
 
     @property
     def esa(self) -> float:
-        """The effective sampling area of all arrays, in hectares."""
+        """The effective sampling area (ESA) of all arrays together, in hectares."""
         return float(self.arrays * self.mask.cell_area * self._counts[0].sum())
 
     @property
     def detection_probability(self) -> FloatArray:
-        """p(x) for each cell of the mask."""
+        """The probability p(x) of being detected at all, for an animal centred in each cell."""
         return np.array(self._counts[0])
 
     @property
     def rse(self) -> float:
-        """The rule-of-thumb relative standard error of density: correction / √min(E(n), E(r))."""
+        """The predicted relative standard error (RSE) of the density estimate, as a fraction.
+
+        It is the rule of thumb `correction` / √min(E(n), E(r)). With a binomial n, 1/N is first
+        subtracted from 1 / min(E(n), E(r)), where N is the number of animals on all the masks.
+        """
         return self.correction * self._rse_from(min(self.expected.n, self.expected.r))
 
     @property
@@ -144,14 +200,17 @@ class Design:
 
     @property
     def overlap(self) -> float:
-        """k = σ√D / 100, which is usually 0.3 to 1.1. NaN unless the function is half-normal."""
+        """The overlap index of home ranges, k = σ√D / 100, which is usually 0.3 to 1.1.
+
+        Here σ is in metres and D is per hectare. It is NaN unless detection is half-normal.
+        """
         if not self.detection.half_normal:
             return np.nan
         return float(self.detection.sigma * np.sqrt(self.mean_density) / 100)
 
     @cached_property
     def range_radius(self) -> float:
-        """The radius of a 95% range, in metres."""
+        """The radius of the circle that holds 95% of an animal's activity, in metres."""
         return self.detection.range_radius
 
     @property
@@ -161,7 +220,10 @@ class Design:
 
     @cached_property
     def detectors_in_range(self) -> float:
-        """The median number of detectors in a 95% range, among ranges that hold any."""
+        """The median number of detectors in a 95% home range, among ranges that hold any.
+
+        It is NaN for searches of areas and transects.
+        """
         if self.detectors.searched:
             return np.nan
         tree = scipy.spatial.KDTree(self.detectors.xy)
@@ -185,11 +247,40 @@ class Design:
         *,
         replicates: pd.DataFrame | None = None,
     ) -> TrafficLight:
-        """Green up to an RSE of `green`, amber up to `amber`, and otherwise red.
+        """Judge the design as green, amber or red, and give the reason.
 
-        It is red too with too few movements, or an array or cluster under `least_span` ranges wide.
-        Overlapping clusters, or over 1,000 detectors, are amber at best. With `replicates`, it
-        judges their RSE, and is red if over a tenth of them failed.
+        The colour follows the RSE of density. Whatever the RSE, a design is red if it cannot
+        estimate σ well: if it expects too few movements, or is too narrow. A design with
+        overlapping clusters, or with over 1,000 detectors, is amber at best.
+
+        Parameters
+        ----------
+        green : float, default 0.15
+            The highest RSE that is green, as a fraction.
+        amber : float, default 0.2
+            The highest RSE that is amber. Anything higher is red.
+        least_movements : float, default 5
+            The design is red if it expects fewer movements between detectors than this.
+        least_span : float, default 1
+            The design is red if the array, or each of its clusters, is narrower than this many
+            diameters of a 95% home range.
+        replicates : pandas.DataFrame, optional
+            Simulations of this design, from `sw.replicate`. Their RSE is then judged in place of
+            the predicted one, and the design is red if over a tenth of their fits failed.
+
+        Returns
+        -------
+        TrafficLight
+            The `colour`, and the `reason` for it.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> light = design.traffic_light()
+        >>> light.colour, light.reason
+        ('amber', 'The predicted RSE, 16.0%, is above the target of 15%.')
         """
         simulated = np.nan if replicates is None else simulated_rse(replicates, self.population)
         rse, source = (simulated, "simulated") if simulated > 0 else (self.rse, "predicted")
@@ -199,7 +290,26 @@ class Design:
         return judge(*figures, *limits, source=source, failed=failed, warnings=self._crowding)
 
     def cost(self, costs: Costs) -> Cost:
-        """The cost of the survey at these unit costs."""
+        """Work out what the survey would cost.
+
+        Parameters
+        ----------
+        costs : Costs
+            The unit costs, and the route by which the detectors are visited.
+
+        Returns
+        -------
+        Cost
+            The `total` and its `items`, in the currency of the unit costs.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.cost(sw.Costs(detector=40, visit=2)).total
+        1872.0
+        """
         detections = self.expected.n + self.expected.r
         costs = instance("costs", costs, Costs)
         return cost_of(costs, self.detectors, self.occasions, self.arrays, detections)
@@ -217,7 +327,7 @@ class Design:
         least_span: float = 1,
         **test: Any,
     ) -> CostAndPower:
-        """The cost and power of this design, and of other layouts and lengths of survey.
+        """Compare the cost and power of this design with other layouts and lengths of survey.
 
         The power comes from a formula, so check the plan that you choose with `simulate_power`.
 
@@ -249,12 +359,15 @@ class Design:
 
         Examples
         --------
-        >>> from secr_widgets import grid
-        >>> plan = Design(grid(5, 5, 20, "proximity"), 9, Detection("HHN", lambda0=0.2, sigma=20))
-        >>> plans = plan.cost_and_power(Costs(detector=40, visit=4), occasions=[5, 10])
-        >>> affordable = plans.frontier.query("cost <= 1600")
-        >>> plans.designs[affordable.index[-1]].rse < plan.rse
-        True
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> costs, larger = sw.Costs(detector=40, visit=4), sw.grid(8, 8, 40, "proximity")
+        >>> plans = design.cost_and_power(costs, layouts=[larger], occasions=[5])
+        >>> plans.table[["detectors", "cost", "power"]].round(2)
+           detectors    cost  power
+        0         36  2304.0   0.73
+        1         64  4096.0   0.91
         """
         ratio, margin = positive("ratio", ratio), number("margin", margin, 0)
         shared = flag("shared_detection", shared_detection)
@@ -262,7 +375,30 @@ class Design:
         return compare_plans(self, criteria, layouts, occasions)
 
     def respaced(self, spacing: float) -> Design:
-        """The same layout stretched to this spacing, on open ground at the mean density."""
+        """Stretch or shrink the layout to another spacing between detectors.
+
+        The new design has a new mask round its detectors, with the mean density everywhere. Any
+        boundary of habitat is therefore ignored.
+
+        Parameters
+        ----------
+        spacing : float
+            The new spacing, in metres, as `Detectors.spacing` measures it.
+
+        Returns
+        -------
+        Design
+            The same number of detectors in the same shape, at the new spacing.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> wider = design.respaced(60)
+        >>> round(wider.expected.n), round(wider.expected.r)
+        (66, 20)
+        """
         self.detectors.require_points("Changing the spacing")
         if np.isnan(self.detectors.spacing):
             raise InputError("One detector has no spacing: use at least two.")
@@ -280,13 +416,66 @@ class Design:
         return variant
 
     def optimal_spacing(self) -> OptimalSpacing:
-        """The spacing of this layout with the least RSE, which is usually where E(n) = E(r)."""
+        """Find the spacing of this layout that gives the lowest predicted RSE.
+
+        Detectors that are far apart detect many animals, but recapture few of them. Detectors that
+        are close together do the opposite. The predicted RSE depends on the smaller of the two
+        counts, so it is usually lowest where E(n) = E(r). Each spacing is tried as by `respaced`.
+
+        Returns
+        -------
+        OptimalSpacing
+            The best `spacing` in metres, the `rse` there, and the `design` with that spacing.
+
+        See Also
+        --------
+        spacing_curve : The counts and the RSE over a range of spacings.
+
+        References
+        ----------
+        Efford and Boulanger (2019). Methods in Ecology and Evolution 10: 1529-1535.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> best = design.optimal_spacing()
+        >>> round(best.spacing), round(best.rse, 2)
+        (33, 0.15)
+        """
         return optimal_spacing(self)
 
     def spacing_curve(
         self, spacings: ArrayLike | None = None, costs: Costs | None = None
     ) -> pd.DataFrame:
-        """Counts, RSE and any cost at each spacing in metres; by default, up to about 4σ."""
+        """Tabulate the expected counts and the predicted RSE over a range of spacings.
+
+        Parameters
+        ----------
+        spacings : list of float, optional
+            The spacings to try, in metres. By default there are 14, from 0.1 to 1.65 times
+            `range_radius`, which for half-normal detection is up to about 4σ.
+        costs : Costs, optional
+            If these are given, the table also has the total `cost` at each spacing.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `spacing`. `relative` is the spacing divided by σ. `n`, `r` and `m` are
+            the expected animals, recaptures and movements, and `rse` is the predicted RSE.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.spacing_curve([20, 40, 60]).round(2)
+           spacing  relative      n      r      m   rse
+        0       20       1.0  25.92  60.23  52.39  0.20
+        1       40       2.0  50.78  35.37  22.09  0.17
+        2       60       3.0  65.72  20.43   5.99  0.22
+        """
         return spacing_curve(self, spacings, costs)
 
     def optimise(
@@ -297,17 +486,47 @@ class Design:
         *,
         watch: Callable[[Detectors], object] | None = None,
     ) -> Design:
-        """This design on the `n` of these sites with the highest min(E(n), E(r)) that is found.
+        """Choose the sites for the detectors that give the lowest predicted RSE.
 
-        `n` is by default the present number of detectors, whose type the sites take. Animals live
-        on the design's `mask` if it was given one, and otherwise all round the candidates. `watch`
-        is called with each better layout on the way. Simulate the result before you use it.
+        A tabu search swaps one site for another, again and again, to maximise min(E(n), E(r)). It
+        finds a good choice, but does not prove that it is the best. Activity centres lie on the
+        design's `mask` if it was given one, and otherwise all round the candidate sites.
 
-        >>> from secr_widgets import grid
-        >>> plan = Design(grid(4, 4, 80, "proximity"), 5, Detection("HHN", lambda0=0.2, sigma=20))
-        >>> best = plan.optimise(grid(12, 12, 25), seed=1)
-        >>> len(best.detectors), best.rse < plan.rse
-        (16, True)
+        The rule of thumb can be too optimistic about such a layout, and the sites are not a random
+        sample of the ground. Simulate the result before you use it.
+
+        Parameters
+        ----------
+        candidates : Detectors
+            All the sites where a detector could go. They take the design's type of detector.
+        n : int, optional
+            The number of sites to choose. By default it is the present number of detectors.
+        seed : int or numpy.random.Generator, optional
+            Makes the result repeatable. By default it differs each time.
+        watch : callable, optional
+            A function that is called with the starting `Detectors`, and then with each better
+            choice that the search finds.
+
+        Returns
+        -------
+        Design
+            This design, with its detectors at the chosen sites.
+
+        References
+        ----------
+        Efford and Boulanger (2019). Methods in Ecology and Evolution 10: 1529-1535.
+
+        Durbach, Borchers, Sutherland and Sharma (2021). Methods in Ecology and Evolution 12.
+        doi:10.1111/2041-210X.13517.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(2, 2, 100, "proximity"), 10, detection)
+        >>> best = design.optimise(sw.grid(4, 4, 25), seed=1)
+        >>> round(design.rse, 2), round(best.rse, 2)
+        (0.8, 0.51)
         """
         # A density for each cell belongs to the present mask, which must then stay.
         design = self if np.ndim(self.density) == 0 else replace(self, _own_mask=None)
@@ -315,14 +534,57 @@ class Design:
         return replace(design, detectors=best, _optimised=best)
 
     def centres(self, seed: Seed = None) -> FloatArray:
-        """The activity centres of a simulated population round one array."""
+        """Simulate the activity centres of a population on the mask of one array.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+            Makes the result repeatable. By default it differs each time.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each animal, with its x and y in metres.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.centres(seed=1).shape
+        (91, 2)
+        """
         fixed = self.distribution == "binomial"
         return simulate_population(
             self.mask, self.density, population=self.population, fixed=fixed, seed=seed
         )
 
     def simulate(self, seed: Seed = None) -> Survey:
-        """One simulated survey, with a session for each array."""
+        """Simulate one survey of a new population.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+            Makes the result repeatable. By default it differs each time.
+
+        Returns
+        -------
+        Survey
+            The detections, with a session for each array. It is ready for `sw.fit`.
+
+        See Also
+        --------
+        replicate : Simulate and fit many surveys.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> survey = design.simulate(seed=1)
+        >>> survey.n_animals, survey.n_recaptures
+        (46, 48)
+        """
         rng, sessions = generator(seed), []
         for index in range(self.arrays):
             model = self.detectors, self.detection, self.occasions
@@ -344,7 +606,7 @@ class Design:
         alpha: float = 0.05,
         executor: Executor | None = None,
     ) -> SimulatedPower:
-        """The chance that two surveys show a change in density, found by simulating the real test.
+        """Find the power of two surveys to detect a change in density, by simulating the real test.
 
         Each replicate simulates this design twice, with a new population each time. Density is
         multiplied by `ratio` for the second survey, and nothing else changes. Both are fitted,
@@ -384,9 +646,10 @@ class Design:
 
         Examples
         --------
-        >>> from secr_widgets import grid
-        >>> plan = Design(grid(6, 6, 30, "proximity"), 20, Detection("HHN", lambda0=0.2, sigma=20))
-        >>> result = plan.simulate_power(0.25, shared_detection=True, replicates=10, seed=1)
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 20, detection)
+        >>> result = design.simulate_power(0.25, shared_detection=True, replicates=10, seed=1)
         >>> result.power, result.failed
         (1.0, 0)
         """
@@ -398,15 +661,54 @@ class Design:
         return SimulatedPower(table, float(ratio), shared, test, float(alpha))
 
     def at_density_ratio(self, ratio: float) -> Design:
-        """The same design on the same mask, with the density everywhere multiplied by `ratio`."""
+        """Make the same design for a population whose density has changed.
+
+        Parameters
+        ----------
+        ratio : float
+            The factor that multiplies the density everywhere, such as 0.5 for a halving.
+
+        Returns
+        -------
+        Design
+            The design at the new density, on the same mask.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> round(design.rse, 2), round(design.at_density_ratio(0.5).rse, 2)
+        (0.16, 0.23)
+        """
         density = self.mask.density(self.density) * positive("ratio", ratio)
         return replace(self, density=density, _own_mask=None)
 
     def calibrated(self, replicates: pd.DataFrame) -> Design:
-        """A copy whose `correction` makes its RSE that of these replicates from `replicate`.
+        """Correct the predicted RSE so that it agrees with simulations of this design.
 
-        Unless centres are independent, the fits' own standard errors mislead, so it takes the
-        spread of their estimates.
+        The correction carries over to variants of the design, so they can be compared without more
+        simulation. The target is the mean of the fits' estimated RSEs. If activity centres are
+        clustered or even, those estimates mislead, and the target is the empirical RSE instead.
+
+        Parameters
+        ----------
+        replicates : pandas.DataFrame
+            Simulations of this design, from `sw.replicate`.
+
+        Returns
+        -------
+        Design
+            A copy with a new `correction`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> replicates = sw.replicate(design, 10, seed=1)
+        >>> round(design.calibrated(replicates).correction, 2)
+        1.05
         """
         simulated = simulated_rse(replicates, self.population)
         if not 0 < simulated / self.rse < np.inf:
@@ -414,7 +716,21 @@ class Design:
         return replace(self, correction=self.correction * simulated / self.rse)
 
     def facts(self) -> list[tuple[str, str]]:
-        """The main figures, each as a label and as text with its unit."""
+        """List the main figures, as a notebook shows them.
+
+        Returns
+        -------
+        list of (str, str)
+            The label of each figure, and its value as text.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.facts()[:2]
+        [('Predicted RSE', '16.0%'), ('Animals E(n)', '38.9')]
+        """
         span, whole = self._local_span, "cluster" if self._local_span < self.span else "array"
         return [
             ("Predicted RSE", figure(100 * self.rse, "%")),
@@ -449,7 +765,8 @@ class Design:
         Examples
         --------
         >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
         >>> design.plot(filled=False).get_xlabel()
         'x (m)'
         """

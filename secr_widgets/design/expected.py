@@ -13,14 +13,48 @@ from secr_widgets.engine.detection.functions import Detection, to_probability
 
 @dataclass(frozen=True)
 class Expected:
-    """E(n) different animals; E(r) detections after an animal's first; E(m) of those elsewhere."""
+    """The expected sample size of a design, as `Design.expected` gives it.
+
+    Attributes
+    ----------
+    n : float
+        E(n), the expected number of different animals detected.
+    r : float
+        E(r), the expected number of recaptures. These are the detections after each animal's first.
+    m : float
+        E(m), the expected number of movements. These are the recaptures at a different detector
+        from the animal's previous detection.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> expected = design.expected
+    >>> round(expected.n, 1), round(expected.r, 1), round(expected.m, 1)
+    (38.9, 47.2, 36.1)
+    """
 
     n: float
     r: float
     m: float
 
     def facts(self) -> list[tuple[str, str]]:
-        """Each figure as a label and as text."""
+        """List the three counts, as a notebook shows them.
+
+        Returns
+        -------
+        list of (str, str)
+            The label of each figure, and its value as text.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.expected.facts()[0]
+        ('Animals E(n)', '38.9')
+        """
         names = ("Animals E(n)", "Recaptures E(r)", "Movements E(m)")
         return [(name, figure(v)) for name, v in zip(names, (self.n, self.r, self.m), strict=True)]
 

@@ -1,5 +1,7 @@
 """Placing detectors: along a line, or over a region systematically, as lacework or at random."""
 
+from __future__ import annotations
+
 import math
 import warnings
 
@@ -34,9 +36,26 @@ _WIDEN = "Widen the spacing, or use a smaller region."
 
 
 def line(n: int, spacing: float, detector: str = "multi") -> Detectors:
-    """`n` detectors, `spacing` metres apart, running east from (0, 0).
+    """Place detectors at equal steps along a line that runs east from (0, 0).
 
-    >>> line(3, 25).xy.tolist()
+    Parameters
+    ----------
+    n : int
+        The number of detectors.
+    spacing : float
+        The distance between neighbours, in metres.
+    detector : {"multi", "single", "proximity", "count"}, default "multi"
+        The type of detector.
+
+    Returns
+    -------
+    Detectors
+        The layout, numbered from west to east.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> sw.line(3, 25).xy.tolist()
     [[0.0, 0.0], [25.0, 0.0], [50.0, 0.0]]
     """
     return grid(integer("n", n, 1), 1, spacing, detector)
@@ -54,16 +73,47 @@ def systematic_layout(
     exclude: RegionLike | None = None,
     seed: Seed = None,
 ) -> Detectors:
-    """Detectors, or copies of a `cluster`, on a square grid of `spacing` metres over a region.
+    """Place detectors, or clusters of detectors, on a square grid over a region.
 
-    The grid passes through `origin`: "fixed" (half a spacing in from the south-west corner of the
-    region's bounds), "random", or an (x, y). Clusters are centred on the grid's points and turned
-    `rotation` degrees clockwise. One that crosses the boundary loses its outside detectors if
-    `edge` is "clip", is dropped if "whole", and is kept if "overlap". No detector goes in
-    `exclude`.
+    Parameters
+    ----------
+    region : polygon or list of (x, y)
+        The study area, in metres: a region from `sw.read_region`, a shapely polygon, or its
+        corners.
+    spacing : float
+        The distance between neighbouring points of the grid, in metres.
+    detector : {"multi", "single", "proximity", "count"}, default "multi"
+        The type of detector.
+    origin : {"fixed", "random"} or (x, y), default "fixed"
+        A point that the grid passes through. "fixed" is half a spacing in from the south-west
+        corner of the region's bounds. "random" gives all the ground the same probability of being
+        sampled.
+    cluster : Detectors, optional
+        A small layout, such as `sw.grid(3, 3, 40)`, to centre on each point in place of a single
+        detector. The covariate `cluster` then numbers the copies.
+    rotation : float, default 0
+        The angle by which each cluster is turned, in degrees clockwise.
+    edge : {"clip", "whole", "overlap"}, default "clip"
+        What happens to a cluster that crosses the boundary. "clip" drops the detectors that are
+        outside, "whole" drops the whole cluster, and "overlap" keeps it all.
+    exclude : polygon or list of (x, y), optional
+        Ground that gets no detectors, such as a lake.
+    seed : int or numpy.random.Generator, optional
+        Makes a random origin repeatable.
 
-    >>> systematic_layout([(0, 0), (300, 0), (300, 200), (0, 200)], spacing=100)
+    Returns
+    -------
+    Detectors
+        The layout, numbered in an order that could be walked.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> region = [(0, 0), (300, 0), (300, 200), (0, 200)]
+    >>> sw.systematic_layout(region, spacing=100)
     <Detectors: 6 multi detectors>
+    >>> sw.systematic_layout(region, spacing=100, cluster=sw.grid(2, 2, 20))
+    <Detectors: 24 multi detectors>
     """
     ground = _Ground(region, exclude, cluster, rotation, edge)
     spacing = positive("spacing", spacing, _MAX_SPACING)
@@ -82,13 +132,43 @@ def lacework_layout(
     exclude: RegionLike | None = None,
     seed: Seed = None,
 ) -> Detectors:
-    """Detectors every `along` metres on the lines of a square grid, `spacing` metres apart.
+    """Place detectors along the lines of a square grid over a region.
 
-    The north-south lines are numbered first, then the east-west ones. A crossing has one
-    detector at most. The other arguments are as for `systematic_layout`.
+    Detectors are close together along each line, which gives recaptures, while the lines are far
+    apart, which covers a large region. Where two lines cross there is at most one detector.
 
-    >>> lacework_layout([(0, 0), (200, 0), (200, 200), (0, 200)], spacing=100, along=25)
-    <Detectors: 32 multi detectors>
+    Parameters
+    ----------
+    region : polygon or list of (x, y)
+        The study area, in metres: a region from `sw.read_region`, a shapely polygon, or its
+        corners.
+    spacing : float
+        The distance between parallel lines, in metres.
+    along : float
+        The distance between detectors on a line, in metres. There is a warning unless it divides
+        `spacing` exactly.
+    detector : {"multi", "single", "proximity", "count"}, default "multi"
+        The type of detector.
+    origin : {"fixed", "random"} or (x, y), default "fixed"
+        A point that the grid passes through. "fixed" is half a spacing in from the south-west
+        corner of the region's bounds. "random" gives all the ground the same probability of being
+        sampled.
+    exclude : polygon or list of (x, y), optional
+        Ground that gets no detectors, such as a lake.
+    seed : int or numpy.random.Generator, optional
+        Makes a random origin repeatable.
+
+    Returns
+    -------
+    Detectors
+        The layout. The north-south lines are numbered first, and then the east-west lines.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> region = [(0, 0), (300, 0), (300, 200), (0, 200)]
+    >>> sw.lacework_layout(region, spacing=100, along=25)
+    <Detectors: 47 multi detectors>
     """
     ground = _Ground(region, exclude)
     spacing = positive("spacing", spacing, _MAX_SPACING)
@@ -122,12 +202,50 @@ def random_layout(
     exclude: RegionLike | None = None,
     seed: Seed = None,
 ) -> Detectors:
-    """`n` detectors, or `n` copies of a `cluster`, centred on random points of a region.
+    """Place detectors, or clusters of detectors, at random points in a region.
 
-    The points are independent, or if `balanced` are spread out by GRTS. A point at which `edge`
-    would drop the cluster is drawn again. The other arguments are as for `systematic_layout`.
+    A point at which `edge` would drop the whole cluster is drawn again. Nothing stops two clusters
+    from overlapping, but a `Design` warns if they do.
 
-    >>> random_layout([(0, 0), (300, 0), (300, 200), (0, 200)], 20, balanced=True, seed=1)
+    Parameters
+    ----------
+    region : polygon or list of (x, y)
+        The study area, in metres: a region from `sw.read_region`, a shapely polygon, or its
+        corners.
+    n : int
+        The number of detectors, or of clusters if there is a `cluster`.
+    detector : {"multi", "single", "proximity", "count"}, default "multi"
+        The type of detector.
+    balanced : bool, default False
+        If False, the points are independent. If True, they are spread out by generalised
+        random-tessellation stratified (GRTS) sampling, which leaves fewer gaps and clumps.
+    cluster : Detectors, optional
+        A small layout, such as `sw.grid(3, 3, 40)`, to centre on each point in place of a single
+        detector. The covariate `cluster` then numbers the copies.
+    rotation : float, default 0
+        The angle by which each cluster is turned, in degrees clockwise.
+    edge : {"clip", "whole", "overlap"}, default "clip"
+        What happens to a cluster that crosses the boundary. "clip" drops the detectors that are
+        outside, "whole" drops the whole cluster, and "overlap" keeps it all.
+    exclude : polygon or list of (x, y), optional
+        Ground that gets no detectors, such as a lake.
+    seed : int or numpy.random.Generator, optional
+        Makes the result repeatable. By default it differs each time.
+
+    Returns
+    -------
+    Detectors
+        The layout, numbered in an order that could be walked.
+
+    References
+    ----------
+    Stevens and Olsen (2004). Journal of the American Statistical Association 99: 262-278.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> region = [(0, 0), (300, 0), (300, 200), (0, 200)]
+    >>> sw.random_layout(region, 20, balanced=True, seed=1)
     <Detectors: 20 multi detectors>
     """
     ground = _Ground(region, exclude, cluster, rotation, edge)

@@ -22,7 +22,10 @@ def power(
     alpha: float = 0.05,
     adjust: bool = True,
 ) -> Any:
-    """The chance that two surveys show a change in density, from a formula.
+    """Calculate the power of two surveys to detect a change in density.
+
+    Power is the probability that the test finds a significant change, when density really has
+    changed by `ratio`.
 
     The formula treats the two estimates of density as independent. Given `design.rse`, it
     therefore describes surveys that are analysed with separate detection parameters. For shared
@@ -53,8 +56,9 @@ def power(
 
     Examples
     --------
-    >>> round(float(power(0.5, rse=0.1)), 3)
-    0.982
+    >>> import secr_widgets as sw
+    >>> round(float(sw.power(0.5, rse=0.2)), 2)
+    0.55
     """
     test = checked_test(test)
     mean, sd = _log_ratio(ratio, rse, adjust)
@@ -66,7 +70,9 @@ def power(
 def change_interval(
     ratio: ArrayLike, rse: float, *, alpha: float = 0.05, adjust: bool = True
 ) -> tuple[Any, Any]:
-    """The confidence limits to expect for the estimated ratio of two densities.
+    """Calculate the confidence limits to expect for the estimated ratio of two densities.
+
+    If the limits leave out 1, a typical pair of surveys would detect the change.
 
     Parameters
     ----------
@@ -85,9 +91,14 @@ def change_interval(
     tuple
         The lower and the upper limit, for each `ratio`.
 
+    References
+    ----------
+    Efford and Boulanger (2019). Methods in Ecology and Evolution 10: 1529-1535.
+
     Examples
     --------
-    >>> [round(float(limit), 2) for limit in change_interval(0.5, rse=0.1)]
+    >>> import secr_widgets as sw
+    >>> [round(float(limit), 2) for limit in sw.change_interval(0.5, rse=0.1)]
     [0.35, 0.7]
     """
     mean, sd = _log_ratio(ratio, rse, adjust)

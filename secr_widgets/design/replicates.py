@@ -1,5 +1,7 @@
 """Simulating a design many times, on one core or on many."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -44,17 +46,53 @@ def replicate(
     method: str = "fit",
     **fit_options: Any,
 ) -> pd.DataFrame:
-    """Simulate `design` many times, and give a row for each; see `summarise_replicates`.
+    """Simulate a design many times, and fit the model to each simulated survey.
 
-    `method` is "fit", "hessian" (the standard error at the true values: no estimates) or "counts"
-    (only n, r and m). Other arguments go to `fit`. A fit that fails keeps its row, with `failed`
-    and the `problem`. One seed gives one table, whatever `executor` does the work. If interrupted,
-    it gives the replicates that were finished.
+    Each replicate has a new population and new detections. The results show how precise the design
+    really is, and whether its estimates are biased. If you interrupt the run, you get the
+    replicates that were finished.
 
-    >>> from secr_widgets import Detection, grid
-    >>> design = Design(grid(), 10, Detection("HHN", lambda0=0.2, sigma=20))
-    >>> replicate(design, 3, seed=1).failed.tolist()
-    [False, False, False]
+    Parameters
+    ----------
+    design : Design
+        The planned survey.
+    replicates : int, default 100
+        The number of surveys to simulate.
+    seed : int or numpy.random.Generator, optional
+        Makes the result repeatable, whatever `executor` does the work.
+    executor : concurrent.futures.Executor, optional
+        Shares the replicates among cores or machines. By default they run on one core.
+    method : {"fit", "hessian", "counts"}, default "fit"
+        What to do with each survey. "fit" estimates density. "hessian" is quicker, and gives only a
+        standard error, from the Hessian at the true parameter values. "counts" gives only `n`, `r`
+        and `m`.
+    **fit_options
+        Further arguments for `sw.fit`, such as `model` or `detectfn`. They need `method="fit"`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each replicate. `n`, `r` and `m` count the animals, recaptures and movements. `D`
+        is the estimated density per hectare, with its standard error `se` and its 95% confidence
+        limits `lcl` and `ucl`. `true_D` is the design's mean density. A fit that fails keeps its
+        row, where `failed` is True and `problem` says why.
+
+    See Also
+    --------
+    summarise_replicates : The RSE, bias and coverage that the replicates show.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> replicates = sw.replicate(design, 3, seed=1)
+    >>> replicates[["n", "r", "D", "lcl", "ucl"]].round(1)
+                n   r     D  lcl   ucl
+    replicate
+    1          33  55   7.7  5.4  11.1
+    2          47  61  11.8  8.7  15.9
+    3          40  35  11.0  7.7  15.5
     """
     job = Job.checked(design, seed, method, fit_options)
     count = integer("replicates", replicates, 1, MAX_REPLICATES)
@@ -64,9 +102,37 @@ def replicate(
 def simulate_spacings(
     design: Design, spacings: ArrayLike, replicates: int = 10, *, seed: Seed = None
 ) -> pd.DataFrame:
-    """A check on `Design.spacing_curve`: the RSE from Hessians of simulated surveys.
+    """Check by simulation how the RSE of density depends on the spacing of detectors.
 
-    A row a spacing in metres, with the `rse`, its `mc_error`, and how many replicates `failed`.
+    `Design.spacing_curve` uses a rule of thumb. This function simulates surveys at each spacing
+    instead, and takes each one's standard error from the Hessian at the true parameter values.
+
+    Parameters
+    ----------
+    design : Design
+        The planned survey, whose layout is stretched as by `Design.respaced`.
+    spacings : list of float
+        The spacings to try, in metres.
+    replicates : int, default 10
+        The number of surveys to simulate at each spacing.
+    seed : int or numpy.random.Generator, optional
+        Makes the result repeatable. By default it differs each time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `spacing`, with the mean `rse`, its Monte Carlo standard error `mc_error`,
+        and the number of replicates that `failed`.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> sw.simulate_spacings(design, [20, 40], replicates=5, seed=1).round(2)
+       spacing   rse  mc_error  failed
+    0       20  0.22      0.01       0
+    1       40  0.16      0.00       0
     """
     rng, rows = generator(seed), []
     for spacing in np.atleast_1d(spacings).tolist():
@@ -93,7 +159,7 @@ class Job(Batches):
     pairs: Pairs | None = None
 
     @classmethod
-    def checked(cls, design: Design, seed: Seed, method: str, fit_options: dict[str, Any]) -> "Job":
+    def checked(cls, design: Design, seed: Seed, method: str, fit_options: dict[str, Any]) -> Job:
         """A job from the arguments of `replicate`."""
         reject_unknown("replicate", fit_options, [*OPTIONS, "seed", "executor", "method"])
         method = choice("method", method, METHODS)

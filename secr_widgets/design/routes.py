@@ -1,5 +1,7 @@
 """A short way round the detectors."""
 
+from __future__ import annotations
+
 from collections import deque
 
 import numpy as np
@@ -14,14 +16,31 @@ _Places = NDArray[np.complex128]
 
 
 def shortest_route(detectors: Detectors, *, closed: bool = False) -> IntArray:
-    """An order in which to visit every detector, as indices, that keeps the walk short.
+    """Find a short route that visits every detector.
 
-    A `closed` route starts at the first detector and returns to it; an open one may start and end
-    anywhere. It reverses and moves stretches of the route until none of its moves helps.
-    The result is usually within a few per cent of the shortest, and never longer than the
-    listed order.
+    The search reverses and moves stretches of the route (2-opt and Or-opt) until no such change
+    helps. The result is usually within a few per cent of the shortest route, and is never longer
+    than the listed order. Each leg is a straight line, whatever lies between the detectors.
 
-    >>> shortest_route(Detectors([(0, 0), (20, 0), (10, 0), (30, 0)])).tolist()
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors to visit.
+    closed : bool, default False
+        If True, the route starts at the first detector and allows for the walk back to it. If
+        False, it may start and end anywhere.
+
+    Returns
+    -------
+    numpy.ndarray
+        The indices of the detectors, in the order in which to visit them. `detectors.subset` takes
+        these, and returns the detectors in that order.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detectors = sw.Detectors([(0, 0), (20, 0), (10, 0), (30, 0)])
+    >>> sw.shortest_route(detectors).tolist()
     [0, 2, 1, 3]
     """
     xy, closed = instance("detectors", detectors, Detectors).xy, flag("closed", closed)

@@ -43,9 +43,18 @@ class SimulatedPower:
     shared_detection : bool
         Whether the two surveys shared their detection parameters in each fit.
     test : str
-        "two-sided", "decrease" or "increase".
+        The change that the test looked for: "two-sided", "decrease" or "increase".
     alpha : float
         The significance level.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> result = design.simulate_power(0.5, replicates=10, seed=1)
+    >>> result.power, round(result.se, 2), result.failed
+    (0.8, 0.13, 0)
     """
 
     pairs: pd.DataFrame

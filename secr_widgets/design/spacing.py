@@ -25,7 +25,28 @@ FEWEST_MOVEMENTS = 5
 
 @dataclass(frozen=True)
 class OptimalSpacing:
-    """The best `spacing` in metres, the `rse` there, and the `design` with that spacing."""
+    """The result of `Design.optimal_spacing`.
+
+    Attributes
+    ----------
+    spacing : float
+        The spacing between detectors that gives the lowest predicted RSE, in metres.
+    rse : float
+        The predicted relative standard error of density at that spacing, as a fraction.
+    design : Design
+        The design with that spacing.
+    warnings : tuple of str
+        Any reasons not to use that spacing.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> best = design.optimal_spacing()
+    >>> round(best.spacing), round(best.relative, 1)
+    (33, 1.7)
+    """
 
     spacing: float
     rse: float
@@ -38,7 +59,21 @@ class OptimalSpacing:
         return self.spacing / self.design.detection.sigma
 
     def facts(self) -> list[tuple[str, str]]:
-        """Each figure as a label, and as text with its unit."""
+        """List the figures, as a notebook shows them.
+
+        Returns
+        -------
+        list of (str, str)
+            The label of each figure, and its value as text.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> design.optimal_spacing().facts()[1]
+        ('As a multiple of σ', '1.66')
+        """
         return [
             ("Best spacing", figure(self.spacing, " m")),
             ("As a multiple of σ", f"{self.relative:.2f}"),
@@ -61,7 +96,8 @@ class OptimalSpacing:
         Examples
         --------
         >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
         >>> design.optimal_spacing().plot().get_ylabel()
         'Predicted RSE'
         """

@@ -1,4 +1,6 @@
-"""What a table of replicates shows, and how far chance could have moved each figure."""
+"""Summaries of a table of replicates, each with its Monte Carlo standard error."""
+
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,41 @@ from secr_widgets.engine.simulation.population import Population
 
 
 def summarise_replicates(replicates: pd.DataFrame) -> pd.DataFrame:
-    """Each measure's `value` and its Monte Carlo standard error, `mc_error`.
+    """Summarise simulated surveys by their sample size, precision, bias and coverage.
 
-    `n`, `r` and `m` are means over all replicates. The rest leave out the `failed` ones: `rse` is
-    the mean of the fits' own, `empirical_rse` the standard deviation of the estimates over their
-    mean, `bias` their relative bias, and `coverage` the share of 95% confidence intervals that
-    contain the true density.
+    The rows of the result are these, as far as the replicates allow:
+
+    - `replicates` and `failed` count all the surveys, and those whose fit failed.
+    - `n`, `r` and `m` are the mean numbers of animals, recaptures and movements.
+    - `rse` is the mean estimated RSE: each fit's standard error divided by its estimate.
+    - `empirical_rse` is the standard deviation of the estimates divided by their mean.
+    - `bias` is the relative bias: the mean of estimate / true density − 1.
+    - `coverage` is the proportion of 95% confidence intervals that contain the true density.
+
+    The last four leave out the fits that failed.
+
+    Parameters
+    ----------
+    replicates : pandas.DataFrame
+        The table that `sw.replicate` returns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The `value` of each measure, and its Monte Carlo standard error `mc_error`. That error is
+        due to the limited number of replicates, and more replicates make it smaller.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> summary = sw.summarise_replicates(sw.replicate(design, 10, seed=1))
+    >>> summary.loc[["n", "rse", "bias"]].round(2)
+          value  mc_error
+    n     42.30      2.02
+    rse    0.17      0.00
+    bias   0.11      0.06
     """
     if not isinstance(replicates, pd.DataFrame) or "true_D" not in replicates:
         raise InputError("replicates must be the table that sw.replicate gives.")

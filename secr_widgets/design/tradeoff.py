@@ -1,4 +1,4 @@
-"""Cost against power: which of many plans no cheaper plan can match."""
+"""Comparing plans by cost and power, and searching for the cheapest that has enough power."""
 
 from __future__ import annotations
 
@@ -40,13 +40,34 @@ Layout = dict[str, Any]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CostAndPower:
-    """Plans, with their power to show that density was multiplied by `ratio`.
+    """The result of `Design.cost_and_power`.
 
-    Row i of `table` is about `designs[i]`, and row 0 is the present design. Its columns are
-    `detectors`, `spacing` (m), `occasions`, `cost`, `rse`, `power`, `doubtful` and `efficient`.
-    A plan is doubtful if its traffic light finds a fault other than its RSE. It is efficient if it
-    is not doubtful, and no other such plan has more power for the money or as much for less.
-    The power comes from `sw.power`, and assumes what `shared_detection` says.
+    A plan is *doubtful* if its traffic light finds a fault other than its RSE, such as too few
+    movements. A plan is *efficient* if it is not doubtful, and no other such plan gives more power
+    for the same cost, or as much power for less.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each plan, of which row 0 is the present design. The columns are `detectors`,
+        `spacing` (m), `occasions`, `cost`, `rse`, `power`, `doubtful` and `efficient`.
+    designs : tuple of Design
+        The design of each row of `table`.
+    ratio : float
+        The change that the power is for, as the later density divided by the earlier one.
+    shared_detection : bool
+        Whether the power assumes that the two surveys share their detection parameters.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+    >>> layouts = [sw.grid(side, side, 40, "proximity") for side in (6, 8, 10)]
+    >>> plans = design.cost_and_power(sw.Costs(detector=40, visit=4), layouts=layouts)
+    >>> cheapest = plans.frontier.query("power >= 0.8").index[0]
+    >>> plans.designs[cheapest]
+    <Design: 36 detectors, 7 occasions, RSE 13.0%>
     """
 
     table: pd.DataFrame
@@ -78,8 +99,9 @@ class CostAndPower:
         Examples
         --------
         >>> import secr_widgets as sw
-        >>> design = sw.Design(sw.grid(), 10, sw.Detection(g0=0.2, sigma=20), 5)
-        >>> plans = design.cost_and_power(sw.Costs(detector=10, visit=1))
+        >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+        >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 10, detection)
+        >>> plans = design.cost_and_power(sw.Costs(visit=4), layouts=[design])
         >>> plans.plot().get_xlabel()
         'Total cost'
         """

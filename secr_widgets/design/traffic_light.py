@@ -11,7 +11,24 @@ MOST_FAILED = 0.1
 
 @dataclass(frozen=True)
 class TrafficLight:
-    """`colour` is "green", "amber" or "red"; `reason` says why."""
+    """The result of `Design.traffic_light`.
+
+    Attributes
+    ----------
+    colour : str
+        One of "green", "amber" and "red".
+    reason : str
+        Why the design has that colour, in plain words.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HHN", lambda0=0.2, sigma=20)
+    >>> design = sw.Design(sw.grid(6, 6, 30, "proximity"), 2, detection)
+    >>> light = design.traffic_light()
+    >>> light.colour, light.reason
+    ('red', 'The predicted RSE, 35.8%, is above 20%.')
+    """
 
     colour: str
     reason: str

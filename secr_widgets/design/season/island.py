@@ -1,5 +1,7 @@
 """The island of a field season, the animals that a seed hides on it, and a pilot's guess."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,9 +67,32 @@ class Pilot:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Truth:
-    """What a seed hides. `detection` is that of a female which has not yet been caught.
+    """The hidden population of a field season, as `FieldSeason.truth` reveals it.
 
-    `centres` are a Poisson population, so their number is near `density` times the area.
+    Attributes
+    ----------
+    density : float
+        The true density, in animals per hectare.
+    detection : Detection
+        The detection function of a female that has not yet been caught.
+    variation : Variation
+        Any difference between the sexes, or behavioural response to capture.
+    centres : numpy.ndarray
+        The x and y of every activity centre, in metres. They come from a Poisson process, so their
+        number is near `density` times the area of land, but seldom equal to it.
+    story : str
+        How the animals differed, in plain words.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+    >>> season.place(season.mask.xy[500:900:8], occasions=6)
+    >>> season.run()
+    >>> season.commit(2.0, 1.5, 2.7)
+    >>> season.truth.density, len(season.truth.centres)
+    (2.37, 97)
+    >>> season.close()
     """
 
     density: float

@@ -1,5 +1,7 @@
 """A season judged in words: its design, its model and its interval."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -34,9 +36,39 @@ class Finding:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Three findings, and points out of 100: for the interval reported, and for the method.
+    """The result of `FieldSeason.verdict`: three findings, and a score out of 100.
 
-    The method's are the mean over `reruns`, of which `failed` gave no fit; NaN if there are none.
+    Each finding has a `grade`, which is "Sound", "Weak", "Poor" or "Not judged", and the `words`
+    that explain it.
+
+    Attributes
+    ----------
+    design : Finding
+        Whether the traps and occasions give a precise enough estimate.
+    model : Finding
+        Whether the reported model allows for the way that these animals differ.
+    interval : Finding
+        Whether the reported confidence interval covers the true density, and is usefully narrow.
+    interval_points : float
+        The points for the reported confidence interval, from 0 to 100.
+    method_points : float
+        The mean points of the reruns' confidence intervals, or NaN if there are no reruns.
+    reruns : int
+        The number of times that the survey was repeated on a new population.
+    failed : int
+        The number of reruns that gave no fit. Each of them gets 0 points.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+    >>> season.place(season.mask.xy[500:900:8], occasions=6)
+    >>> season.run()
+    >>> season.commit(2.0, 1.5, 2.7)
+    >>> verdict = season.verdict()
+    >>> verdict.interval.grade, round(verdict.interval_points)
+    ('Sound', 85)
+    >>> season.close()
     """
 
     design: Finding
@@ -100,7 +132,7 @@ class Reruns:
     ratio: float
 
     @classmethod
-    def of(cls, replicates: pd.DataFrame) -> "Reruns":
+    def of(cls, replicates: pd.DataFrame) -> Reruns:
         """From a table with at least one row."""
         failed = replicates["failed"].to_numpy(bool)
         fitted = replicates.loc[~failed, ["D", "se", "lcl", "ucl", "true_D"]].astype(float)

@@ -1,5 +1,7 @@
 """The Designer widget, which responds to each button, setting, click and drag."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
@@ -24,14 +26,31 @@ from secr_widgets.widgets.designer.views import PLANS, VIEWS
 
 
 class Designer(Screen):
-    """Plan a survey: its layout, precision, power and cost.
+    """A widget for planning a survey: its layout, precision, power and cost.
 
-    `tabs` lists those to show. `executor` runs simulations, as for `replicate`. The other arguments
-    are the settings that `settings` lists, such as `region`, `habitat`, `detectors` and `mask`.
+    It puts controls and pictures on `sw.Design`, `sw.power` and `sw.replicate`. The design on
+    screen is always available as `design`, and `code` gives the Python that reproduces it.
 
-    >>> designer = Designer(rows=10, columns=10, spacing=30)
-    >>> len(designer.design.detectors)
-    100
+    Parameters
+    ----------
+    tabs : list of str, optional
+        The tabs to show, from "design", "mask", "costing", "spacing", "simulation" and "summary".
+        By default all are shown.
+    executor : concurrent.futures.Executor, optional
+        Shares simulations among cores or machines, as for `sw.replicate`. By default the setting
+        `cores` says how many of this computer's cores to use.
+    **settings
+        Starting values for any of the names in `settings`. The commonest are `rows`, `columns`,
+        `spacing` (m), `detector`, `density` (per hectare), `lambda0`, `sigma` (m) and `occasions`.
+        `region`, `exclude` and `habitat` take polygons, `detectors` and `candidates` take
+        `Detectors`, and `mask` takes a `Mask`.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> designer = sw.Designer(rows=10, columns=10, spacing=30)
+    >>> designer.design
+    <Design: 100 detectors, 5 occasions, RSE 14.2%>
     """
 
     def __init__(

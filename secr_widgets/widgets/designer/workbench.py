@@ -1,5 +1,7 @@
 """What a Designer holds and can do, apart from how it looks."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from operator import attrgetter, itemgetter
@@ -56,17 +58,17 @@ class Workbench(App):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """A copy of every setting."""
+        """A dictionary of every setting, by name. It is a copy, so use `update` to change one."""
         return dict(self._scenario.values)
 
     @property
     def code(self) -> str:
-        """Python that reproduces the scenario."""
+        """The Python code that reproduces the design on screen."""
         return self._scenario.code
 
     @property
     def r_code(self) -> str:
-        """The scenario for R's secr and secrdesign."""
+        """The R code that reproduces the design on screen, with secr and secrdesign."""
         now, route_km = self.settings, self._scenario.cost.route_km
         return design_script(now, self.design, route_km, optimised=marked(now, "optimised"))
 
@@ -77,22 +79,55 @@ class Workbench(App):
 
     @property
     def simulated_power(self) -> SimulatedPower | None:
-        """The last simulation's power, while the design, the change and the analysis stay."""
+        """The last simulation's power; None once the design, the change or the analysis differs."""
         return self._outlook().pairs
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each scenario that was added."""
+        """The summary table, with a row for each design that was added to it."""
         return pd.DataFrame(self._summary)
 
     def update(self, **settings: Any) -> None:
-        """Change settings: all of them or, if they give no design, none."""
+        """Change some settings, as if you had used the controls.
+
+        If the new settings give no valid design, this raises `InputError` and changes nothing.
+
+        Parameters
+        ----------
+        **settings
+            New values for any of the names in `settings`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=6, columns=6)
+        >>> designer.update(spacing=30, occasions=10)
+        >>> designer.design
+        <Design: 36 detectors, 10 occasions, RSE 20.6%>
+        """
         with self._lock:
             self._adopt(self._scenario.changed(settings))
             self._refresh()
 
     def optimise(self, *, wait: bool = False) -> None:
-        """Move the detectors to the best sites; with `wait`, return when they are there."""
+        """Move the detectors to the sites that give the lowest predicted RSE.
+
+        This is the Optimise button, which runs `Design.optimise` in the background. It chooses
+        among the setting `candidates` or, if there are none, among the points of a fine grid.
+
+        Parameters
+        ----------
+        wait : bool, default False
+            Whether to return only when the search has finished.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=2, columns=2, spacing=100, candidates=sw.grid(3, 3, 25))
+        >>> designer.optimise(wait=True)
+        >>> round(designer.design.detectors.spacing)
+        25
+        """
         with self._lock:
             self._stop_optimising()
             self._optimising = run = Optimising(self._scenario, self._on_frame)
@@ -103,7 +138,21 @@ class Workbench(App):
             run.thread.join()
 
     def undo(self) -> None:
-        """Take back the last optimised, clicked or loaded layout. Later changes of guesses stay."""
+        """Take back the last layout that was optimised, clicked, dragged or loaded.
+
+        Any other settings that you have changed since then stay as they are.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=6, columns=6)
+        >>> designer.save("small.json")
+        >>> designer.update(rows=10)
+        >>> designer.load("small.json")
+        >>> designer.undo()
+        >>> designer.settings["rows"]
+        10
+        """
         with self._lock:
             if self._history:
                 state, after = self._history[-1]
@@ -119,15 +168,45 @@ class Workbench(App):
             self._refresh()
 
     def add_to_summary(self, name: str = "") -> None:
-        """Keep the present scenario in the summary table."""
+        """Add the design on screen to the `summary` table, to compare it with others.
+
+        Parameters
+        ----------
+        name : str, optional
+            A name for its row. By default the rows are "Scenario 1", "Scenario 2" and so on.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=6, columns=6)
+        >>> designer.add_to_summary("Small grid")
+        >>> designer.summary[["name", "detectors", "rse"]].round(2)
+                 name  detectors   rse
+        0  Small grid         36  0.28
+        """
         with self._lock:
             self._keep(self._scenario, self._replicates, self._pairs, name)
             self._refresh()
 
     def simulate(self, *, wait: bool = False) -> None:
-        """Start the replicates in the background; with `wait`, return when they are done.
+        """Simulate the design on screen, in the background.
 
-        If sites are still being optimised, the simulation starts once they have been chosen.
+        The settings `replicates`, `method` and `seed` are as for `sw.replicate`. The results arrive
+        in `replicates` and `simulated_power`. If sites are still being optimised, the simulation
+        starts once they have been chosen.
+
+        Parameters
+        ----------
+        wait : bool, default False
+            Whether to return only when the simulation has finished.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(replicates=3, method="counts")
+        >>> designer.simulate(wait=True)
+        >>> designer.replicates["n"].tolist()
+        [21, 21, 25]
         """
         with self._lock:
             if self._simulation:
@@ -144,7 +223,15 @@ class Workbench(App):
             self._thread.join()
 
     def cancel(self) -> None:
-        """Stop the simulation, and keep the replicates that are finished. Stop optimising too."""
+        """Stop any simulation or search for sites. The finished replicates are kept.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(replicates=1000)
+        >>> designer.simulate()
+        >>> designer.cancel()
+        """
         with self._lock:
             if self._optimising:
                 self._stop_optimising()
@@ -154,13 +241,45 @@ class Workbench(App):
                 self._on_progress(self._simulation)
 
     def save(self, path: FilePath, *, overwrite: bool = False) -> None:
-        """Write the settings, files, summary and replicates to one JSON file."""
+        """Save the settings, maps, summary table and last simulation in one JSON file.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+        overwrite : bool, default False
+            Whether to replace a file that already has that name.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=6, columns=6)
+        >>> designer.save("design.json")
+        """
         with self._lock:
             text = dumps(State(self._scenario, self._summary, self._replicates, self._pairs))
         write_files([(path, text)], overwrite)
 
     def load(self, path: FilePath) -> None:
-        """Take up what `save` wrote. Scenarios already in the summary table stay in it."""
+        """Open a design that `save` wrote.
+
+        The rows that are already in the summary table stay in it.
+
+        Parameters
+        ----------
+        path : str or Path
+            The JSON file to read.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=6, columns=6)
+        >>> designer.save("first.json")
+        >>> designer.update(rows=10)
+        >>> designer.load("first.json")
+        >>> designer.settings["rows"]
+        6
+        """
         try:
             with as_path(path).open("rb") as file:
                 content = file.read(MAX_FILE_BYTES + 2)
@@ -169,7 +288,14 @@ class Workbench(App):
         self._load(content, as_path(path).name)
 
     def close(self) -> None:
-        """Stop any simulation, and free the widget."""
+        """Stop any simulation or search for sites, and remove the widget from the page.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> designer = sw.Designer(rows=6, columns=6)
+        >>> designer.close()
+        """
         if run := getattr(self, "_simulation", None):
             run.ended, self._simulation = True, None
             self._free_workers()

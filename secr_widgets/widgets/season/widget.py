@@ -1,4 +1,6 @@
-"""The field season's steps: plan, survey, fit, commit and report. Each is saved as it is taken."""
+"""The steps of a field season: plan, survey, fit, commit and report. Each is saved at once."""
+
+from __future__ import annotations
 
 import os
 from dataclasses import replace
@@ -30,18 +32,35 @@ from secr_widgets.widgets.season.screen import Actions, Screen
 
 
 class FieldSeason(Screen):
-    """Plan a survey within a budget, run it once, analyse it, commit, and then see the truth.
+    """A game in which you survey a hidden population, and then see how close you came.
 
-    The `seed` fixes the island, its animals and the pilot's values, so a class can share one.
-    After the reveal, the design is simulated and fitted `reruns` times in the background.
+    You plan a trapping survey of an island within a budget, run it once, fit models, and commit to
+    a density and a confidence interval. Only then is the truth shown, with a verdict. You can take
+    each step in the widget, or by calling `place`, `run`, `fit` and `commit`.
 
-    Each step is saved in the progress file, and the next widget with that seed resumes it. A call
-    of `place` then starts afresh, so a program can be run twice. With `resume=False`, nothing is
-    read or saved.
+    Parameters
+    ----------
+    seed : int, default 1
+        Fixes the island, its animals and the pilot study's values, so that a class can share them.
+    reruns : int, default 40
+        After you commit, your design and model are tried on this many new populations, in the
+        background. Half of the score comes from these reruns.
+    resume : bool, default True
+        Whether to save each step in the progress file, and to resume the last saved season with
+        this seed. A call of `place` on a resumed season starts afresh, so a notebook can be run
+        twice.
 
-    >>> season = FieldSeason(seed=2, resume=False)
-    >>> season.survey is None and season.truth is None
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+    >>> season.place(season.mask.xy[500:900:8], occasions=6)
+    >>> season.run()
+    >>> season.survey.n_animals
+    36
+    >>> season.truth is None
     True
+    >>> season.close()
     """
 
     def __init__(self, seed: int = 1, *, reruns: int = 40, resume: bool = True) -> None:
@@ -66,12 +85,12 @@ class FieldSeason(Screen):
 
     @property
     def mask(self) -> Mask:
-        """The island's habitat, for `sw.fit`."""
+        """The habitat mask of the island, to pass to `sw.fit`."""
         return self._season.mask
 
     @property
     def design(self) -> Design | None:
-        """The plan under the pilot's values; None while there are no traps."""
+        """The plan as a `Design`, with the pilot study's values; None while there are no traps."""
         return self._season.design
 
     @property
@@ -86,7 +105,7 @@ class FieldSeason(Screen):
 
     @property
     def truth(self) -> Truth | None:
-        """`density`, `detection`, `variation` and `centres`; None until you commit."""
+        """The true `density`, `detection`, `variation` and `centres`; None until you commit."""
         return self._season.truth
 
     @property
@@ -95,7 +114,26 @@ class FieldSeason(Screen):
         return run.table() if (run := self._reruns.run) else None
 
     def verdict(self) -> Verdict:
-        """The `score`, and words on the `design`, `model` and `interval`. It waits for reruns."""
+        """Judge the season, after you have committed to an estimate.
+
+        This waits for the reruns to finish.
+
+        Returns
+        -------
+        Verdict
+            The `score` out of 100, and a finding on each of the `design`, `model` and `interval`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.place(season.mask.xy[500:900:8], occasions=6)
+        >>> season.run()
+        >>> season.commit(2.0, 1.5, 2.7)
+        >>> season.verdict().interval.grade
+        'Sound'
+        >>> season.close()
+        """
         self._wait()
         with self._lock:
             if not self._season.report:
@@ -103,7 +141,26 @@ class FieldSeason(Screen):
             return judge(self._season, self._reruns.evidence())
 
     def place(self, traps: Detectors | ArrayLike, occasions: int | None = None) -> None:
-        """Replace the traps, by x and y in metres. They are multi-catch, and must be on land."""
+        """Replace all the traps of the plan.
+
+        The plan may be over budget for now, but then it cannot be run.
+
+        Parameters
+        ----------
+        traps : Detectors or array
+            The x and y of each trap, in metres. Every trap is multi-catch, and must be on land.
+        occasions : int, optional
+            The number of nights of trapping, up to 15. By default it stays as it is.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.place(season.mask.xy[500:900:8], occasions=6)
+        >>> season.design
+        <Design: 50 detectors, 6 occasions, RSE 15.3%>
+        >>> season.close()
+        """
         with self._lock:
             again = "place" in self._resumed
             season = Season(self._season.seed) if again else self._season
@@ -119,7 +176,20 @@ class FieldSeason(Screen):
             self._replan()
 
     def run(self) -> None:
-        """Run the survey, if it is within budget. This can be done only once."""
+        """Run the survey, and put its captures in `survey`.
+
+        The plan must be within budget. This can be done only once in a season.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.place(season.mask.xy[500:900:8], occasions=6)
+        >>> season.run()
+        >>> season.survey.n_animals, season.survey.n_recaptures
+        (36, 44)
+        >>> season.close()
+        """
         with self._lock:
             if "run" in self._resumed:  # The same plan would give the same captures.
                 self._resumed -= {"place", "run"}
@@ -127,7 +197,31 @@ class FieldSeason(Screen):
                 self._survey("Analyse")
 
     def fit(self, model: str = "Null") -> Fit:
-        """Fit "Null", "σ by sex", "Trap response" or "Both". For other models, use `sw.fit`."""
+        """Fit one of the four models in the widget's menu to the survey.
+
+        For any other model, call `sw.fit(season.survey, mask=season.mask, ...)`.
+
+        Parameters
+        ----------
+        model : {"Null", "σ by sex", "Trap response", "Both"}, default "Null"
+            In the null model all animals are alike. "σ by sex" gives each sex its own σ. "Trap
+            response" lets g0 change after an animal's first capture (`b`). "Both" has both terms.
+
+        Returns
+        -------
+        Fit
+            The fitted model, which is also kept in `fits`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.place(season.mask.xy[500:900:8], occasions=6)
+        >>> season.run()
+        >>> season.fit("Null").estimates.loc["D"].round(1).tolist()
+        [1.8, 0.3, 1.3, 2.5]
+        >>> season.close()
+        """
         with self._lock:
             model, table = choice("model", model, MODELS), self._text["fits"]
             if self._stage == "Survey":
@@ -145,10 +239,32 @@ class FieldSeason(Screen):
     def commit(
         self, estimate: float, lcl: float, ucl: float, *, reasons: str = "", **fit_options: Any
     ) -> None:
-        """Report a density per hectare and its 95% confidence limits, and see the truth.
+        """Report your estimate of density, and reveal the truth.
 
-        The reruns fit the model in the menu, unless you give the arguments you gave to `sw.fit`.
-        Your `reasons` go in the report, in place of any that you typed.
+        This can be done only once in a season. It starts the reruns in the background.
+
+        Parameters
+        ----------
+        estimate : float
+            Your estimate of density, in animals per hectare.
+        lcl, ucl : float
+            Its lower and upper 95% confidence limits.
+        reasons : str, optional
+            Why you chose this plan and this model. It replaces any reasons typed in the widget.
+        **fit_options
+            The arguments that you gave to `sw.fit`, if you fitted a model of your own. The reruns
+            use them. By default the reruns fit the model that is chosen in the menu.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.place(season.mask.xy[500:900:8], occasions=6)
+        >>> season.run()
+        >>> season.commit(2.0, 1.5, 2.7, reasons="The null model fitted well.")
+        >>> season.truth.density
+        2.37
+        >>> season.close()
         """
         with self._lock:
             season, saved, draft = self._season, self._games.current, self._draft()
@@ -160,11 +276,36 @@ class FieldSeason(Screen):
             self._save()
 
     def report(self, path: str | Path | None = None, *, name: str = "", text: str = "") -> Path:
-        """Write one web page to hand in, and give its path. No file is ever replaced.
+        """Write the season as one web page that you can hand in.
 
-        With no `path` it is field-season-SEED.html, or the next free name. `name` and `text` take
-        the place of what you typed: your reasons, or after the reveal your second thoughts. After
-        the reveal it waits for the reruns, since the page then has the verdict.
+        Before you commit, the page is marked as a draft. Afterwards it includes the verdict, so it
+        waits for the reruns to finish.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            The file to write, ending in .html. An existing file is never replaced. By default it is
+            field-season-SEED.html, or the next free name.
+        name : str, optional
+            Your name. By default it is the one typed in the widget.
+        text : str, optional
+            Your reasons or, after you commit, what you would do differently. By default it is the
+            text typed in the widget.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.place(season.mask.xy[500:900:8], occasions=6)
+        >>> season.run()
+        >>> season.report(name="Pair 3").name
+        'field-season-2.html'
+        >>> season.close()
         """
         target = free_name(self._season.seed) if path is None else page_path(path)
         name, text = writing("name", name), writing("text", text)
@@ -189,7 +330,14 @@ class FieldSeason(Screen):
             return page.write(target)
 
     def close(self) -> None:
-        """Stop any reruns, and free the widget."""
+        """Stop any reruns, and remove the widget from the page.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> season = sw.FieldSeason(seed=2, reruns=2, resume=False)
+        >>> season.close()
+        """
         if reruns := getattr(self, "_reruns", None):
             reruns.forget()
         super().close()
