@@ -1,5 +1,7 @@
 """`fit`: density and detection by maximum likelihood."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -19,9 +21,9 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask, cell_size, make_mask
 from secr_widgets.engine.data.survey import Survey, session_masks
 from secr_widgets.engine.detection.functions import PARAMETERS, Detection
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
 from secr_widgets.inference.model.estimable import require_estimable, require_reachable
-from secr_widgets.inference.model.terms import Formulas
+from secr_widgets.inference.model.specification import Formulas, Specification
 from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results.fit import Fit
@@ -48,38 +50,107 @@ def fit(
     level: float = 0.95,
     warn: bool = True,
 ) -> Fit:
-    """Estimate density (per hectare) and the detection function (σ in metres).
+    """Estimate density and the detection function by maximum likelihood.
 
-    Centres may lie on `mask` (one, or one for each session by name), or within `buffer` metres of
-    a detector, in cells `spacing` metres wide. With neither, it finds a buffer that is wide enough.
+    The model has two parts. Activity centres are scattered over the habitat mask at density D, and
+    the probability of detecting an animal falls with the distance from its centre to the detector.
+    The centres are never seen, so the likelihood adds up all the places where each one could be.
+    A long fit shows its progress, and the kernel's stop button interrupts it.
 
-    `detectfn` is HN by default, or HHN for a search; see `Detection`. `distribution="binomial"`
-    takes the number of animals on the mask as fixed. `conditional=True` fits detection alone, and
-    derives density as n / ESA.
+    Parameters
+    ----------
+    survey : Survey
+        The capture histories and the detectors, from a reader or from `simulate_survey`.
+    detectfn : str, optional
+        The detection function. "HN" (half-normal), "EX" (exponential) and "HR" (hazard-rate) give
+        a probability, with intercept g0. "HHN", "HEX", "HHR", "HAN", "HVP" and "HCG" give a
+        hazard, with intercept λ0. `Detection` has their formulae. The default is that of `start`
+        if it is given, and otherwise "HN", or "HHN" for searched areas and transects.
+    buffer : float, optional
+        How far from a detector an activity centre may be, in metres. It should be at least 4σ. If
+        neither `buffer` nor `mask` is given, the fit is repeated until the buffer is wide enough.
+    mask : Mask or dict of str to Mask, optional
+        The habitat mask, or one for each session by name. Give it instead of `buffer` when some
+        places are not habitat, or when density depends on a covariate of the habitat.
+    spacing : float, optional
+        The width of the mask's cells in metres, when no `mask` is given. It should be less than σ.
+        By default there are at least 64 cells from west to east.
+    model : dict of str to str, optional
+        A formula for each parameter that is to vary, such as ``{"D": "cover", "g0": "bk"}``. The
+        keys are "D", "g0" or "lambda0", "sigma", "z" or "w", and "pmix". By default every
+        parameter is constant. A formula may use your covariates, and these terms:
 
-    `model` gives parameters a formula, as in `{"D": "zone * I(elev/100)", "g0": "bk + trail"}`. Its
-    terms are covariates, and these:
+        - ``session`` and ``t`` give each session, or each occasion, a value of its own.
+          ``Session`` and ``T`` are linear trends over them.
+        - ``b`` is a behavioural response to any earlier capture, and ``bk`` is a response to an
+          earlier capture at the same detector. ``B`` and ``Bk`` last for only one occasion.
+        - ``h2`` is a finite mixture of two classes of animal.
+        - ``lognormal`` is a random effect of the individual.
+        - ``g`` gives each of the `groups` a value of its own.
+        - ``x`` and ``y`` are the standardised coordinates of a mask cell, for trends in density.
+    classes : str, optional
+        The name of an individual covariate with two values, such as "sex". It gives the class for
+        the term ``h2``, and may be missing for some animals.
+    groups : str, optional
+        The name of an individual covariate that is known for every animal. Each of its values is
+        a separate population, and the term ``g`` lets their parameters differ.
+    fixed : dict of str to float, optional
+        Parameters to hold at known values, such as ``{"sigma": 25}``. They are on the natural
+        scale, with σ in metres and D in animals per hectare.
+    trials : int or "usage", optional
+        The number of trials on each occasion, which makes the counts of count detectors binomial
+        rather than Poisson. "usage" takes that number from the usage of each detector.
+    distribution : {"poisson", "binomial"}, default "poisson"
+        The distribution of n, the number of animals detected. "binomial" treats the number of
+        animals on the mask as fixed, which gives a narrower confidence interval for density.
+    conditional : bool, default False
+        Whether to maximise the likelihood conditional on n. That fits only the detection
+        parameters, which may then depend on individual covariates. Density is derived as n / ESA.
+    start : Detection, optional
+        Starting values for the optimiser. By default they are worked out from the recaptures.
+    level : float, default 0.95
+        The confidence level of every interval that the fit gives.
+    warn : bool, default True
+        Whether to show each of the fit's warnings as a `DataWarning`. They are always kept in the
+        result's `warnings`.
 
-    - `session` and `t`, factors of the session and the occasion; `Session` and `T`, trends in them;
-    - `b` and `bk`, detected before, anywhere and at this detector; `B` and `Bk`, on the last
-    occasion;
-    - `h2`, two classes of animal, which the covariate `classes` gives for some or all;
-    - `lognormal`, a random effect of each animal;
-    - `g`, the values of the animal covariate `groups`, each with a density of its own;
-    - `x` and `y`, the position of a cell.
+    Returns
+    -------
+    Fit
+        The fitted model. Its `estimates` have density in animals per hectare, and σ in metres.
 
-    `fixed`, such as `{"sigma": 25}`, holds parameters at known values. `trials` makes counts
-    binomial: it is their number on each occasion, or "usage". `level` is the confidence level of
-    every interval that the fit gives, such as 0.9 for 90%.
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or if the survey has too few recaptures to estimate σ.
 
-    Doubts about the result are in its `warnings`, and are raised as `DataWarning` too unless
-    `warn=False`. A long fit shows its progress, and the kernel's stop button interrupts it.
+    See Also
+    --------
+    fit_models : Fit several models, to compare them by AIC.
+    sample_posterior : Fit the null model by Bayesian data augmentation.
 
-    >>> from secr_widgets import grid, simulate_survey
-    >>> truth = Detection("HN", g0=0.3, sigma=25)
-    >>> survey = simulate_survey(grid(7, 7, 30), truth, 5, density=10, seed=1)
-    >>> fit(survey).estimates.index.tolist()
-    ['D', 'g0', 'sigma']
+    References
+    ----------
+    Borchers and Efford (2008), Biometrics 64: 377–385.
+
+    Efford, Dawson and Borchers (2009), Ecology 90: 2676–2682, for proximity and count detectors.
+
+    Efford (2011), Ecology 92: 2202–2207, for searched areas and transects.
+
+    Examples
+    --------
+    Simulate a survey of 10 animals per hectare, and estimate that density from the captures.
+
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection("HN", g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, spacing=30), truth, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey, buffer=120)
+    >>> fit.estimates.round(1)
+
+    Add a behavioural response. These animals have none, so the model is not expected to be better.
+
+    >>> response = sw.fit(survey, buffer=120, model={"g0": "b"})
+    >>> round(response.aic - fit.aic, 1)
     """
     known_sigma = fixed.get("sigma") if isinstance(fixed, Mapping) else None
     known_sigma = known_sigma if known_sigma is None else positive("fixed['sigma']", known_sigma)
@@ -98,16 +169,25 @@ def fit(
     if mask is not None:
         require_reachable(survey, session_masks(survey, mask))
     early = survey.check(mask).warnings if warn else []
-    for doubt in early:  # Before the fit, which a slip can make very slow.
-        warnings.warn(doubt, DataWarning, stacklevel=2)
+    for message in early:  # These come before the fit, which a data error can make very slow.
+        warnings.warn(message, DataWarning, stacklevel=2)
     guess = start or first_guess(survey, detectfn, known_sigma)
     guess = replace(guess, sigma=known_sigma or guess.sigma)
+    spec = Specification(
+        detectfn=detectfn,
+        formulas={} if model is None else model,
+        fixed={} if fixed is None else fixed,
+        conditional=flag("conditional", conditional),
+        distribution=distribution,
+        class_column=classes,
+        group_column=groups,
+        trials=trials,
+    )
 
     with progress_bar("Fitting", "steps") as progress:
 
         def fit_on(masks: tuple[Mask, ...]) -> Fit:
-            options = flag("conditional", conditional), distribution, classes, groups, fixed, trials
-            built = Model.build(survey, masks, detectfn, model, *options)
+            built = build_model(survey, masks, spec)
             return Fit(
                 survey,
                 masks,
@@ -122,9 +202,9 @@ def fit(
             result = fit_on(_around(survey, lambda d: make_mask(d, buffer, spacing=spacing)))
         else:
             result = _with_own_buffer(survey, guess, spacing, fit_on)
-    for doubt in result.warnings if warn else ():
-        if doubt not in early:
-            warnings.warn(doubt, DataWarning, stacklevel=2)
+    for message in result.warnings if warn else ():
+        if message not in early:
+            warnings.warn(message, DataWarning, stacklevel=2)
     return result
 
 

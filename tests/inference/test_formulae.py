@@ -15,7 +15,8 @@ import secr_widgets as sw
 from secr_widgets.engine.data.session import subset_animals
 from secr_widgets.inference.likelihood import integrals
 from secr_widgets.inference.likelihood.total import Likelihood
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
 
 SURVEY, MASK = (case := ModelCase("times-proximity", 0)).read(), case.options["mask"]
 SITES = SURVEY.detectors.covariates.set_axis(SURVEY.detectors.ids)
@@ -62,7 +63,7 @@ def test_every_term_at_once_equals_brute_force(kind, trials, detectfn):
     mask, survey = tangled(kind)
     session, first = survey.session(), "g0" if detectfn == "HN" else "lambda0"
     formulas = {first: "b + Bk + lure + mass + bk:height", "sigma": "B + bk + rain"}
-    model = Model.build(survey, [mask], detectfn, formulas, True, trials=trials)
+    model = build_model(survey, [mask], Specification(detectfn=detectfn, formulas=formulas, conditional=True, trials=trials))
     d, effort = np.linalg.norm(session.detectors.xy[:, None] - mask.xy, axis=2), session.effort
     height, mass = session.detectors.covariates["height"].to_numpy(), session.covariates["mass"]
     y = np.zeros((session.n_animals, 9, 5))
@@ -118,9 +119,8 @@ def test_the_gradient_of_such_a_model(kind, detectfn, kept, monkeypatch):
     mask, survey = tangled(kind)
     first = "g0" if detectfn == "HR" else "lambda0"
     formulas = {"D": "x", first: "bk + h2 * lure", "sigma": "height + b"}
-    model = Model.build(
-        survey, [mask], detectfn, formulas | ({} if kind == "polygonX" else {"z": "B"})
-    )
+    formulas |= {} if kind == "polygonX" else {"z": "B"}
+    model = build_model(survey, [mask], Specification(detectfn=detectfn, formulas=formulas))
     likelihood, steps = Likelihood(model), 1e-5 * np.eye(len(model.names))
     beta = (
         np.random.default_rng(1).normal(0, 0.1, len(steps))
@@ -265,7 +265,7 @@ PIECES = [
 @settings(max_examples=300, deadline=None)
 def test_any_text_is_a_model_or_a_clear_error(text):
     try:
-        model = Model.build(SURVEY, [MASK], "HN", {"g0": text})
+        model = build_model(SURVEY, [MASK], Specification(detectfn="HN", formulas={"g0": text}))
     except sw.InputError as error:
         assert "v0" not in str(error)
     else:

@@ -7,7 +7,8 @@ from scipy.special import expit, logit
 
 import secr_widgets as sw
 from secr_widgets.inference.likelihood.total import Likelihood
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
 
 TRUTH = sw.Detection("HN", g0=0.35, sigma=28)
 GRID = sw.grid(5, 5, 30, "proximity")
@@ -15,7 +16,7 @@ MASK = sw.make_mask(GRID, 120, spacing=14)
 
 
 def likelihood_of(survey, model, classes=None, detectfn="HN", mask=MASK):
-    built = Model.build(survey, [mask], detectfn, model, False, "poisson", classes)
+    built = build_model(survey, [mask], Specification(detectfn=detectfn, formulas=model, class_column=classes))
     return Likelihood(built), built
 
 

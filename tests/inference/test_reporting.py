@@ -179,7 +179,9 @@ def test_realised_abundance_covers_the_number_really_there(options):
 def test_a_simulated_survey_has_the_models_own_score_of_zero(case, changes):
     """At the values that made the data, the gradient of the log-likelihood has a mean of zero."""
     from secr_widgets.inference.likelihood.total import Likelihood
-    from secr_widgets.inference.model.coefficients import Model
+    from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
+from secr_widgets.inference.results.fitted import fitted_model
 
     survey = case.read() if case else tangled("polygonX", density=60)[1]
     options = (
@@ -190,16 +192,7 @@ def test_a_simulated_survey_has_the_models_own_score_of_zero(case, changes):
     found, rng, scores = sw.fit(survey, warn=False, **options), np.random.default_rng(1), []
     for _ in range(40):
         again = found.simulate(rng)
-        given = [options.get(key) for key in ("classes", "groups", "fixed", "trials")]
-        model = Model.build(
-            again,
-            found.masks,
-            options["detectfn"],
-            options.get("model"),
-            "conditional" in options,
-            "poisson",
-            *given,
-        )
+        model = build_model(again, found.masks, fitted_model(found).model)
         back = np.linalg.inv(model.reporting_matrix())
         scores.append(
             Likelihood(model)(back @ found.coefficients.estimate.to_numpy()).gradient @ back

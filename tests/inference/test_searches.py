@@ -6,7 +6,8 @@ import shapely
 
 import secr_widgets as sw
 from secr_widgets.inference.likelihood.total import Likelihood
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import to_links
 
 TRUTH = sw.Detection("HHN", lambda0=0.8, sigma=25)
@@ -46,7 +47,7 @@ def test_each_function_has_its_gradient_and_is_recovered(kind, detectfn):
     truth = sw.Detection(detectfn, lambda0=1.5, sigma=18, **EXTRA.get(detectfn, {}))
     mask = sw.make_mask(layout(kind), 100, spacing=13)
     survey = sw.simulate_survey(layout(kind), truth, 4, density=12, mask=mask, seed=1)
-    likelihood = Likelihood(Model.build(survey, [mask], detectfn, None, False, "poisson"))
+    likelihood = Likelihood(build_model(survey, [mask], Specification(detectfn=detectfn)))
     beta = np.array([2.5, *to_links(truth)])
     numeric = [
         (likelihood(beta + h).value - likelihood(beta - h).value) / 2e-4

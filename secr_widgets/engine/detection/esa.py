@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import FloatArray, blocks, distances
 from secr_widgets.engine.common.validation import instance, integer, points
 from secr_widgets.engine.data.detectors import Detectors
@@ -15,7 +16,7 @@ from secr_widgets.engine.detection.overlap import Overlap
 def hazards(detectors: Detectors, detection: Detection, centres: FloatArray) -> FloatArray:
     """h, as (detectors, centres): the hazard for one unit of effort."""
     if not detectors.searched:
-        return detection.hazard(distances(detectors.xy, centres))
+        return detection.hazard(centre_distances(detectors, centres))
     lambda0, *scales = detection.parameters.values()
     finite_total(detection.detectfn, detectors.planar, *scales)
     edges, h = detectors.edges, np.empty((len(detectors), len(centres)))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import (
     HA_PER_KM2,
     FloatArray,
@@ -140,7 +141,7 @@ class LiveSurvey:
         if self.occasion + occasions > MAX_OCCASIONS:
             raise InputError(f"A run holds at most {MAX_OCCASIONS:,} occasions: reset it.")
         detection, detectors = self.detection, self.detectors
-        apart = distances(detectors.xy, self.centres)
+        apart = centre_distances(detectors, self.centres)
         at_cells = hazards(detectors, detection, self.mask.xy).sum(axis=0)
         for _ in range(occasions):
             if detection != next(reversed(self._regimes.values()), None):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import FloatArray, IntArray, Seed, distances
 from secr_widgets.engine.common.limits import MAX_OCCASIONS
 from secr_widgets.engine.common.validation import (
@@ -89,7 +90,7 @@ def _session(
 ) -> Session:
     """Survey animals with these centres, each with its own traits if there is any variation."""
     traits = None if variation == ALIKE else variation.draw(len(centres), rng)
-    distance = distances(detectors.xy, centres)
+    distance = centre_distances(detectors, centres)
 
     def hazard(_: IntArray, history: History) -> FloatArray:
         if traits is None:

@@ -6,6 +6,7 @@ has a centre and a switch, `real`, which is on with chance `psi`. N is the numbe
 
 import numpy as np
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import FloatArray, distances
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
@@ -46,7 +47,7 @@ class Chain:
     def log_chance(self, centres: FloatArray, detection: Detection) -> FloatArray:
         """The log chance of each history, were its animal real. The first n rows were detected."""
         data, n = self.session, self.n
-        h = detection.hazard(distances(centres, data.detectors.xy))  # (animals, detectors)
+        h = detection.hazard(centre_distances(data.detectors, centres).T)  # (animals, detectors)
         log_p = -np.einsum("ik,k->i", h, self.effort.sum(axis=1))  # the chance of all misses
         log_p[:n] = -np.einsum("ik,ik->i", h[:n], self.exposure)  # removal ends the exposure
         here = self.effort[data.detector, data.occasion] * h[data.animal, data.detector]

@@ -1,4 +1,4 @@
-"""The likelihood of one session with flat density, taken apart into its factors."""
+"""The likelihood of one session with flat density, split into factors for lesson 05."""
 
 import numpy as np
 import scipy
@@ -9,19 +9,21 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Likelihood
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
 from secr_widgets.inference.model.links import to_links
+from secr_widgets.inference.model.specification import Specification
 
 
 class Factors:
     """Each animal's factor in the likelihood of a `survey` by proximity detectors, on `mask`."""
 
     def __init__(self, survey: Survey, mask: Mask, detectfn: str = "HN") -> None:
-        (stratum,) = Likelihood(Model.build(survey, [mask], detectfn)).strata
+        model = build_model(survey, [mask], Specification(detectfn=detectfn))
+        (stratum,) = Likelihood(model).strata
         self._integrator, self._cell_area = stratum.integrator, mask.cell_area
 
     def by_cell(self, detection: Detection) -> tuple[FloatArray, FloatArray]:
-        """P_i(x), as (animals, cells); and p(x), with one value for each cell."""
+        """Return Pr(ω_i | x) as (animals, cells), and p(x) with one value for each cell."""
         log_weighted, (p,) = self._integrator.by_cell(np.append(0, to_links(detection)))
         return np.exp(log_weighted) / self._cell_area, p
 

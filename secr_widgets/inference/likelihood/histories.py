@@ -1,12 +1,29 @@
-"""The chance of each animal's capture history, if its centre were in each cell.
+"""The probability of every capture history, for a centre in every cell, as one matrix product.
 
-Up to a constant, its log is the sum over the animal's detections of `log h + log(expm1(x) / x)`,
-minus Λ, the total hazard to which it was exposed. The *load* x is the detector's own `u h` at a
-proximity detector, the occasion's total H at a trap, and zero at a count detector. In a search, the
-intensity at the cue takes the place of h, and an exclusive one has the load of a trap.
+On the log scale, and without constants, equations 4 to 8 all have the same form:
+
+    log Pr(ω_i | x) = Σ over the detections of i [log h(x) + log(expm1(q) / q)] - Λ_i(x)
+
+Λ_i is the cumulative hazard to which animal i was exposed. q is u h at a proximity detector, and
+H, the hazard of all the traps on that occasion, at a trap. A count detector has no such correction.
+In a search, the intensity at the cue takes the place of h.
+
+Animals differ only in how many times each term counts. So each term is computed once, as a row of
+`terms`, and the counts are a row of `weights`. For example, take two count detectors, three cells
+and five occasions. The first animal was detected twice at the first detector. The second was
+detected once at the first detector, and three times at the second:
+
+>>> h = np.array([[0.4, 0.2, 0.1], [0.1, 0.2, 0.4]])  # (detectors, cells)
+>>> terms = np.vstack([np.log(h), 5 * h.sum(axis=0)])  # log h_1, log h_2 and Λ
+>>> weights = np.array([[2, 0, -1], [1, 3, -1]])  # (animals, terms)
+>>> (weights @ terms).round(2)  # (animals, cells)
+array([[ -4.33,  -5.22,  -7.11],
+       [-10.32,  -8.44,  -7.55]])
+
+The first number is 2 log 0.4 - 5 (0.4 + 0.1). Covariates, responses and removals add rows to
+`terms`, as `model/exposure.py` explains, but the product stays the same.
 """
 
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -16,133 +33,86 @@ from secr_widgets.engine.common.arrays import FloatArray, added_up
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.inference.likelihood.hazards import Hazards
 from secr_widgets.inference.model.exposure import MAX_ENTRIES, SIMPLER
-from secr_widgets.inference.model.links import inverse_logit
 from secr_widgets.inference.model.matrices import DesignMatrices
 
 
 class Histories:
-    """A stratum's encounters, arranged for matrix products."""
+    """The parts of a stratum's matrix product that do not depend on the coefficients."""
 
     def __init__(self, matrices: DesignMatrices) -> None:
-        self.matrices, self.cases = matrices, matrices.exposure
-        cases, (self.example, self.curve) = self.cases, matrices.curves
-        total, case, _ = cases.entries
-        self.kinds, self.shape = int(cases.kind.max()) + 1, (cases.totals, len(self.example))
-        within_limit(
-            "pairs of history and hazard", self.shape[0] * self.shape[1], MAX_ENTRIES, SIMPLER
-        )
-        self.entry = total * len(self.example) + self.curve[case]
-        self.detector = cases.slots.detector[cases.slot[self.example]]
-        self.place = self.curve[cases.place_case]
-        self.backwards = scipy.sparse.csr_array(cases.weights.T)
+        self.matrices, self.exposure = matrices, matrices.exposure
+        self.example, self.curve = matrices.curves
+        combinations, effort = self.exposure.combinations, self.exposure.effort
+        self.curve_detector = combinations.detector[self.example]
+        self.term_curve = self.curve[self.exposure.term_combination]
+        self.types, self.terms = int(combinations.animal_type.max()) + 1, len(self.term_curve)
+        # The matrix of effort is (cumulative hazards, curves).
+        self.shape = self.exposure.weights.shape[1] - self.terms, len(self.example)
+        size = self.shape[0] * self.shape[1]
+        within_limit("pairs of history and hazard", size, MAX_ENTRIES, SIMPLER)
+        self.effort_position = effort.row * self.shape[1] + self.curve[effort.combination]
+        self.weights_transposed = scipy.sparse.csr_array(self.exposure.weights.T)
 
 
-class Block(NamedTuple):
-    """What `Pass.forward` worked out for a block of cells, and `Pass.back` needs again."""
+class Saved(NamedTuple):
+    """Results of the forward sweep over one block of cells, which the gradient needs again."""
 
     hazards: Hazards
-    missed: FloatArray
-    """(kinds, cells): 1 - p(x)."""
-    by_load: FloatArray
-    by_place: FloatArray | None
+    p: FloatArray
+    """(animal types, cells): p(x)."""
+    trap_slope: FloatArray
+    """The derivative of log(expm1(H) / H) with respect to H."""
+    binary_slope: FloatArray | None
+    """The derivative of a binary detection's term with respect to log h."""
 
 
-class Pass:
-    """One component at one set of values: `forward` through each block of cells, then `back`."""
+class ForwardSweep:
+    """The probabilities of the histories in one mixture component, at one set of coefficients.
+
+    `values` has each distinct detection parameter on its link scale.
+    """
 
     def __init__(self, histories: Histories, values: FloatArray) -> None:
-        self.histories, cases = histories, histories.cases
-        links = values[histories.matrices.index]  # (parameters, cases)
-        self.links, self._intercept = links[:, histories.example], links[0]
-        self._log_lambda0 = links[0] * histories.matrices.scalable
-        self._lambda0 = np.exp(self._log_lambda0)
-        _, case, amount = cases.entries
-        self._amount = amount * self._lambda0[case]
-        totals, curves = histories.shape
-        self.effort = added_up(histories.entry, self._amount, totals * curves).reshape(
-            totals, curves
-        )
-        self._backwards = copy(histories.backwards)
-        self._by_place = np.zeros((len(links), len(histories.place)))
-        self._by_effort = np.zeros((len(links), totals + histories.kinds, curves))
+        self.histories, effort = histories, histories.exposure.effort
+        self.links = values[histories.matrices.index]  # (parameters, combinations)
+        self.curve_links = self.links[:, histories.example]
+        # λ0 multiplies the effort rather than the hazard, so it never needs a curve of its own.
+        self.log_lambda0 = self.links[0] * histories.matrices.has_lambda0
+        self.lambda0 = np.exp(self.log_lambda0)
+        self.amount = effort.amount * self.lambda0[effort.combination]
+        rows, curves = histories.shape
+        self.effort = added_up(histories.effort_position, self.amount, rows * curves)
+        self.effort = self.effort.reshape(rows, curves)
 
-    def forward(
-        self, hazards: Hazards, log_weight: FloatArray
-    ) -> tuple[FloatArray, FloatArray, Block]:
-        """log a D(x) P_i(x) as (animals, cells), and p(x) as (kinds, cells)."""
-        histories, cases = self.histories, self.histories.cases
-        places = len(histories.place)
-        terms = np.empty((places + cases.totals, hazards.h.shape[1]))
-        np.add(hazards.log_h, self._log_lambda0[cases.place_case, None], out=terms[:places])
-        totals = np.matmul(self.effort, hazards.h, out=terms[places:])
-        by_place = None
-        if cases.place_effort is not None:
-            load = hazards.h[histories.place]
-            load *= (cases.place_effort * self._lambda0[cases.place_case])[:, None]
-            excess, by_place = _log_excess(load)
-            terms[:places] += excess
-        by_load = load = totals[cases.first_load :]
-        if len(load):
-            excess, ratio = _log_excess(load)
-            by_load = (ratio - 1) / load
-            load[:] = excess
-        p = -np.expm1(-totals[: histories.kinds])
-        totals[: histories.kinds] -= log_weight  # Every animal subtracts one of these rows.
-        return cases.weights @ terms, p, Block(hazards, 1 - p, by_load, by_place)
+    def __call__(self, hazards: Hazards, log_weight: FloatArray) -> tuple[FloatArray, Saved]:
+        """Return log[a D(x) Pr(ω_i | x)] as (animals, cells). `log_weight` is log a D(x)."""
+        histories, exposure = self.histories, self.histories.exposure
+        terms = np.empty((exposure.weights.shape[1], hazards.h.shape[1]))
+        log_h, cumulative = terms[: histories.terms], terms[histories.terms :]  # views of `terms`
+        np.add(hazards.log_h, self.log_lambda0[exposure.term_combination, None], out=log_h)
+        np.matmul(self.effort, hazards.h, out=cumulative)
 
-    def back(self, block: Block, chance: FloatArray, scale: FloatArray, weight: FloatArray) -> None:
-        """Add a block's share of the gradients.
+        binary_slope = None
+        if exposure.term_effort is not None:
+            uh = hazards.h[histories.term_curve]
+            uh *= (exposure.term_effort * self.lambda0[exposure.term_combination])[:, None]
+            correction, binary_slope = _correction(uh)
+            log_h += correction
+        trap_slope = H = cumulative[exposure.first_trap_row :]
+        if len(H):
+            correction, ratio = _correction(H)
+            trap_slope = (ratio - 1) / H
+            H[:] = correction
 
-        `chance` times `scale` is each animal's posterior for each cell and this component. `weight`
-        is each cell's a D(x).
-        """
-        histories, hazards = self.histories, block.hazards
-        places, cases = len(histories.place), histories.cases
-        self._backwards.data = histories.backwards.data * scale[histories.backwards.indices]
-        pull = self._backwards @ chance  # on each of the terms
-        pull[places + cases.first_load :] *= block.by_load
-        on_places, on_totals = pull[:places], np.vstack([pull[places:], weight * block.missed])
-        for factor in (block.by_place, hazards.chain):
-            if factor is not None:
-                on_places *= factor
-        self._by_place[0] += on_places.sum(axis=1)
-        for by_place, slope in zip(self._by_place[1:], hazards.log_slopes, strict=True):
-            by_place += np.vecdot(on_places, slope)
-        for by_effort, slope in zip(self._by_effort, hazards.slopes, strict=True):
-            by_effort += on_totals @ slope.T
-
-    def gradients(self, rows: int) -> tuple[FloatArray, FloatArray]:
-        """With respect to the values: those of the animals' log chances, summed; and those of each
-        kind's Σ a D(x) p(x), as (kinds, rows).
-        """
-        histories, cases, index = (
-            self.histories,
-            self.histories.cases,
-            self.histories.matrices.index,
-        )
-        size, case = len(cases.slot), cases.entries[1]
-        by_entry = self._by_effort.reshape(len(index), -1)[:, histories.entry] * self._amount
-        of_histories = np.array(
-            [
-                added_up(case, entries, size) + added_up(cases.place_case, places, size)
-                for entries, places in zip(by_entry, self._by_place, strict=True)
-            ]
-        )
-        of_sampled = self._by_effort[:, cases.totals + cases.kind, histories.curve]
-        of_sampled *= cases.naive * self._lambda0
-        if not histories.matrices.scalable:  # From the log of g0 to its logit.
-            rest = inverse_logit(-self._intercept)
-            of_histories[0] *= rest
-            of_sampled[0] *= rest
-        by_kind = added_up(
-            (index + rows * cases.kind).ravel(), of_sampled.ravel(), rows * histories.kinds
-        )
-        return added_up(index.ravel(), of_histories.ravel(), rows), by_kind.reshape(-1, rows)
+        naive = cumulative[: histories.types]  # Λ of an animal that is never detected
+        p = -np.expm1(-naive)
+        naive -= log_weight  # Each animal subtracts one of these rows, and so gains log a D(x).
+        return exposure.weights @ terms, Saved(hazards, p, trap_slope, binary_slope)
 
 
-def _log_excess(load: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """log(expm1(x) / x), and x / (1 - exp(-x)), which is 1 more than its derivative in log x."""
-    np.maximum(load, 1e-100, out=load)
-    against = -load
-    ratio = np.divide(against, np.expm1(against), out=against)
-    return load - np.log(ratio), ratio
+def _correction(q: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return log(expm1(q) / q), and also q / (1 - exp(-q)), which its derivative needs."""
+    np.maximum(q, 1e-100, out=q)
+    minus_q = -q
+    ratio = np.divide(minus_q, np.expm1(minus_q), out=minus_q)
+    return q - np.log(ratio), ratio

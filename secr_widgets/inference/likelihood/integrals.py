@@ -1,7 +1,11 @@
-"""Summing over the mask, and over the components: any animal could be anywhere, and of any."""
+"""Integrating out what is unknown about each animal: its centre x, and its mixture component c.
 
-from collections.abc import Iterator
+The integral over x is a sum over the mask. Its cells are taken in blocks that fit the processor's
+cache. Density is relative to the stratum's baseline throughout; `total.py` multiplies that in.
+"""
+
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,168 +14,163 @@ from secr_widgets.engine.common.arrays import FloatArray, blocks
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
 from secr_widgets.engine.data.mask import Mask, columns_and_rows
 from secr_widgets.engine.data.session import Session
+from secr_widgets.inference.likelihood.gradient import ReverseSweep
 from secr_widgets.inference.likelihood.hazards import hazards_in
-from secr_widgets.inference.likelihood.histories import Block, Histories, Pass
+from secr_widgets.inference.likelihood.histories import ForwardSweep, Histories, Saved
 from secr_widgets.inference.likelihood.log_shapes import FLOOR
+from secr_widgets.inference.model.matrices import Linear
 
 KEPT = 1_000_000
-"""Blocks are kept for the way back until they have this many pairs; the rest are made again."""
+"""Blocks are saved for the gradient until they hold this many numbers. The rest are recomputed."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Places for a centre: `xy`, `area` in hectares, and (cells, columns) density `predictors`."""
+    """The points over which a centre is integrated, each with an `area` in hectares.
+
+    log D, less its mean over the mask, is `predictors @ slopes @ beta`. `predictors` has the
+    columns of the design matrix that vary between cells, and `slopes` picks their coefficients.
+    """
 
     xy: FloatArray
     area: FloatArray
     predictors: FloatArray
+    slopes: FloatArray
 
     @classmethod
-    def of(cls, mask: Mask, predictors: FloatArray, merge: int = 1) -> "Cells":
-        """The cells of `mask`, merged in squares of `merge` by `merge` for a quick climb."""
+    def of(cls, mask: Mask, density: Linear, merge: int = 1) -> "Cells":
+        """Take the cells of a mask. Early in a fit, squares of `merge` × `merge` are made one."""
+        varying = np.ptp(density.matrix, axis=0) > 0
+        columns = density.matrix[:, varying] - density.matrix.mean(axis=0)[varying]
+        predictors = np.broadcast_to(columns, (len(mask), columns.shape[1]))
+        slopes = np.eye(len(varying))[varying]
         if merge == 1:
-            return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors)
+            return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors, slopes)
         (x, y), (column, row) = mask.xy.T, (steps // merge for steps in columns_and_rows(mask))
         square = pd.factorize(column + row * (column.max() + 1))[0]
         count = np.bincount(square)
         means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])
-        return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:])
+        return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:], slopes)
+
+    def log_weight(self, beta: FloatArray) -> FloatArray:
+        """Return log a D(x) for each cell."""
+        return np.log(self.area) + self.predictors @ (self.slopes @ beta)
 
 
-@dataclass(frozen=True)
-class Integrals:
-    """Sums over cells, each weighted by its area and by its density relative to the baseline."""
+class Integrals(NamedTuple):
+    """The numerators and the denominator of equation 12, with their gradients in β."""
 
     log_histories: float
-    """Σ_i log Σ a D(x) P_i(x)."""
+    """Σ_i log Σ_x a D(x) Pr(ω_i | x)."""
     gradient: FloatArray
     esa: FloatArray
-    """(kinds,): Σ a D(x) p(x), which is the effective sampling area when density is flat."""
+    """(animal types,): Σ_x a D(x) p(x). It is the effective sampling area if density is flat."""
     esa_gradient: FloatArray
 
 
+class Values(NamedTuple):
+    """The integrals before they are differentiated."""
+
+    log_integrals: FloatArray
+    """(animals,): log Σ_x a D(x) Pr(ω_i | x)."""
+    detected: FloatArray
+    """(components, animal types, cells): a D(x) p(x)."""
+    posterior: FloatArray
+    """(components,): the sum over animals of the posterior probability of being in each."""
+    scale: FloatArray
+    """(components, blocks, animals): what turns the result of `_relative` into a posterior."""
+    sweeps: list[ForwardSweep]
+    kept: dict[tuple[int, int], tuple[FloatArray, Saved]]
+
+
 class Integrator:
-    """One stratum on one set of cells. `slopes` gives their predictors' coefficients from all."""
+    """The integrals of one stratum over one set of cells. Call it with the coefficients."""
 
-    def __init__(
-        self,
-        session: Session,
-        detectfn: str,
-        histories: Histories,
-        cells: Cells,
-        slopes: FloatArray,
-    ) -> None:
-        self.histories, self.matrices, self.cells, self.slopes = (
-            histories,
-            histories.matrices,
-            cells,
-            slopes,
-        )
-        plain = max(
-            len(session.detectors.vertices),
-            session.n_animals,
-            len(histories.place) * session.detectors.searched,
-        )
-        within_limit(
-            "pairs of cell and detector or animal",
-            plain * len(cells.xy),
-            MAX_PAIRS,
-            "Widen the spacing.",
-        )
-        self._rows = max(plain, *histories.shape, len(histories.place))
-        self._blocks = [
-            (
-                block,
-                hazards_in(session, detectfn, cells.xy[block], histories.detector, histories.place),
-            )
-            for block in blocks(len(cells.xy), self._rows)
-        ]
-        self._log_area, matrices = np.log(cells.area), self.matrices
-        # An animal of known class has no chance of belonging to the other one.
-        self._ruled_out = np.where(matrices.known == 1 - matrices.second[:, None], -np.inf, 0)
+    def __init__(self, session: Session, detectfn: str, histories: Histories, cells: Cells) -> None:
+        self.histories, self.matrices, self.cells = histories, histories.matrices, cells
+        self._n, cues = session.n_animals, histories.terms * session.detectors.searched
+        rows = max(len(session.detectors.vertices), self._n, cues)
+        what = "pairs of cell and detector or animal"
+        within_limit(what, rows * len(cells.xy), MAX_PAIRS, "Widen the spacing.")
+        self._rows = max(rows, *histories.shape, histories.terms)
+        self._blocks = blocks(len(cells.xy), self._rows)
+        curves = histories.curve_detector, histories.term_curve
+        self._hazards = [hazards_in(session, detectfn, cells.xy[b], *curves) for b in self._blocks]
 
-    def by_cell(self, beta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """log D(x) P_i(x) up to a constant, as (animals, cells); and p(x), as (kinds, cells)."""
-        log_shares, log_weight = self.matrices.log_shares(beta)[0], self._log_weight(beta)
-        log_chance = np.full((len(self.matrices.known), len(self.cells.xy)), -np.inf)
-        p = np.zeros((self.histories.kinds, len(self.cells.xy)))
-        for at, values in enumerate(self.matrices.detection(beta)):
-            prior = (log_shares[at] + self._ruled_out[at])[:, None]
-            for block, log_p, detected, _ in self._forward(
-                Pass(self.histories, values), log_weight
-            ):
-                log_chance[:, block] = np.logaddexp(log_chance[:, block], log_p + prior)
-                p[:, block] += np.exp(log_shares[at]) * detected
-        return log_chance, p
-
-    def by_animal(self, beta: FloatArray) -> FloatArray:
-        """log Σ a D(x) P_i(x) for each animal, up to a constant."""
-        log_shares, log_weight = self.matrices.log_shares(beta)[0], self._log_weight(beta)
-        terms = []
-        for at, values in enumerate(self.matrices.detection(beta)):
-            for _, log_p, _, _ in self._forward(Pass(self.histories, values), log_weight):
-                peak, chance = _scaled(log_p)
-                terms.append(log_shares[at] + self._ruled_out[at] + peak + np.log(chance.sum(1)))
-        return np.asarray(np.logaddexp.reduce(terms))
-
-    def __call__(self, beta: FloatArray) -> Integrals:
-        matrices, predictors = self.matrices, self.cells.predictors
-        log_weight = self._log_weight(beta)
-        weight, (log_shares, share_gradient) = np.exp(log_weight), matrices.log_shares(beta)
-        passes = [Pass(self.histories, values) for values in matrices.detection(beta)]
-
-        # Each animal's terms are scaled by their largest in the block, so that none underflows.
-        peaks, sums = np.empty((2, len(passes), len(self._blocks), len(matrices.known)))
-        detected = np.empty((len(passes), self.histories.kinds, len(weight)))  # a D(x) p(x)
-        kept: dict[tuple[int, int], tuple[FloatArray, Block]] = {}
-        room = KEPT
-        for at, one in enumerate(passes):
-            for part, (block, log_p, p, worked) in enumerate(self._forward(one, log_weight)):
-                peaks[at, part], chance = _scaled(log_p)
-                sums[at, part], detected[at, :, block] = chance.sum(axis=1), p * weight[block]
-                if (room := room - self._rows * chance.shape[1]) > 0:
-                    kept[at, part] = chance, worked
-        peaks += (log_shares[:, None] + self._ruled_out)[:, None]
+    def values(self, beta: FloatArray) -> Values:
+        """Sum each animal's probability over the cells and the mixture components."""
+        mixture, log_weight = self.matrices.mixture, self.cells.log_weight(beta)
+        sweeps = [ForwardSweep(self.histories, values) for values in self.matrices.detection(beta)]
+        # This is logsumexp in two stages: within each block, and then over blocks and components.
+        peaks, sums = np.empty((2, len(sweeps), len(self._blocks), self._n))
+        p = np.empty((len(sweeps), self.histories.types, len(log_weight)))
+        kept, room = {}, KEPT
+        for c, sweep in enumerate(sweeps):
+            for b, block in enumerate(self._blocks):
+                log_joint, saved = self._forward(sweep, b, log_weight)
+                peaks[c, b], relative = _relative(log_joint)
+                sums[c, b], p[c, :, block] = relative.sum(axis=1), saved.p
+                if (room := room - self._rows * relative.shape[1]) > 0:
+                    kept[c, b] = relative, saved
+        peaks += (mixture.log_proportions(beta)[0][:, None] + mixture.log_possible)[:, None]
         highest = peaks.max(axis=(0, 1))
         scale = np.exp(np.maximum(peaks - highest, FLOOR))
         total = (scale * sums).sum(axis=(0, 1))
         scale /= total
+        posterior = (scale * sums).sum(axis=(1, 2))
+        p *= np.exp(log_weight)
+        return Values(highest + np.log(total), p, posterior, scale, sweeps, kept)
 
-        gradient = (scale * sums).sum(axis=(1, 2)) @ share_gradient
-        shares, sampled = np.exp(log_shares), detected.sum(axis=2)  # (components, kinds)
-        esa_gradient = (shares * sampled.T) @ share_gradient
-        if len(self.slopes):
-            esa_gradient += np.tensordot(shares, detected @ predictors, 1) @ self.slopes
-        for at, (one, matrix) in enumerate(zip(passes, matrices.detection.matrix, strict=True)):
-            for part, (block, hazards) in enumerate(self._blocks):
-                if (at, part) in kept:
-                    chance, worked = kept.pop((at, part))
+    def __call__(self, beta: FloatArray) -> Integrals:
+        """Compute the `values`, and then their gradients."""
+        found, cells, log_weight = self.values(beta), self.cells, self.cells.log_weight(beta)
+        log_pi, log_pi_gradient = self.matrices.mixture.log_proportions(beta)
+        pi, weight, esa = np.exp(log_pi), np.exp(log_weight), found.detected.sum(axis=2)
+
+        # The coefficients act through the mixing proportions, through density, and through h.
+        gradient, esa_gradient = found.posterior @ log_pi_gradient, (pi * esa.T) @ log_pi_gradient
+        if has_slopes := len(cells.slopes):
+            esa_gradient += np.tensordot(pi, found.detected @ cells.predictors, 1) @ cells.slopes
+        for c, matrix in enumerate(self.matrices.detection.matrix):
+            reverse = ReverseSweep(found.sweeps[c])
+            for b, block in enumerate(self._blocks):
+                if (c, b) in found.kept:
+                    relative, saved = found.kept.pop((c, b))
                 else:
-                    log_p, _, worked = one.forward(hazards(one.links), log_weight[block])
-                    chance = _scaled(log_p)[1]
-                one.back(worked, chance, scale[at, part], weight[block])
-                if len(self.slopes):
-                    gradient += scale[at, part] @ chance @ predictors[block] @ self.slopes
-            of_histories, of_sampled = one.gradients(len(matrix))
+                    log_joint, saved = self._forward(found.sweeps[c], b, log_weight)
+                    relative = _relative(log_joint)[1]
+                reverse.add(saved, relative, found.scale[c, b], weight[block])
+                if has_slopes:
+                    centres = found.scale[c, b] @ relative  # the expected centres in each cell
+                    gradient += centres @ cells.predictors[block] @ cells.slopes
+            of_histories, of_esa = reverse.totals(len(matrix))
             gradient += of_histories @ matrix
-            esa_gradient += shares[at] * of_sampled @ matrix
-        return Integrals((highest + np.log(total)).sum(), gradient, shares @ sampled, esa_gradient)
+            esa_gradient += pi[c] * of_esa @ matrix
+        return Integrals(found.log_integrals.sum(), gradient, pi @ esa, esa_gradient)
 
-    def _log_weight(self, beta: FloatArray) -> FloatArray:
-        """log a D(x), with density relative to the baseline."""
-        if not len(self.slopes):
-            return self._log_area
-        return self._log_area + self.cells.predictors @ (self.slopes @ beta)
+    def by_cell(self, beta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return log[a D(x) Pr(ω_i | x)] as (animals, cells), and p(x) as (animal types, cells)."""
+        mixture, log_weight = self.matrices.mixture, self.cells.log_weight(beta)
+        log_pi = mixture.log_proportions(beta)[0]
+        total = np.full((self._n, len(log_weight)), -np.inf)
+        p = np.zeros((self.histories.types, len(log_weight)))
+        for c, values in enumerate(self.matrices.detection(beta)):
+            sweep, log_prior = ForwardSweep(self.histories, values), mixture.log_possible[c]
+            for b, block in enumerate(self._blocks):
+                log_joint, saved = self._forward(sweep, b, log_weight)
+                log_joint += (log_pi[c] + log_prior)[:, None]
+                total[:, block] = np.logaddexp(total[:, block], log_joint)
+                p[:, block] += np.exp(log_pi[c]) * saved.p
+        return total, p
 
     def _forward(
-        self, one: Pass, log_weight: FloatArray
-    ) -> Iterator[tuple[slice, FloatArray, FloatArray, Block]]:
-        for block, hazards in self._blocks:
-            yield block, *one.forward(hazards(one.links), log_weight[block])
+        self, sweep: ForwardSweep, b: int, log_weight: FloatArray
+    ) -> tuple[FloatArray, Saved]:
+        return sweep(self._hazards[b](sweep.curve_links), log_weight[self._blocks[b]])
 
 
-def _scaled(log_p: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each animal's largest log term, and its terms in proportion to that. It reuses `log_p`."""
-    peak = log_p.max(axis=1)
-    log_p -= peak[:, None]
-    return peak, np.exp(np.maximum(log_p, FLOOR, out=log_p), out=log_p)
+def _relative(log_joint: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return each row's largest log, and the row relative to that. The argument is overwritten."""
+    peak = log_joint.max(axis=1)
+    log_joint -= peak[:, None]
+    return peak, np.exp(np.maximum(log_joint, FLOOR, out=log_joint), out=log_joint)

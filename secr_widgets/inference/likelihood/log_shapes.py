@@ -1,4 +1,4 @@
-"""The shapes of the detection functions, with the derivatives that the optimiser needs."""
+"""The log of each detection function's shape k(d), with the derivatives that the gradient needs."""
 
 from typing import Any
 
@@ -10,7 +10,9 @@ from secr_widgets.engine.detection.functions import shape
 FLOOR = -200.0
 """Logs are raised to this before `exp`, whose underflow is many times slower and adds nothing."""
 STEP = 1e-5
+"""The step of the numerical derivatives of HCG."""
 TABLE = 1500
+"""HCG is slow to compute, so it is interpolated in a table with this many intervals."""
 
 
 def log_shape(detectfn: str, d: FloatArray, sigma: Any, extra: Any = 0) -> list[FloatArray]:
@@ -33,13 +35,13 @@ def log_shape(detectfn: str, d: FloatArray, sigma: Any, extra: Any = 0) -> list[
             log_power = np.clip(extra * np.log(np.maximum(d / sigma, 1e-300)), FLOOR, 50)
             power = np.exp(log_power)
             return [-power, extra * power, -power * log_power]
-        case "HR" | "HHR":
+        case "HR" | "HHR":  # k = 1 - exp(-power), where power = (d / σ)^-z
             log_power = np.minimum(-extra * np.log(np.maximum(d / sigma, 1e-300)), 5)
             power = np.exp(np.maximum(log_power, FLOOR))
             ratio = power / -np.expm1(-power)
-            share = ratio - power
-            return [log_power - np.log(ratio), extra * share, log_power * share]
-        case _:
+            by_log_power = ratio - power
+            return [log_power - np.log(ratio), extra * by_log_power, log_power * by_log_power]
+        case _:  # HCG
             found, scaled = np.empty((3, *d.shape)), d / sigma
             for z in np.unique(extra):
                 rows = np.broadcast_to(extra == z, (len(d), 1))[:, 0]
@@ -48,7 +50,7 @@ def log_shape(detectfn: str, d: FloatArray, sigma: Any, extra: Any = 0) -> list[
 
 
 def _log_gamma_tail(d: FloatArray, z: float) -> list[FloatArray]:
-    """HCG, with `d` in units of σ. It has no simple derivative, and is slow, so a table serves."""
+    """Compute `log_shape` for HCG, with `d` in units of σ."""
     if d.size > 2 * TABLE:
         farthest = max(d.max(), 1.0)
         position = np.sqrt(d / farthest) * TABLE  # The table is finest near zero.

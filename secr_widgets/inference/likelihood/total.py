@@ -1,4 +1,6 @@
-"""The log-likelihood of a model, and its gradient."""
+"""The log-likelihood of a model (equations 12 to 15), and its gradient."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -12,136 +14,117 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.histories import Histories
 from secr_widgets.inference.likelihood.integrals import Cells, Integrals, Integrator
+from secr_widgets.inference.model.building import build_model
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import to_links
 from secr_widgets.inference.model.matrices import Linear
+from secr_widgets.inference.model.specification import Specification
 
-REMEMBERED = 30
-NUDGE = 1e-6
-"""The step in a coefficient by which the animals' scores are measured."""
+CACHED = 30
+"""The number of recent sets of integrals that each stratum remembers."""
+STEP = 1e-6
+"""The change in a coefficient by which the animals' scores are measured."""
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The likelihood at one set of coefficients. Gradients are with respect to them all."""
+    """The log-likelihood at one vector of coefficients, with gradients in those coefficients."""
 
     value: float
     gradient: FloatArray
     esa: FloatArray
-    """Σ a p(x) for each kind of animal in each stratum, weighted by any relative density."""
+    """`Integrals.esa` for each animal type of each stratum in turn."""
     esa_gradient: FloatArray
 
 
 class StratumLikelihood:
-    """One stratum's share of the likelihood."""
+    """The log-likelihood of one stratum. Call it with the coefficients."""
 
-    def __init__(
-        self, model: Model, index: int, histories: Histories, cells: Cells, varying: FloatArray
-    ) -> None:
-        stratum, matrices = model.strata[index], histories.matrices
-        self.model, self.n = model, stratum.session.n_animals
-        self.integrator = Integrator(stratum.session, model.detectfn, histories, cells, varying)
+    def __init__(self, model: Model, index: int, histories: Histories, cells: Cells) -> None:
+        session, matrices = model.strata[index].session, histories.matrices
+        self.model, self.n = model, session.n_animals
+        self.integrator = Integrator(session, model.detectfn, histories, cells)
+        # The mean of log D over the mask. The integrals have density relative to this baseline.
         self.baseline = Linear(matrices.density.matrix.mean(axis=0), matrices.density.offset)
-        self._of_kind = np.bincount(matrices.kind, minlength=histories.kinds)
-        used = [
-            *matrices.detection.matrix,
-            varying,
-            *([matrices.mix.matrix] if matrices.mix else []),
-        ]
-        self._used, self._known = np.vstack(used).any(axis=0), dict[bytes, Integrals]()
-
-    def integrals(self, beta: FloatArray) -> Integrals:
-        """The sums over the mask.
-
-        They are remembered, so a change in baseline density, or in another session, costs nothing.
-        """
-        key = beta[self._used].tobytes()
-        self._known[key] = self._known.pop(key) if key in self._known else self.integrator(beta)
-        if len(self._known) > REMEMBERED:
-            del self._known[next(iter(self._known))]
-        return self._known[key]
+        self._animal_type = matrices.exposure.animal_type
+        self._n_by_type = np.bincount(self._animal_type, minlength=histories.types)
+        pmix = [matrices.mixture.log_odds.matrix] if matrices.mixture.log_odds else []
+        self._in_integrals = np.vstack([*matrices.detection.matrix, cells.slopes, *pmix]).any(0)
+        self._cache: dict[bytes, Integrals] = {}
 
     def __call__(self, beta: FloatArray) -> Evaluation:
-        sums = self.integrals(beta)
-        # Given that it was detected, each history has chance Σ D P_i / Σ D p.
-        log_sampled, slopes = np.log(sums.esa), sums.esa_gradient / sums.esa[:, None]
-        value = sums.log_histories - float(self._of_kind @ log_sampled)
-        gradient = sums.gradient - self._of_kind @ slopes
-        if not self.model.conditional:
-            term, term_gradient = self._count(self.n, beta, log_sampled[0], slopes[0])
+        sums = self._integrals(beta)
+        log_esa, log_esa_gradient = np.log(sums.esa), sums.esa_gradient / sums.esa[:, None]
+        # The conditional likelihood (equation 12). The baseline density cancels out of it.
+        value = sums.log_histories - float(self._n_by_type @ log_esa)
+        gradient = sums.gradient - self._n_by_type @ log_esa_gradient
+        if not self.model.conditional:  # equation 13
+            term, term_gradient = self._log_probability_of_n(self.n, beta)
             value, gradient = value + term, gradient + term_gradient
         return Evaluation(value, gradient, sums.esa, sums.esa_gradient)
 
     def scores(self, beta: FloatArray) -> FloatArray:
-        """What each animal adds to the gradient, as (animals, coefficients)."""
-        sums, by_animal = self.integrals(beta), self.integrator.by_animal
-        slopes, here = sums.esa_gradient / sums.esa[:, None], by_animal(beta)
-        scores = -slopes[self.integrator.matrices.kind]
-        for at in np.flatnonzero(self._used):
-            scores[:, at] += (by_animal(beta + NUDGE * (np.arange(len(beta)) == at)) - here) / NUDGE
+        """Return how much the gradient falls without each animal, as (animals, coefficients)."""
+        sums, here = self._integrals(beta), self.integrator.values(beta).log_integrals
+        scores = -(sums.esa_gradient / sums.esa[:, None])[self._animal_type]
+        for at in np.flatnonzero(self._in_integrals):
+            near = self.integrator.values(beta + STEP * (np.arange(len(beta)) == at))
+            scores[:, at] += (near.log_integrals - here) / STEP
         if not self.model.conditional:
-            sampled = np.log(sums.esa[0]), slopes[0]
-            scores += self._count(self.n, beta, *sampled)[1]
-            scores -= self._count(self.n - 1, beta, *sampled)[1]
+            scores += self._log_probability_of_n(self.n, beta)[1]
+            scores -= self._log_probability_of_n(self.n - 1, beta)[1]
         return scores
 
-    def _count(
-        self, n: int, beta: FloatArray, log_sampled: float, slope: FloatArray
-    ) -> tuple[float, FloatArray]:
-        """The log chance of detecting n animals, when E(n) = D Σ a p(x); and its gradient."""
-        log_expected = float(self.baseline(beta) + log_sampled)
-        derivatives = self.baseline.matrix + slope
-        if self.model.distribution == "binomial":
-            return self._binomial(n, beta, log_expected, derivatives)
+    def _integrals(self, beta: FloatArray) -> Integrals:
+        """Compute the integrals, unless only the baseline density or another session changed."""
+        key = beta[self._in_integrals].tobytes()
+        self._cache[key] = self._cache.pop(key) if key in self._cache else self.integrator(beta)
+        if len(self._cache) > CACHED:
+            del self._cache[next(iter(self._cache))]
+        return self._cache[key]
+
+    def _log_probability_of_n(self, n: int, beta: FloatArray) -> tuple[float, FloatArray]:
+        """Return log Pr(n), without its constant 1 / n!, and the gradient of that."""
+        sums, cells, special = self._integrals(beta), self.integrator.cells, scipy.special
+        log_expected = float(self.baseline(beta) + np.log(sums.esa[0]))  # equation 11
+        log_expected_gradient = self.baseline.matrix + sums.esa_gradient[0] / sums.esa[0]
         expected = np.exp(log_expected)
-        return n * log_expected - expected, (n - expected) * derivatives
+        if self.model.distribution == "poisson":  # equation 14
+            return n * log_expected - expected, (n - expected) * log_expected_gradient
 
-    def _binomial(
-        self, n: int, beta: FloatArray, log_expected: float, derivatives: FloatArray
-    ) -> tuple[float, FloatArray]:
-        """n out of the N = Σ a D(x) animals on the mask, each detected with chance p = E(n) / N."""
-        cells, special = self.integrator.cells, scipy.special
-        slopes = self.integrator.slopes
-        animals = cells.area * np.exp(self.baseline(beta) + cells.predictors @ (slopes @ beta))
-        size = animals.sum()
-        size_gradient = self.baseline.matrix + (animals @ cells.predictors / size) @ slopes
-        p, missed = np.exp(log_expected) / size, size - n
-        if not (missed > -1 and p < 1):
-            return -np.inf, derivatives
-        value = special.gammaln(size + 1) - special.gammaln(missed + 1)
-        value += n * np.log(p) + missed * np.log1p(-p)
-        by_size = size * (special.digamma(size + 1) - special.digamma(missed + 1) + np.log1p(-p))
-        by_p = n - missed * p / (1 - p)
-        return value, by_size * size_gradient + by_p * (derivatives - size_gradient)
+        in_cells = np.exp(self.baseline(beta) + cells.log_weight(beta))  # equation 15
+        N = in_cells.sum()
+        p = expected / N
+        if not (n - 1 < N and p < 1):
+            return -np.inf, log_expected_gradient
+        value = special.gammaln(N + 1) - special.gammaln(N - n + 1)
+        value += n * np.log(p) + (N - n) * np.log1p(-p)
 
-
-def density_cells(mask: Mask, density: Linear, merge: int = 1) -> tuple[Cells, FloatArray]:
-    """Cells with the columns of log D that vary, centred; and a matrix that picks their slopes."""
-    varying = np.ptp(density.matrix, axis=0) > 0
-    columns = density.matrix[:, varying] - density.matrix.mean(axis=0)[varying]
-    predictors = np.broadcast_to(columns, (len(mask), columns.shape[1]))
-    return Cells.of(mask, predictors, merge), np.eye(len(varying))[varying]
+        log_N_gradient = self.baseline.matrix + (in_cells @ cells.predictors / N) @ cells.slopes
+        by_log_N = N * (special.digamma(N + 1) - special.digamma(N - n + 1) + np.log1p(-p))
+        by_log_p = n - (N - n) * p / (1 - p)
+        log_p_gradient = log_expected_gradient - log_N_gradient
+        return value, by_log_N * log_N_gradient + by_log_p * log_p_gradient
 
 
 class Likelihood:
-    """The sum over strata. Call it with a vector of the model's coefficients."""
+    """The sum of the log-likelihoods of the strata. Call it with the coefficients."""
 
-    def __init__(self, model: Model, merge: int = 1, like: "Likelihood | None" = None) -> None:
+    def __init__(self, model: Model, merge: int = 1, like: Likelihood | None = None) -> None:
         """Cells are merged as in `Cells.of`. `like` is of the same model, and saves some work."""
         self.histories: list[Histories] = (
             like.histories if like else list(map(Histories, model.matrices))
         )
         self.strata = []
-        made: dict[Linear, tuple[Cells, FloatArray]] = {}
+        cells: dict[Linear, Cells] = {}
         for index, (stratum, matrices) in enumerate(zip(model.strata, model.matrices, strict=True)):
-            if (density := matrices.density) not in made:
-                made[density] = density_cells(stratum.mask, density, merge)
-            self.strata.append(
-                StratumLikelihood(model, index, self.histories[index], *made[density])
-            )
+            if (density := matrices.density) not in cells:
+                cells[density] = Cells.of(stratum.mask, density, merge)
+            own = StratumLikelihood(model, index, self.histories[index], cells[density])
+            self.strata.append(own)
 
     def __call__(self, beta: FloatArray) -> Evaluation:
-        with np.errstate(all="ignore"):  # The optimiser may try absurd values, and is told so.
+        with np.errstate(all="ignore"):  # The optimiser may try values that give NaN, and retreats.
             parts = [stratum(beta) for stratum in self.strata]
             if len(parts) == 1:
                 return parts[0]
@@ -156,14 +139,49 @@ class Likelihood:
 def log_likelihood(
     survey: Survey, detection: Detection, mask: Mask, density: float | None = None
 ) -> float:
-    """The log-likelihood of a detection function and a flat `density`, in animals per hectare.
+    """Compute the log-likelihood of a detection function and a uniform density.
 
-    Without `density` it uses the best one for that detection function, n / ESA. Constants are left
-    out, so only differences mean anything.
+    A higher value means that these parameters explain the survey better. `fit` searches for the
+    parameters that give the highest value. For a model with covariates or other terms, use
+    `Fit.log_likelihood_at`.
+
+    Parameters
+    ----------
+    survey : Survey
+        The capture histories and the detectors.
+    detection : Detection
+        The detection function and the values of its parameters.
+    mask : Mask
+        The habitat mask, which has the places where an activity centre may be.
+    density : float, optional
+        The density in animals per hectare. By default it is n / ESA, which is the density with the
+        highest likelihood for this detection function.
+
+    Returns
+    -------
+    float
+        The natural logarithm of the full Poisson likelihood. Terms that do not depend on the
+        parameters are left out, so only differences for the same survey have a meaning.
+
+    References
+    ----------
+    Borchers and Efford (2008), Biometrics 64: 377–385.
+
+    Examples
+    --------
+    The σ that made this survey has a much higher likelihood than one twice as large.
+
+    >>> import secr_widgets as sw
+    >>> detectors, truth = sw.grid(7, 7, spacing=30), sw.Detection("HN", g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(detectors, truth, occasions=5, density=10, seed=1)
+    >>> mask = sw.make_mask(detectors, buffer=200)
+    >>> too_wide = sw.Detection("HN", g0=0.3, sigma=50)
+    >>> sw.log_likelihood(survey, truth, mask) - sw.log_likelihood(survey, too_wide, mask) > 100
+    True
     """
     masks = [instance("mask", mask, Mask)] * len(instance("survey", survey, Survey).sessions)
     detectfn = instance("detection", detection, Detection).detectfn
-    likelihood = Likelihood(Model.build(survey, masks, detectfn))
+    likelihood = Likelihood(build_model(survey, masks, Specification(detectfn=detectfn)))
     beta = np.append(0.0, to_links(detection))
     if density is None:
         beta[0] = np.log(max(survey.n_animals, 1e-300) / likelihood(beta).esa.sum())

@@ -1,4 +1,4 @@
-"""The values that a stratum gives to the variables of the detection parameters."""
+"""The design data: the values of the variables that appear in the formulae for detection."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -6,70 +6,67 @@ from typing import Any
 
 import numpy as np
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_rows
-from secr_widgets.inference.model.exposure import BIT, Exposure, Slots
+from secr_widgets.engine.common.arrays import FloatArray, distinct_rows
+from secr_widgets.inference.model.exposure import Combinations, Exposure, exposure_of
+from secr_widgets.inference.model.responses import BIT
 from secr_widgets.inference.model.strata import Stratum
-from secr_widgets.inference.model.variables import SWITCHES, Variable
+from secr_widgets.inference.model.variables import INDICATORS, Variable
 
 
 @dataclass(frozen=True, eq=False)
 class DesignData:
-    """`values` has an array for each variable, along its own axis; for an animal's, by kind.
-
-    `kind` is each animal's. Kind 0 is the survey's middling animal, which every stratum shares.
-    """
+    """The design data of one stratum, and its capture histories summarised to match."""
 
     variables: Collection[Variable]
     values: dict[str, FloatArray]
-    kind: IntArray
+    """Each variable along its own axis. An individual covariate has a value per animal type."""
     exposure: Exposure
 
-    def table(self, kind: IntArray, state: IntArray, slot: IntArray) -> dict[str, FloatArray]:
-        """The value of each variable but the class, in these cases."""
-        slots: Slots = self.exposure.slots
-        detector, occasion = slots.detector[slot], slots.occasion[slot]
-        where: dict[str, Any] = {
-            "session": 0 * slot,
-            "animal": kind,
-            "detector": detector,
-            "occasion": occasion,
-            "varying": (detector, occasion),
+    def table(self, combinations: Combinations) -> dict[str, FloatArray]:
+        """Return the value of every variable, except the class, in each of some combinations."""
+        position: dict[str, Any] = {
+            "session": 0 * combinations.detector,
+            "animal": combinations.animal_type,
+            "detector": combinations.detector,
+            "occasion": combinations.occasion,
+            "varying": (combinations.detector, combinations.occasion),
         }
-        read = {
-            v.name: self.values[v.name][where[v.axis]] for v in self.variables if v.axis in where
-        }
-        on = {
-            v.name: (state & BIT[v.name] > 0).astype(float)
-            for v in self.variables
+        return {
+            v.name: (combinations.state & BIT[v.name] > 0).astype(float)
             if v.axis == "response"
+            else self.values[v.name][position[v.axis]]
+            for v in self.variables
+            if v.axis != "class"
         }
-        return read | on
 
 
 def design_data_of(
     strata: Sequence[Stratum], variables: Collection[Variable], trials: int | str | None
 ) -> list[DesignData]:
-    """Those of each stratum."""
-    read = [{v.name: v.values(s) for v in variables if v.axis not in SWITCHES} for s in strata]
-    traits, timed, responses = (
+    """Return the design data of each stratum.
+
+    Animals that have the same individual covariates are of one *type*. In every stratum, type 0 is
+    the median animal of the whole survey, so that sessions can be compared for the same animal.
+    """
+    values = [{v.name: v.values(s) for v in variables if v.axis not in INDICATORS} for s in strata]
+    individual, timed, responses = (
         [variable.name for variable in variables if variable.axis in axes]
         for axes in (["animal"], ["occasion", "varying"], ["response"])
     )
-    kinds = [np.zeros(stratum.session.n_animals, dtype=np.intp) for stratum in strata]
-    if traits:
-        animals = [np.column_stack([values[name] for name in traits]) for values in read]
+    types = [np.zeros(stratum.session.n_animals, dtype=np.intp) for stratum in strata]
+    if individual:
+        animals = [np.column_stack([own[name] for name in individual]) for own in values]
         everyone = np.vstack(animals)
-        middling = everyone[np.lexsort(everyone.T)[len(everyone) // 2]]
-        for at, own in enumerate(animals):
-            examples, kind = distinct_rows(own := np.vstack([middling, own]))
-            kinds[at] = kind[1:]
-            read[at] |= dict(zip(traits, own[examples].T, strict=True))
+        median = everyone[np.lexsort(everyone.T)[len(everyone) // 2]]
+        for at, table in enumerate(animals):
+            first, animal_type = distinct_rows(table := np.vstack([median, table]))
+            types[at] = animal_type[1:]
+            values[at] |= dict(zip(individual, table[first].T, strict=True))
     return [
         DesignData(
             variables,
-            values,
-            kind,
-            Exposure.of(stratum.session, [values[name] for name in timed], responses, kind, trials),
+            own,
+            exposure_of(stratum.session, [own[name] for name in timed], responses, types, trials),
         )
-        for stratum, values, kind in zip(strata, read, kinds, strict=True)
+        for stratum, own, types in zip(strata, values, types, strict=True)
     ]

@@ -92,8 +92,8 @@ def checked_trials(survey: Survey, trials: object) -> int | str | None:
             raise InputError(
                 f"Animal {session.animals[animal[over[0]]]!r} has {counts[over[0]]} detections at "
                 f"{session.detectors.ids[detector[over[0]]]!r} on occasion "
-                f"{occasion[over[0]] + 1}, "
-                f"which is more than trials={checked!r} allows. Raise trials, or leave it out."
+                f"{occasion[over[0]] + 1}, which is more than trials={checked!r} allows. Raise "
+                "trials, or leave it out."
             )
     return checked
 
@@ -122,9 +122,9 @@ def require_detections(predictor: Predictor, table: Table, detections: IntArray)
             where = " and ".join(
                 f"{v.name} is {level!r}" for v, level in zip(variables, levels, strict=True)
             )
+            label = ":".join(factor.label for factor in term)
             merge = "Merge that level with another, or take" if variables[0].covariate else "Take"
             raise NotEstimable(
                 f"There are no detections where {where}, so {predictor.parameter} cannot be "
-                "estimated "
-                f'there. {merge} "{":".join(factor.label for factor in term)}" out of model.'
+                f'estimated there. {merge} "{label}" out of model.'
             )

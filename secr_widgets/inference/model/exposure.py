@@ -1,18 +1,24 @@
-"""How much of each circumstance every animal had.
+"""The sufficient statistics of the capture histories: detections, and the effort behind them.
 
-A *case* is one way in which an animal can meet a detector: a kind of animal, in one state of
-response, at one detector, with one set of covariates for the occasion. The null model has a case
-for each detector. However long the survey, the likelihood needs only a hazard for each case, and
-these sums of effort over them, which are called *totals*:
+The hazard h can depend on the animal, the detector and the occasion, but few of its values are
+distinct. A *combination* is an animal type, in one state of behavioural response, at one detector,
+with one set of covariates for the occasion. Within a combination h is the same. The null model has
+one combination for each detector.
 
-- for each kind of animal, its effort if it were never caught;
-- for each animal that responded or was removed, how its own effort differs from that;
-- at traps, for each capture, the effort of that occasion.
+Apart from the hazard at each detection, the likelihood needs only *cumulative hazards*, which are
+sums of effort × h over the combinations. They come in three groups, in this order:
+
+1. For each animal type, Λ over the whole survey for an animal that is never detected.
+2. For each animal that responded to capture or was removed, the change that this makes to its Λ.
+3. At traps, H on the occasion of each capture, which is the sum over all the competing traps.
+
+Animals or captures with equal sums share one. So the cost of the likelihood hardly depends on the
+number of occasions. `likelihood/histories.py` shows how these statistics are used.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -26,246 +32,204 @@ from secr_widgets.engine.common.arrays import (
 )
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.engine.data.session import Session
-from secr_widgets.inference.model.names import RESPONSES
+from secr_widgets.inference.model.responses import REMOVED, STATES, ResponseStates
 
-Sparse: TypeAlias = Any
-Entries: TypeAlias = tuple[IntArray, IntArray, FloatArray]
-"""A total, a case, and an amount of effort."""
-BIT = {name: 1 << place for place, name in enumerate(RESPONSES)}
-STATES, GONE = 16, -1
 MAX_ENTRIES = 20_000_000
 SIMPLER = "Use fewer terms that change with the occasion or the animal, or longer occasions."
 
 
 @dataclass(frozen=True)
-class Slots:
-    """The different pairs of a detector and its covariates on an occasion.
+class Combinations:
+    """Each array has an entry per combination. `occasion` is one that has its covariates."""
 
-    `index` is (detectors, occasions). Each slot has a `detector`, and an `occasion` as an example.
-    """
-
-    index: IntArray
+    animal_type: IntArray
+    state: IntArray
     detector: IntArray
     occasion: IntArray
 
-    @classmethod
-    def of(cls, session: Session, timed: Sequence[FloatArray]) -> "Slots":
-        """`timed` are covariates by occasion, or by detector and occasion."""
-        on = session.effort > 0
-        on[session.detector, session.occasion] = True
-        on[0, 0] |= not on.any()
-        detector, occasion = np.nonzero(on)
-        values = [np.broadcast_to(column, on.shape)[detector, occasion] for column in timed]
-        first, slot = distinct_values([detector, *values], len(detector))
-        index = np.zeros(on.shape, dtype=np.intp)
-        index[detector, occasion] = slot
-        return cls(index, detector[first], occasion[first])
-
-    def case(self, kind: Any, state: Any, slot: Any) -> IntArray:
-        """One number for each combination."""
-        return np.asarray((kind * STATES + state) * len(self.detector) + slot)
+    def __len__(self) -> int:
+        return len(self.detector)
 
 
-@dataclass(frozen=True, eq=False)
-class Exposure:
-    """A stratum boiled down. The first five arrays have an entry for each case."""
+class Effort(NamedTuple):
+    """A sparse matrix. Each entry adds an `amount` of effort to one cumulative hazard, `row`."""
 
-    kind: IntArray
-    state: IntArray
-    slot: IntArray
-    naive: FloatArray
-    """The effort in it of an animal of its kind that is never caught."""
-    detections: IntArray
-    slots: Slots
-    entries: Entries
-    first_load: int
-    """Totals before this are exposures, with the kinds' own first. The rest are traps' loads."""
-    place_case: IntArray
-    """A *place* is where some detections happened: a case or, in a search, one cue."""
-    place_effort: FloatArray | None
-    """The effort of each place, if its detector records only whether an animal came."""
-    weights: Sparse
-    """(animals, places + totals): how often each term counts in each animal's log chance."""
-
-    @property
-    def totals(self) -> int:
-        """How many totals there are."""
-        return int(self.weights.shape[1] - len(self.place_case))
-
-    @classmethod
-    def of(
-        cls,
-        session: Session,
-        timed: Sequence[FloatArray] = (),
-        responses: Collection[str] = (),
-        kind: IntArray | None = None,
-        trials: int | str | None = None,
-    ) -> "Exposure":
-        """`kind` numbers the animals whose covariates differ; `trials` is as for `fit`."""
-        n, animal, occasion, detector = (
-            session.n_animals,
-            session.animal,
-            session.occasion,
-            session.detector,
-        )
-        kind = np.zeros(n, dtype=np.intp) if kind is None else kind
-        effort = session.effort * (trials if isinstance(trials, int) else 1)
-        slots, states = Slots.of(session, timed), _States(session, responses)
-        in_slot = added_up(slots.index.ravel(), effort.ravel())
-        kinds = int(kind.max(initial=0)) + 1
-        within_limit(
-            "cases of animal, detector and occasion", kinds * len(in_slot), MAX_ENTRIES, SIMPLER
-        )
-        each_kind, slot = np.divmod(np.arange(kinds * len(in_slot)), len(in_slot))
-        naive = each_kind, slots.case(each_kind, 0, slot), in_slot[slot]
-        parts: list[Entries] = [naive]
-        terms, count = [(np.arange(n), kind, -1)], kinds
-
-        if responses or session.removed.any():
-            entries, total = _changes(effort, slots, states, kind)
-            parts.append((entries[0] + count, *entries[1:]))
-            terms.append((np.arange(n), total + count, -1))
-            count += int(total.max(initial=-1)) + 1
-        first_load = count
-        if session.detectors.exclusive:
-            entries, total = _loads(session, slots, states, kind)
-            parts.append((entries[0] + count, *entries[1:]))
-            terms.append((animal, total + count, 1))
-            count += int(total.max(initial=-1)) + 1
-
-        totals, numbers, amounts = (np.concatenate(column) for column in zip(*parts, strict=True))
-        seen = slots.case(
-            kind[animal], states.at(animal, occasion, detector), slots.index[detector, occasion]
-        )
-        cases = np.unique(np.concatenate([numbers, seen]))
-        case = np.searchsorted(cases, seen)
-        load = np.ones(len(case)) if trials == "usage" else session.effort[detector, occasion]
-        binary = session.detectors.detector == "proximity" or trials is not None
-        first = place = np.arange(len(case))
-        if not session.detectors.searched:
-            first, place = distinct_values([case, load][: 1 + binary], len(case))
-        rows = np.concatenate([animal, *(rows for rows, _, _ in terms)])
-        columns = np.concatenate([place, *(len(first) + total for _, total, _ in terms)])
-        signs = np.concatenate(
-            [np.ones(len(animal)), *(np.full(len(r), sign) for r, _, sign in terms)]
-        )
-        kind_and_state, slot = np.divmod(cases, len(in_slot))
-        return cls(
-            kind_and_state // STATES,
-            kind_and_state % STATES,
-            slot,
-            added_up(np.searchsorted(cases, naive[1]), naive[2], len(cases)),
-            np.bincount(case, minlength=len(cases)),
-            slots,
-            (totals, np.searchsorted(cases, numbers), amounts),
-            first_load,
-            case[first],
-            load[first] if binary else None,
-            scipy.sparse.csr_array((signs, (rows, columns)), (n, len(first) + count)),
-        )
+    row: IntArray
+    combination: IntArray
+    amount: FloatArray
 
 
-class _States:
-    """Which responses were on, as a sum of their bits.
+class DetectorOccasions:
+    """Groups of the occasions on which a detector was in use and had the same covariates.
 
-    `whole` is (animals, occasions), for b and B; it is `GONE` after a removal. `local` is for bk
-    and Bk, with a row for each `pair` of an animal and a detector that met, then a row of zeros.
+    `index` is (detectors, occasions), and gives the number of each group. For each group,
+    `detector` is its detector and `occasion` is the first of its occasions.
     """
 
-    def __init__(self, session: Session, responses: Collection[str]) -> None:
-        n, size = session.n_animals, session.occasions
-        self.whole = _after(session.animal, session.occasion, (n, size), responses, "b", "B")
-        self.whole[np.arange(size) > session.last_at_risk[:, None]] = GONE
-        self.pair = np.full((n, len(session.detectors)), -1, dtype=np.intp)
-        if {"bk", "Bk"} & set(responses):
-            self.pair[session.animal, session.detector] = 0
-        self.animal, self.detector = np.nonzero(self.pair == 0)
-        self.pair[self.animal, self.detector] = np.arange(len(self.animal))
-        met, shape = self.pair[session.animal, session.detector], (len(self.animal) + 1, size)
-        self.local = _after(met, session.occasion, shape, responses, "bk", "Bk")
+    def __init__(self, session: Session, timed: Sequence[FloatArray]) -> None:
+        in_use = session.effort > 0
+        in_use[session.detector, session.occasion] = True
+        in_use[0, 0] |= not in_use.any()
+        detector, occasion = np.nonzero(in_use)
+        values = [np.broadcast_to(column, in_use.shape)[detector, occasion] for column in timed]
+        first, group = distinct_values([detector, *values], len(detector))
+        self.index = np.zeros(in_use.shape, dtype=np.intp)
+        self.index[detector, occasion] = group
+        self.detector, self.occasion = detector[first], occasion[first]
 
-    def at(self, animal: IntArray, occasion: IntArray, detector: IntArray) -> IntArray:
-        """The state of each animal on that occasion at that detector."""
-        both = self.whole[animal, occasion] + self.local[self.pair[animal, detector], occasion]
-        return np.asarray(both, dtype=np.intp)
+    def code(self, animal_type: Any, state: Any, group: Any) -> IntArray:
+        """Give each possible combination a number of its own."""
+        return np.asarray((animal_type * STATES + state) * len(self.detector) + group)
+
+    def decode(self, code: IntArray) -> Combinations:
+        """Return the combinations that have these numbers."""
+        rest, group = np.divmod(code, len(self.detector))
+        return Combinations(*np.divmod(rest, STATES), self.detector[group], self.occasion[group])
 
 
-def _after(
-    row: IntArray,
-    occasion: IntArray,
-    shape: tuple[int, int],
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Exposure:
+    """The sufficient statistics of one stratum.
+
+    A *detection term* is the log hazard of a combination in which there were detections. In a
+    search each cue has a term of its own, because it has its own location.
+    """
+
+    animal_type: IntArray
+    """(animals,): animals that have the same individual covariates are of one type."""
+    detector_occasions: DetectorOccasions
+    combinations: Combinations
+    detections: IntArray
+    """(combinations,): the number of detections in each."""
+    naive_effort: FloatArray
+    """(combinations,): the effort met in each by an animal of its type that is never detected."""
+    effort: Effort
+    """The effort that makes up each cumulative hazard."""
+    first_trap_row: int
+    """The row of `effort` at which the third group of cumulative hazards begins."""
+    term_combination: IntArray
+    """(detection terms,): the combination of each."""
+    term_effort: FloatArray | None
+    """(detection terms,): the effort u of each, if the detections are binary or binomial."""
+    weights: Any
+    """A sparse matrix of (animals, detection terms + cumulative hazards). It has the number of
+    times that each of those counts in each animal's log probability."""
+
+
+def exposure_of(
+    session: Session,
+    timed: Sequence[FloatArray],
     responses: Collection[str],
-    ever: str,
-    last: str,
-) -> Any:
-    """The bits that are on after detections in these rows: from then on, and for one occasion."""
-    seen = np.zeros((shape[0], shape[1] + 1), dtype=np.int8)
-    seen[row, occasion + 1] = 1
-    lasting = np.maximum.accumulate(seen, axis=1) * (BIT[ever] * (ever in responses))
-    return (lasting + seen * (BIT[last] * (last in responses)))[:, :-1]
+    animal_type: IntArray,
+    trials: int | str | None,
+) -> Exposure:
+    """Summarise a session. `timed` has the covariates that change between occasions."""
+    animal, occasion, detector = session.animal, session.occasion, session.detector
+    everyone, types = np.arange(session.n_animals), int(animal_type.max(initial=0)) + 1
+    effort = session.effort * (trials if isinstance(trials, int) else 1)
+    groups, states = DetectorOccasions(session, timed), ResponseStates(session, responses)
+
+    # The three groups of cumulative hazards. `uses` says which animals add or subtract each row.
+    in_group = added_up(groups.index.ravel(), effort.ravel())
+    size = types * len(in_group)
+    within_limit("combinations of animal, detector and occasion", size, MAX_ENTRIES, SIMPLER)
+    each_type, group = np.divmod(np.arange(size), len(in_group))
+    naive = Effort(each_type, groups.code(each_type, 0, group), in_group[group])
+    parts, uses, rows = [naive], [(everyone, animal_type, -1)], types
+
+    def add(part: Effort, row: IntArray, animals: IntArray, sign: int) -> int:
+        parts.append(part._replace(row=part.row + rows))
+        uses.append((animals, row + rows, sign))
+        return int(row.max(initial=-1)) + 1
+
+    if responses or session.removed.any():
+        rows += add(*_changes_in_effort(effort, groups, states, animal_type), everyone, -1)
+    first_trap_row = rows
+    if session.detectors.exclusive:
+        rows += add(*_effort_of_traps(session, groups, states, animal_type), animal, 1)
+    row, code, amount = map(np.concatenate, zip(*parts, strict=True))
+
+    # The combinations that occur, and the detection terms.
+    state = states.at(animal, occasion, detector)
+    detected_in = groups.code(animal_type[animal], state, groups.index[detector, occasion])
+    codes = np.unique(np.concatenate([code, detected_in]))
+    combination = np.searchsorted(codes, detected_in)
+    u = np.ones(len(animal)) if trials == "usage" else session.effort[detector, occasion]
+    binary = session.detectors.detector == "proximity" or trials is not None
+    first = term = np.arange(len(animal))
+    if not session.detectors.searched:
+        first, term = distinct_values([combination, u][: 1 + binary], len(animal))
+
+    entries = [(animal, term, 1), *((who, len(first) + at, sign) for who, at, sign in uses)]
+    who, column, sign = np.hstack([np.broadcast_arrays(*entry) for entry in entries])
+    shape = len(everyone), len(first) + rows
+    return Exposure(
+        animal_type=animal_type,
+        detector_occasions=groups,
+        combinations=groups.decode(codes),
+        detections=np.bincount(combination, minlength=len(codes)),
+        naive_effort=added_up(np.searchsorted(codes, naive.combination), naive.amount, len(codes)),
+        effort=Effort(row, np.searchsorted(codes, code), amount),
+        first_trap_row=first_trap_row,
+        term_combination=combination[first],
+        term_effort=u[first] if binary else None,
+        weights=scipy.sparse.csr_array((sign.astype(float), (who, column)), shape),
+    )
 
 
-def _changes(
-    effort: FloatArray, slots: Slots, states: _States, kind: IntArray
-) -> tuple[Entries, IntArray]:
-    """Effort taken from the naive cases and given to others, and each animal's total of that."""
-    sparse, n = scipy.sparse, len(kind)
-    own = np.arange(n) * bool(len(states.animal))
-    examples, total = distinct_rows(np.column_stack([kind, own, states.whole]))
-    detector, occasion = np.nonzero(effort)
-    shape = effort.shape[1], len(slots.detector)
-    by_slot = sparse.csr_array(
-        (effort[detector, occasion], (occasion, slots.index[detector, occasion])), shape
-    )
-    within_limit(
-        "pairs of animal and case",
-        len(examples) * shape[1] * states.whole.any(),
-        MAX_ENTRIES,
-        SIMPLER,
-    )
-    moves: list[Any] = [
-        (np.zeros(0, dtype=np.intp),) * 4 + (np.zeros(0),)
-    ]  # animal, slot, from, to, amount
-    for state in np.setdiff1d(states.whole, 0).tolist():
-        sums = (sparse.csr_array((states.whole[examples] == state) * 1.0) @ by_slot).tocoo()
-        moves.append((examples[sums.row], sums.col, 0 * sums.col, 0 * sums.col + state, sums.data))
-    at_risk = states.whole[states.animal] != GONE
+def _changes_in_effort(
+    effort: FloatArray, groups: DetectorOccasions, states: ResponseStates, animal_type: IntArray
+) -> tuple[Effort, IntArray]:
+    """Return the second group of cumulative hazards, and the row that belongs to each animal.
+
+    A response moves effort out of the naive combination and into another one. A removal takes
+    effort out, and puts it nowhere.
+    """
+    sparse = scipy.sparse
+    own_row = np.arange(len(animal_type)) * bool(len(states.animal))  # With bk, none can share.
+    first, row = distinct_rows(np.column_stack([animal_type, own_row, states.general]))
+    size = len(first) * len(groups.detector) * states.general.any()
+    within_limit("pairs of animal and combination", size, MAX_ENTRIES, SIMPLER)
+
+    # Each move has an animal, a group, the states before and after, and an amount of effort.
+    # The trap-specific responses come first. They affect only the detectors that caught an animal.
+    at_risk = states.general[states.animal] != REMOVED
     pair, occasion = np.nonzero((states.local[:-1] > 0) & at_risk & (effort[states.detector] > 0))
     animal, detector = states.animal[pair], states.detector[pair]
-    before, after = states.whole[animal, occasion], states.at(animal, occasion, detector)
-    moves.append(
-        (animal, slots.index[detector, occasion], before, after, effort[detector, occasion])
+    before, after = states.general[animal, occasion], states.at(animal, occasion, detector)
+    group = groups.index[detector, occasion]
+    moves: list[Any] = [(animal, group, before, after, effort[detector, occasion])]
+    detector, occasion = np.nonzero(effort)
+    by_occasion = sparse.csr_array(
+        (effort[detector, occasion], (occasion, groups.index[detector, occasion])),
+        (effort.shape[1], len(groups.detector)),
     )
+    for state in np.setdiff1d(states.general, 0).tolist():
+        sums = (sparse.csr_array((states.general[first] == state) * 1.0) @ by_occasion).tocoo()
+        moves.append((first[sums.row], sums.col, 0 * sums.col, 0 * sums.col + state, sums.data))
 
-    animal, slot, before, after, amount = (
-        np.concatenate(column) for column in zip(*moves, strict=True)
-    )
-    stays = after != GONE
-    cases = slots.case(kind[animal], before, slot), slots.case(kind[animal], after, slot)[stays]
-    where = np.concatenate([total[animal], total[animal][stays]]), np.concatenate(cases)
-    width = int(slots.case(kind.max(initial=0) + 1, 0, 0))
-    net = (
-        sparse.coo_array(
-            (np.concatenate([-amount, amount[stays]]), where), (max(len(examples), 1), width)
-        )
-        .tocsr()
-        .tocoo()
-    )
-    return (net.row.astype(np.intp), net.col.astype(np.intp), net.data), total
+    animal, group, before, after, amount = map(np.concatenate, zip(*moves, strict=True))
+    stays = after != REMOVED
+    source, target = (groups.code(animal_type[animal], state, group) for state in (before, after))
+    where = np.append(row[animal], row[animal][stays]), np.append(source, target[stays])
+    shape = max(len(first), 1), int(groups.code(animal_type.max(initial=0) + 1, 0, 0))
+    net = sparse.csr_array((np.append(-amount, amount[stays]), where), shape).tocoo()
+    return Effort(net.row.astype(np.intp), net.col.astype(np.intp), net.data), row
 
 
-def _loads(
-    session: Session, slots: Slots, states: _States, kind: IntArray
-) -> tuple[Entries, IntArray]:
-    """The effort at every trap on the occasion of a capture, and each capture's total of that."""
+def _effort_of_traps(
+    session: Session, groups: DetectorOccasions, states: ResponseStates, animal_type: IntArray
+) -> tuple[Effort, IntArray]:
+    """Return the third group of cumulative hazards, and the row that belongs to each capture."""
     animal, occasion, effort = session.animal, session.occasion, session.effort
-    pattern = distinct_rows(np.vstack([effort, slots.index]).T)[1]
-    keys = [kind[animal], pattern[occasion], states.whole[animal, occasion]]
+    like_occasion = distinct_rows(np.vstack([effort, groups.index]).T)[1]
+    keys = [animal_type[animal], like_occasion[occasion], states.general[animal, occasion]]
     if len(states.animal):
         keys.append(distinct_rows(states.local[states.pair[animal], occasion[:, None]])[1])
-    examples, total = distinct_rows(np.column_stack(keys))
-    within_limit("pairs of capture and trap", len(examples) * len(effort), MAX_ENTRIES, SIMPLER)
-    load, detector = np.nonzero(effort[:, occasion[examples]].T)
-    animal, occasion = animal[examples[load]], occasion[examples[load]]
-    state, slot = states.at(animal, occasion, detector), slots.index[detector, occasion]
-    return (load, slots.case(kind[animal], state, slot), effort[detector, occasion]), total
+    first, row_of_capture = distinct_rows(np.column_stack(keys))
+    within_limit("pairs of capture and trap", len(first) * len(effort), MAX_ENTRIES, SIMPLER)
+    row, trap = np.nonzero(effort[:, occasion[first]].T)
+    animal, occasion = animal[first[row]], occasion[first[row]]
+    state, group = states.at(animal, occasion, trap), groups.index[trap, occasion]
+    code = groups.code(animal_type[animal], state, group)
+    return Effort(row, code, effort[trap, occasion]), row_of_capture

@@ -1,4 +1,4 @@
-"""Link scales, on which a parameter can take any value: logit for chances, log for the rest."""
+"""Link scales, on which a parameter can take any value: logit for probabilities, else log."""
 
 from statistics import NormalDist
 
@@ -14,14 +14,14 @@ PROBABILITIES = ("g0", "pmix")
 
 
 def inverse_logit(value: ArrayLike) -> FloatArray:
-    """A chance from its log odds."""
+    """Convert log odds to a probability."""
     return np.asarray(np.exp(-np.logaddexp(0, np.negative(value))))
 
 
 def link_of(name: str, value: float) -> float:
     """One parameter on its link scale."""
-    against = np.log1p(-min(value, ALMOST_CERTAIN)) if name in PROBABILITIES else 0
-    return float(np.log(max(value, 1e-300)) - against)
+    log_complement = np.log1p(-min(value, ALMOST_CERTAIN)) if name in PROBABILITIES else 0
+    return float(np.log(max(value, 1e-300)) - log_complement)
 
 
 def to_links(detection: Detection) -> FloatArray:
@@ -44,7 +44,7 @@ def z_for(level: float) -> float:
 
 
 def wald(link: float, se: float, level: float = 0.95) -> tuple[float, float, float, float]:
-    """An estimate, its standard error and its confidence limits, all on the link scale."""
+    """Return an estimate, its standard error and its Wald limits, all on the link scale."""
     z = z_for(level)
     return link, se, link - z * se, link + z * se
 
@@ -52,7 +52,7 @@ def wald(link: float, se: float, level: float = 0.95) -> tuple[float, float, flo
 def natural(
     name: str, link: float, se: float, level: float = 0.95
 ) -> tuple[float, float, float, float]:
-    """The same four figures on the parameter's own scale."""
+    """Back-transform those four figures to the natural scale of a parameter (equation 17)."""
     estimate, _, lower, upper = wald(link, se, level)
     with np.errstate(over="ignore", invalid="ignore"):
         if name in PROBABILITIES:

@@ -17,7 +17,7 @@ BUILT_IN = {
     "h2": "class",
     "lognormal": "random",
 }
-"""The *axis* of each: what it varies over."""
+"""The *axis* of each built-in term, which is what the term varies over."""
 OWNERS = {
     "session": "the sessions",
     "occasion": "the occasions",

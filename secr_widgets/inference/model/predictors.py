@@ -14,7 +14,7 @@ from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.limits import within_limit
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.inference.model.formulas import Factor, Formula
-from secr_widgets.inference.model.variables import SWITCHES, Variable
+from secr_widgets.inference.model.variables import INDICATORS, Variable
 
 Table: TypeAlias = Mapping[str, Any]
 """By name, the values of some variables in each row. One value stands for all the rows."""
@@ -24,7 +24,7 @@ MAX_COEFFICIENTS = 200
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """One parameter on its link scale: an `offset` if it is fixed, or else a sum of columns.
+    """The linear predictor of one parameter. A fixed parameter has an `offset` and no columns.
 
     The optimiser works with columns that are centred, scaled and uncorrelated, so that a
     covariate's units make no difference to it. `basis` turns its coefficients into the user's.
@@ -39,11 +39,11 @@ class Predictor:
     names: tuple[str, ...] = ()
     basis: FloatArray = field(default_factory=lambda: np.zeros((0, 0)))
     aliased: str = ""
-    """If a column says only what others do, a message about it."""
+    """A message, if one column is a linear combination of the others."""
     _spec: Any = None
 
-    def trained(self, table: Table, rows: int) -> "Predictor":
-        """The same, with the columns that its formula makes of the rows to be fitted."""
+    def with_columns(self, table: Table, rows: int) -> "Predictor":
+        """Return a copy that knows its columns, which are found from the rows to be fitted."""
         if self.offset is not None:
             return self
         columns, spec, labels = np.ones((rows, 1)), None, []
@@ -72,7 +72,7 @@ class Predictor:
         return replace(self, names=names, basis=basis, aliased=aliased, _spec=spec)
 
     def matrix(self, table: Table, rows: int) -> FloatArray:
-        """(rows, its coefficients), for an animal whose random effect is zero."""
+        """Return the design matrix X, as (rows, coefficients), with any random effect at zero."""
         if self._spec is None:
             return np.tile(np.eye(1, len(self.names)), (rows, 1))
         columns = self._materialised(table, rows)[0]
@@ -116,28 +116,26 @@ class Predictor:
                 columns = np.array(made, dtype=float)
         except (formulaic.errors.FormulaicError, ValueError, TypeError, ArithmeticError):
             raise InputError(
-                f"{self.parameter} ~ {self.formula.text} cannot be worked out. Check that its "
-                "numbers "
-                "are sensible, and that a curve's covariate has more different values than its df."
+                f"{self.parameter} ~ {self.formula.text} cannot be computed. Check its numbers, "
+                "and that the covariate of a spline has more different values than its df."
             ) from None
         if len(bad := np.flatnonzero(~np.isfinite(columns).all(axis=0))):
             raise InputError(
                 f"{self._label(made.model_spec.column_names[bad[0]])} is not a finite number "
-                "everywhere. "
-                "A log needs values above 0, as in log(a + 1); a curve needs several different "
-                "values."
+                "everywhere. A log needs values above 0, as in log(a + 1), and a polynomial or a "
+                "spline needs several different values."
             )
         return columns, made.model_spec
 
     def _label(self, column: str) -> str:
-        """A column such as v0[T.1]:v1, in the user's words: trailon:height."""
+        """Translate the name of a column, such as v0[T.1]:v1, to the user's: trailon:height."""
         factors = {factor.code: factor for term in self.formula.terms for factor in term}
         parts = []
         for part in column.split(":"):
             code, _, number = re.sub(r"\[(?:T\.)?(\d+)\]$", r"@\1", part).partition("@")
             factor = factors[code]
             variable = self.variables[factor.names[0]]
-            if variable.axis in SWITCHES:
+            if variable.axis in INDICATORS:
                 parts.append(factor.label if number == "1" else f"not {factor.label}")
             else:
                 parts.append(
@@ -149,17 +147,18 @@ class Predictor:
 def _standardising(columns: FloatArray, names: tuple[str, ...]) -> tuple[FloatArray, str]:
     """A matrix that standardises the columns, and a message if one is aliased.
 
-    Columns of 0 and 1 stay as they are, so that a session's own coefficient moves no other session.
+    The matrix comes from a QR decomposition. Indicator columns stay as they are, so that changing
+    one session's coefficient does not make the likelihood of the other sessions be computed again.
     """
-    switches = np.isin(columns, (0, 1)).all(axis=0)
-    order = np.argsort(~switches, kind="stable")
+    indicators = np.isin(columns, (0, 1)).all(axis=0)
+    order = np.argsort(~indicators, kind="stable")
     sizes = np.sqrt((columns**2).mean(axis=0)) + 1e-300
     scaled = (columns / sizes)[:, order] / np.sqrt(len(columns))
     upper: Any = np.linalg.qr(np.vstack([scaled, np.zeros((len(order),) * 2)]), mode="r")
     basis = np.zeros_like(upper)
     if not len(weak := np.flatnonzero(np.abs(upper.diagonal()) < ALIASED)):
         basis[np.ix_(order, order)] = np.linalg.inv(upper * np.sign(upper.diagonal())[:, None])
-        return np.where(switches, np.eye(len(order)), basis / sizes[:, None]), ""
+        return np.where(indicators, np.eye(len(order)), basis / sizes[:, None]), ""
     share = np.linalg.lstsq(scaled[:, : weak[0]], scaled[:, weak[0]])[0]
     others = [names[at] for at in order[np.flatnonzero(np.abs(share) > 1e-6)] if at]
     why = (

@@ -18,7 +18,7 @@ MOST_GROUPS = 12
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
-    """The survey's session number `index`, cut down to the `members` that are of one `group`."""
+    """One population: session `index` of the survey, or the `members` of one of its groups."""
 
     session: Session
     index: int
@@ -45,9 +45,8 @@ def strata_of(survey: Survey, masks: Sequence[Mask], groups: str | None) -> tupl
         ]:
             raise InputError(
                 f"groups needs every animal's {groups}, but it is missing for {listed(unknown, 6)} "
-                "in "
-                f'session {session.name!r}. Use classes="{groups}" and the term h2, which allow '
-                "gaps."
+                f'in session {session.name!r}. Use classes="{groups}" and the term h2, which allow '
+                "missing values."
             )
         for name in names:
             members = np.flatnonzero(labels == name)

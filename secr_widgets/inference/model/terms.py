@@ -1,9 +1,8 @@
-"""From the arguments `model=` and `fixed=` to a predictor for each parameter, not yet trained."""
+"""From the arguments `model=` and `fixed=` to the terms of each parameter's linear predictor."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeAlias
 
 from secr_widgets.engine.common.validation import InputError, choice, number, positive
 from secr_widgets.inference.model.formulas import Factor, parse, tidy
@@ -13,13 +12,11 @@ from secr_widgets.inference.model.predictors import Predictor
 from secr_widgets.inference.model.strata import Stratum
 from secr_widgets.inference.model.variables import Variable
 
-Formulas: TypeAlias = Mapping[str, str | Sequence[str]]
-
 
 def by_parameter(
     argument: str, given: object, detectfn: str, parameters: Sequence[str], example: str
 ) -> dict[str, object]:
-    """A dict whose keys are parameters."""
+    """Check that an argument is a dict whose keys are parameters of the model."""
     if not isinstance(given, Mapping | None):
         raise InputError(f"{argument} must be a dict such as {example}; got {given!r}.")
     each = f"With {detectfn}, each key of {argument}"
@@ -41,7 +38,8 @@ def predictor_of(
     meaning = partial(names.meaning, parameter)
     formula = parse(where, text, names.all, meaning)
     axes = {name: meaning(name)[0] for name in formula.symbols}
-    # A random effect is no column, and pmix is already the contrast of the two classes.
+    # A random effect needs no column in the design matrix. Nor does h2 in pmix's formula,
+    # because pmix is already the contrast between the two classes.
     apart = [
         n for n, axis in axes.items() if axis == "random" or (parameter, axis) == ("pmix", "class")
     ]
@@ -58,8 +56,10 @@ def predictor_of(
         name: Variable.of(name, *meaning(name), strata, name in nested) for name in symbols
     }
     for factor in (factor for term in terms for factor in term if not factor.plain):
-        if wordy := [name for name in factor.names if name in apart or variables[name].levels]:
-            raise InputError(f"{where}: {factor.label} needs numbers, but {wordy[0]} is a factor.")
+        if factors := [name for name in factor.names if name in apart or variables[name].levels]:
+            raise InputError(
+                f"{where}: {factor.label} needs numbers, but {factors[0]} is a factor."
+            )
     ordered = _in_order([term for term in dict.fromkeys(terms) if term], parameter)
     return Predictor(
         parameter,

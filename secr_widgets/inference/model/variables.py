@@ -1,4 +1,4 @@
-"""The values behind a name in a formula. A factor's are coded 0, 1, 2, so that all are floats."""
+"""The values of each variable in a formula. The levels of a factor are coded 0, 1, 2, and so on."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,15 +19,16 @@ from secr_widgets.inference.model.names import OWNERS
 from secr_widgets.inference.model.strata import Stratum
 
 MAX_LEVELS = 30
-SWITCHES = ("response", "class")
-"""Axes that are not read from the data, but are off (0) or on (1)."""
+INDICATORS = ("response", "class")
+"""The axes of the indicator variables, which are 0 or 1 and are not read from a covariate."""
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A `covariate`, or if that is None a built-in term. A number has no `levels`.
+    """A variable in a formula: a `covariate`, or a built-in term if `covariate` is None.
 
-    `baseline` is its first level, or its mean; `span` has its least and greatest values.
+    `axis` is what it varies over, such as "detector". A numeric variable has no `levels`.
+    `baseline` is the first level or the mean, and `span` has the least and greatest values.
     """
 
     name: str
@@ -48,7 +49,7 @@ class Variable:
         then a factor, as in R, so that False gets a slope too.
         """
         new = cls(name, axis, covariate)
-        if axis in SWITCHES:
+        if axis in INDICATORS:
             return replace(new, levels=("False", "True"))
         strata = [s for s in strata if axis != "animal" or s.session.n_animals]
         if axis == "cell":
@@ -99,7 +100,7 @@ class Variable:
         return np.where(used, values, self.baseline)
 
     def coded(self, value: Any) -> float:
-        """A value that a user gave."""
+        """Convert a value that a user gave to the number that stands for it."""
         if not self.levels:
             return number(self.name, float(value) if isinstance(value, bool) else value)
         if self.axis == "response" and value in (0, 1):
@@ -107,13 +108,13 @@ class Variable:
         return self.levels.index(choice(self.name, label_of(value), self.levels))
 
     def warnings(self) -> Iterator[str]:
-        """Signs of a code for missing data, or that a factor's levels come from typing errors."""
+        """Warn of a code for missing data, and of levels that seem to be typing errors."""
         yield from (missing_code_warning(self.name, code) for code in self.missing_codes)
         levels = self.levels if self.covariate else ()
         for twins in near_twins(levels):
             yield (
-                f"{self.name} has the levels {listed(twins)}, which were fitted apart. If they are "
-                "one, spell them alike."
+                f"{self.name} has the levels {listed(twins)}, which were fitted as separate "
+                "levels. If they mean the same, give them the same spelling."
             )
         words = [level for level in levels if not _is_number(level)]
         if 0 < len(words) < len(levels) / 3:
@@ -180,7 +181,7 @@ class Variable:
 
 
 def _in_use(axis: str, stratum: Stratum, mask: Mask | None = None) -> BoolArray:
-    """Where along an axis a value is needed."""
+    """Say where along an axis a value is needed: none is, where a detector was off."""
     session = stratum.session
     if axis in ("varying", "detector", "occasion"):
         on = session.effort > 0

@@ -1,4 +1,5 @@
-"""Finding the top of the likelihood, and its curvature there.
+"""Finding the maximum of the likelihood, and the Hessian there.
 
-Read `maximise.py` first. It begins at one of the `starts`, and calls `climb` on ever finer cells.
+Read `maximise.py` first. It takes its starting values from `starts`, and calls the quasi-Newton
+method in `newton` on finer and finer masks.
 """

@@ -1,4 +1,9 @@
-"""Finding the maximum: a guess from the data, climbs on merged cells, then the full mask."""
+"""Maximising the likelihood of a model in three stages: on coarse, medium and full masks.
+
+The time of an evaluation is proportional to the number of cells. So most of the search is made on
+masks whose cells have been merged, and only the last steps, which decide the result, on the full
+mask. The sizes of the merged cells were tuned for speed on the reference fits.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,10 +18,10 @@ from secr_widgets.inference.optimiser.newton import (
     CONVERGED,
     Objective,
     OptimisationResult,
+    check_convergence,
     finish,
     maximise,
     observed_information,
-    polished,
 )
 from secr_widgets.inference.optimiser.starts import (
     SHAPES,
@@ -28,49 +33,59 @@ from secr_widgets.inference.optimiser.starts import (
 
 
 def maximise_likelihood(
-    model: Model, guess: Detection, tick: Callable[[], object]
+    model: Model, guess: Detection, tick: Callable[[], object] = lambda: None
 ) -> OptimisationResult:
-    """The maximum on the full masks. `tick` is called at each evaluation."""
-    alike = not (model.classes or model.having("lognormal"))
-    half_normal, on_cells = guess.half_normal and alike, _Merged(model, tick)
-    width = SHAPES.get(model.detectfn, (1,))[0]  # σ, against that of a half-normal as wide
-    # Where animals differ, some are pinned down more tightly than the average σ suggests.
-    crude = on_cells(guess.sigma / width * (1.6 if alike else 0.8), 100)
-    beta, free = first_start(model, guess, crude), 1 - class_terms(model)
-    one_class = _holding(crude, free) if model.classes else crude
-    beta = maximise(one_class, beta, observed_information(one_class, beta), 0.1)
-    gain = np.inf
-    if model.classes:
-        beta *= free
-        tops = [
-            maximise(crude, at, observed_information(crude, at), 0.02)
-            for at in mixture_starts(model, beta)
-        ]
-        best = max(tops, key=lambda top: np.nan_to_num(crude(top).value, nan=-np.inf))
-        beta, gain = best, crude(best).value - crude(beta).value
-    sigma, share = guess.sigma, 0.7 if half_normal else 1 if alike else 0.6
-    smooth = half_normal and not any(stratum.session.detectors.searched for stratum in model.strata)
-    if smooth or (alike and model.predictors["sigma"].variables):
-        least = min(s.detection(beta)[0, s.index[1]].min() for s in model.matrices)
-        sigma = float(np.exp(np.clip(np.nan_to_num(least), -20, 20)))
-    if smooth:  # The more often an animal was seen, the narrower its posterior.
-        most = max(np.bincount(stratum.session.animal).max(initial=1) for stratum in model.strata)
-        share = min(max(1.7 / np.sqrt(most), 0.6), 0.8)
-    rough = on_cells(share * sigma / width, 250)
-    beta = maximise(
-        rough, beta, observed_information(crude, beta), CONVERGED / 2 if half_normal else 0.05
-    )
-    beta = relabelled(model, beta)
-    curvature, full = observed_information(rough, beta), on_cells(0, 1)
+    """Find the maximum likelihood estimates. `tick` is called at each evaluation."""
+    homogeneous = not (model.classes or model.having("lognormal"))
+    half_normal, on_cells = guess.half_normal and homogeneous, _Merged(model, tick)
+    width = SHAPES.get(model.detectfn, (1,))[0]  # σ, relative to that of a half-normal as wide
+
+    # With heterogeneity, some animals have a smaller σ than the average, and need smaller cells.
+    coarse = on_cells(guess.sigma / width * (1.6 if homogeneous else 0.8), fewest=100)
+    beta, class_gain = _first_stage(model, guess, coarse)
+
+    medium = on_cells(_medium_cells(model, guess, beta, homogeneous) / width, fewest=250)
+    tolerance = CONVERGED / 2 if half_normal else 0.05
+    beta = relabelled(model, maximise(medium, beta, observed_information(coarse, beta), tolerance))
+
     # Sums of a half-normal hardly change with cells this much smaller than σ. If the full mask
-    # agrees on where the top is, it agrees on the standard errors too, to about 0.1%.
-    if half_normal and (top := polished(full(beta), beta, curvature)).converged:
-        return top
-    return replace(finish(full, beta, curvature), class_gain=gain)
+    # agrees on where the maximum is, it agrees on the standard errors too, to about 0.1%.
+    information, full = observed_information(medium, beta), on_cells(0, fewest=1)
+    if half_normal and (result := check_convergence(full(beta), beta, information)).converged:
+        return result
+    return replace(finish(full, beta, information), class_gain=class_gain)
+
+
+def _first_stage(model: Model, guess: Detection, coarse: Objective) -> tuple[FloatArray, float]:
+    """Return rough estimates, and `class_gain`. A mixture is fitted with one class, then two."""
+    beta, free = first_start(model, guess, coarse), 1 - class_terms(model)
+    one_class = _holding(coarse, free) if model.classes else coarse
+    beta = maximise(one_class, beta, observed_information(one_class, beta), 0.1)
+    if not model.classes:
+        return beta, np.inf
+    maxima = [
+        maximise(coarse, start, observed_information(coarse, start), 0.02)
+        for start in mixture_starts(model, beta * free)
+    ]
+    best = max(maxima, key=lambda each: np.nan_to_num(coarse(each).value, nan=-np.inf))
+    return best, coarse(best).value - coarse(beta * free).value
+
+
+def _medium_cells(model: Model, guess: Detection, beta: FloatArray, homogeneous: bool) -> float:
+    """Return the width of the second stage's cells in metres, as a fraction of the smallest σ."""
+    half_normal, sigma = guess.half_normal and homogeneous, guess.sigma
+    smooth = half_normal and not any(stratum.session.detectors.searched for stratum in model.strata)
+    if smooth or (homogeneous and model.predictors["sigma"].variables):
+        least = min(each.detection(beta)[0, each.index[1]].min() for each in model.matrices)
+        sigma = float(np.exp(np.clip(np.nan_to_num(least), -20, 20)))
+    if smooth:  # The more often an animal was detected, the narrower the posterior of its centre.
+        most = max(np.bincount(stratum.session.animal).max(initial=1) for stratum in model.strata)
+        return float(sigma * np.clip(1.7 / np.sqrt(most), 0.6, 0.8))
+    return sigma * (0.7 if half_normal else 1 if homogeneous else 0.6)
 
 
 class _Merged:
-    """The likelihood on cells merged into squares of up to some width, if enough are left."""
+    """Gives the likelihood on cells merged up to some `width`, but leaves at least the `fewest`."""
 
     def __init__(self, model: Model, tick: Callable[[], object]) -> None:
         self._model, self._tick, self._made = model, tick, dict[int, Likelihood]()

@@ -1,4 +1,4 @@
-"""Where the optimiser begins."""
+"""Starting values for the optimiser."""
 
 from itertools import product
 
@@ -21,14 +21,14 @@ SHAPES = {
     "HVP": (1.3, {"z": 1.8}),
     "HCG": (1.3, {"z": 3.0}),
 }
-"""For a function as wide as a half-normal: its σ in proportion, and its third parameter."""
+"""The relative σ and the third parameter that make each function about as wide as a half-normal."""
 
 
 def first_guess(survey: Survey, detectfn: str, known: float | None = None) -> Detection:
-    """σ from the scatter of each animal's detections, and the intercept from their number."""
+    """Guess σ from the pooled variance of each animal's locations, and g0 from the recaptures."""
     sessions = [session for session in survey.sessions if session.n_animals]
-    scatter = sum(((s.xy - s.mean_locations[s.animal]) ** 2).sum() for s in sessions)
-    sigma = known or float(np.sqrt(scatter / (2 * survey.n_recaptures)))
+    squares = sum(((s.xy - s.mean_locations[s.animal]) ** 2).sum() for s in sessions)
+    sigma = known or float(np.sqrt(squares / (2 * survey.n_recaptures)))
     unit = Detection("HHN", lambda0=1, sigma=sigma)
     exposure = sum(
         (s.effort.sum(axis=1)[:, None] * hazards(s.detectors, unit, s.mean_locations)).sum()
@@ -42,7 +42,7 @@ def first_guess(survey: Survey, detectfn: str, known: float | None = None) -> De
 
 
 def first_start(model: Model, guess: Detection, objective: Objective) -> FloatArray:
-    """Coefficients for that guess with no effects, and with the density that suits it."""
+    """Return coefficients for that guess, with every effect at zero and D at n / ESA."""
     beta = np.array([model.pick(name) for name in guess.parameters]).T @ to_links(guess)
     beta += FIRST_SPREAD * sum(model.spread(name) for name in model.parameters)
     if "D" not in model.names:
@@ -66,8 +66,8 @@ def class_terms(model: Model) -> FloatArray:
 def mixture_starts(model: Model, beta: FloatArray) -> list[FloatArray]:
     """Ways to split animals that are all alike, as in `beta`, into two classes.
 
-    A mixture's likelihood can have several tops, so the bolder class is tried as rare, as even and
-    as common; and with two parameters, as wide-ranging and as sedentary.
+    A mixture's likelihood can have several local maxima. So the more detectable class starts as
+    20%, 50% and 80% of the animals and, if σ also differs, with the larger and the smaller σ.
     """
     varying = model.having("h2")
     first_signs = (1, -1) if model.class_column or "pmix" in model.fixed else (1,)
@@ -83,7 +83,7 @@ def mixture_starts(model: Model, beta: FloatArray) -> list[FloatArray]:
 
 
 def relabelled(model: Model, beta: FloatArray) -> FloatArray:
-    """The same model with positive spreads, and latent class 2 as the more detectable."""
+    """Undo label switching: make class 2 the more detectable, and standard deviations positive."""
     beta = np.where(sum(model.spread(name) for name in model.parameters), abs(beta), beta)
     varying = model.having("h2")
     if not varying or model.class_column or "pmix" in model.fixed:
@@ -99,8 +99,8 @@ def relabelled(model: Model, beta: FloatArray) -> FloatArray:
 def _by_class(model: Model) -> FloatArray:
     """Every row of the detection parameters, for each class, with no random effect."""
     both = [
-        np.einsum("ac,crb->arb", (s.second == [[0], [1]]) * s.weight, s.detection.matrix)
-        for s in model.matrices
+        np.tensordot((m.mixture.in_class == [[0], [1]]) * m.mixture.weight, m.detection.matrix, 1)
+        for m in model.matrices
     ]
     return np.concatenate(both, axis=1).round(12)
 

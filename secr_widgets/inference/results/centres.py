@@ -16,7 +16,8 @@ from secr_widgets.engine.data.session import simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import to_links
 from secr_widgets.inference.results.density import Density, integrator
 
@@ -48,7 +49,7 @@ def centre_posterior(
     if not rows:
         return normalised(-effort.sum(axis=1) @ hazards(detectors, detection, mask.xy))
     session = simulated_session(detectors, occasions, np.array(rows))
-    model = Model.build(Survey((session,)), [mask], detection.detectfn)
+    model = build_model(Survey((session,)), [mask], Specification(detectfn=detection.detectfn))
     beta = np.append(0, to_links(detection))  # Density is flat, so its value has no effect.
     return normalised(integrator(model, 0).by_cell(beta)[0][0])
 

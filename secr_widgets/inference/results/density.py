@@ -19,7 +19,6 @@ from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.inference.likelihood.histories import Histories
 from secr_widgets.inference.likelihood.integrals import Cells, Integrator
-from secr_widgets.inference.likelihood.total import density_cells
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.matrices import Linear
 from secr_widgets.inference.optimiser.newton import OptimisationResult
@@ -43,10 +42,10 @@ def integrator(
     """What sums over a stratum's cells, or `only` some; or over a `mask` with flat density."""
     own, matrices = model.strata[stratum], model.matrices[stratum]
     flat = Linear(np.zeros((1, len(model.names))))
-    cells, slopes = density_cells(mask or own.mask, flat if mask else matrices.density)
+    cells = Cells.of(mask or own.mask, flat if mask else matrices.density)
     if only is not None:
-        cells = Cells(cells.xy[only], cells.area[only], cells.predictors[only])
-    return Integrator(own.session, model.detectfn, Histories(matrices), cells, slopes)
+        cells = Cells(cells.xy[only], cells.area[only], cells.predictors[only], cells.slopes)
+    return Integrator(own.session, model.detectfn, Histories(matrices), cells)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +104,8 @@ class Density:
     def kinds(self, stratum: int) -> Kinds:
         """The number detected and the ESA, for each kind of animal in a stratum."""
         model, sums = self.model, self.optimum.evaluation
-        sizes = [int(own.kind.max(initial=0)) + 1 for own in model.matrices[: stratum + 1]]
-        detected = np.bincount(model.matrices[stratum].kind, minlength=sizes[-1]).astype(float)
+        sizes = [int(own.exposure.animal_type.max(initial=0)) + 1 for own in model.matrices[: stratum + 1]]
+        detected = np.bincount(model.matrices[stratum].exposure.animal_type, minlength=sizes[-1]).astype(float)
         if not model.variables("D", "cell"):  # The likelihood has listed every stratum's ESAs.
             own = slice(sum(sizes[:-1]), sum(sizes))
             return Kinds(detected, sums.esa[own], sums.esa_gradient[own])
@@ -135,7 +134,7 @@ class Density:
         """(animals,): what each animal of a stratum adds to the whole survey's derived density."""
         group = self.strata(group=self.model.strata[stratum].group)
         pooled, esa = sum(self.kinds(at).esa[0] for at in group), self.kinds(stratum).esa
-        return np.asarray(esa[0] / (pooled * esa[self.model.matrices[stratum].kind]))
+        return np.asarray(esa[0] / (pooled * esa[self.model.matrices[stratum].exposure.animal_type]))
 
     @np.errstate(all="ignore")
     def horvitz_thompson(self, strata: Sequence[int]) -> LinkValue:

@@ -75,11 +75,11 @@ def detection_band(estimator: Estimator, distance: ArrayLike) -> pd.DataFrame:
     found = point_hazards(estimator.model.detectfn, d[None], np.zeros(1, np.intp), links[:, None])
     log_h, slopes = found.log_h[0], np.vstack([np.ones(len(d)), *found.log_slopes])
     # `slopes` is (parameters, distances). It becomes the derivative of log h in each link value.
-    if found.chain is None:  # The first parameter is lambda0, which multiplies the hazard.
+    if found.log_h_by_log_g is None:  # The first parameter is lambda0, which multiplies the hazard.
         log_h = log_h + links[0]
     else:
         slopes[0] = inverse_logit(-links[0])
-        slopes *= found.chain
+        slopes *= found.log_h_by_log_g
     se = np.array([estimator.se(LinkValue(0, slope @ matrix)) for slope in slopes.T])
     margin = z_for(estimator.level) * se
     limits = np.column_stack([log_h, log_h - margin, log_h + margin])

@@ -6,7 +6,8 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Likelihood
-from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import natural, to_links
 from secr_widgets.inference.optimiser.newton import covariance_from, observed_information
 
@@ -16,7 +17,8 @@ def se_at_truth(
 ) -> float:
     """The standard error of D from the Hessian at the true values; NaN if that is singular."""
     masks = [mask] * len(survey.sessions)
-    model = Model.build(survey, masks, detection.detectfn, None, False, distribution)
+    spec = Specification(detectfn=detection.detectfn, distribution=distribution)
+    model = build_model(survey, masks, spec)
     beta = np.append(np.log(density), to_links(detection))
     covariance = covariance_from(observed_information(Likelihood(model), beta))
     return float(natural("D", beta[0], np.sqrt(covariance[0, 0]))[1])

@@ -12,6 +12,8 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import NAMES
 from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
 from secr_widgets.inference.results import fit_warnings
@@ -136,31 +138,17 @@ def _empty_occasions(survey: Survey) -> str:
     )
 
 
-def _formulas(model: Model) -> dict[str, str]:
-    return {name: its.formula.text for name, its in model.predictors.items() if its.formula.text}
-
-
 def _refitted(fitted: FittedModel, option: Candidate) -> FittedModel | None:
     """The candidate's fit on the same masks; None if this survey cannot support it."""
-    survey, model, formulas = fitted.survey, fitted.model, _formulas(fitted.model)
+    survey, model, formulas = fitted.survey, fitted.model, dict(fitted.model.formulas)
     if option.term:
         formulas[option.parameter] = f"{formulas.get(option.parameter, '1')} + {option.term}"
     detectfn = option.detectfn or model.detectfn
     try:
-        other = Model.build(
-            survey,
-            fitted.masks,
-            detectfn,
-            formulas,
-            model.conditional,
-            model.distribution,
-            model.class_column,
-            model.group_column,
-            model.fixed,
-            model.trials,
-        )
+        spec = Specification(**model.choices(detectfn=detectfn, formulas=formulas))
+        other = build_model(survey, fitted.masks, spec)
         guess = first_guess(survey, detectfn, model.fixed.get("sigma"))
-        optimum = maximise_likelihood(other, guess, lambda: None)
+        optimum = maximise_likelihood(other, guess)
     except InputError:
         return None
     return (

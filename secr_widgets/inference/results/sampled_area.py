@@ -54,8 +54,8 @@ def extreme_detections(model: Model, beta: FloatArray) -> list[Detection]:
     """The fitted detection functions with the smallest and largest σ, before any capture."""
     links = []
     for matrices in model.matrices:
-        shares = np.nan_to_num(np.exp(matrices.log_shares(beta)[0]))
-        naive = matrices.exposure.state == 0
+        shares = np.nan_to_num(np.exp(matrices.mixture.log_proportions(beta)[0]))
+        naive = matrices.exposure.combinations.state == 0
         values = matrices.detection(beta)[~(shares < min(RARE, shares.max()))]
         links.append(values[:, matrices.index[:, naive].T].reshape(-1, len(model.parameters)))
     every = np.vstack(links)  # (functions, parameters), with log σ in column 1

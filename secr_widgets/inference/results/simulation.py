@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import (
     BoolArray,
     FloatArray,
@@ -22,7 +23,8 @@ from secr_widgets.engine.simulation.cue_sampling import draw_cues, in_order
 from secr_widgets.engine.simulation.occasions import History, simulate_occasions
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.sampling import Found, first_of_each, stacked
-from secr_widgets.inference.model.exposure import BIT, STATES
+from secr_widgets.inference.model.responses import BIT, STATES
+from secr_widgets.inference.model.matrices import Mixture
 from secr_widgets.inference.model.links import inverse_logit
 from secr_widgets.inference.results.density import Density
 
@@ -34,7 +36,7 @@ class Drawn(NamedTuple):
     xy: FloatArray
     removed: BoolArray
     stratum: IntArray
-    kind: IntArray
+    animal_type: IntArray
     second: IntArray
 
 
@@ -59,9 +61,9 @@ class FittedSimulator:
         for strata in self._strata:
             parts = [stratum.draw(rng) for stratum in strata]
             for at, part in enumerate(parts):
-                part.rows[:, 0] += sum(len(earlier.kind) for earlier in parts[:at])
+                part.rows[:, 0] += sum(len(earlier.animal_type) for earlier in parts[:at])
             whole = Drawn(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-            order = np.argsort(whole.rows[:, 1], kind="stable")
+            order = np.argsort(whole.rows[:, 1], animal_type="stable")
             sessions.append(whole._replace(rows=whole.rows[order], xy=whole.xy[order]))
         return sessions
 
@@ -76,15 +78,15 @@ class FittedSimulator:
             simulated_session(real.detectors, real.occasions, drawn.rows, drawn.xy),
         )
         caught = drawn.rows[first_of_each(drawn.rows[:, 0]), 0]
-        owners = list(zip(drawn.stratum[caught], drawn.kind[caught], strict=True))
+        owners = list(zip(drawn.stratum[caught], drawn.animal_type[caught], strict=True))
         table: dict[str, Any] = {}
         for v in (v for p in model.parameters for v in model.variables(p, "animal")):
-            values = [model.design_data[at].values[v.name][kind] for at, kind in owners]
+            values = [model.design_data[at].values[v.name][animal_type] for at, animal_type in owners]
             table[v.name] = [v.levels[int(value)] for value in values] if v.levels else values
         if model.group_column:
             table[model.group_column] = [model.strata[at].group for at, _ in owners]
         if model.class_column:
-            share = np.concatenate([matrices.known >= 0 for matrices in model.matrices]).mean()
+            share = np.concatenate([each.mixture.known >= 0 for each in model.matrices]).mean()
             classes = np.array(model.classes, dtype=object)[drawn.second[caught]]
             table[model.class_column] = pd.Series(classes).where(rng.random(len(caught)) < share)
         taken = {
@@ -105,8 +107,8 @@ class FittedSimulator:
 class _Stratum:
     """Simulates one population: a session, or one group in it.
 
-    `_links` holds the detection parameters, on their link scales, of every case that could arise.
-    A case is a kind of animal, a state of its behavioural responses, and a detector on an occasion.
+    `_links` holds the detection parameters, on their link scales, of every combination that could
+    arise. `model/exposure.py` defines a combination.
     """
 
     def __init__(self, density: Density, at: int, shares: FloatArray, competing: bool) -> None:
@@ -117,19 +119,20 @@ class _Stratum:
             self._density = np.exp([density.in_session(self._own.index).link]) * shares.sum()
         else:
             self._density = np.exp(density.rows(at)(beta))
-        self._kinds = shares / shares.sum() if shares.any() else np.ones(len(shares)) / len(shares)
-        self._second = float(inverse_logit(matrices.mix(beta)[0])) if matrices.mix else 0
+        self._types = shares / shares.sum() if shares.any() else np.ones(len(shares)) / len(shares)
+        log_odds = matrices.mixture.log_odds
+        self._second = float(inverse_logit(log_odds(beta)[0])) if log_odds else 0
         self._spreads = np.array([model.spread(name) @ beta for name in model.parameters])
         self._responses = [name for name in BIT if model.having(name)]
         used = np.arange(STATES) & sum(BIT[name] for name in self._responses)
         states, self._state = np.unique(used, return_inverse=True)
-        self._slots = own.exposure.slots
-        self._shape = len(shares), len(states), len(self._slots.detector)
-        kind, state, slot = np.indices(self._shape).reshape(3, -1)
-        by_class, offset, _, index = model.detection(
-            own.table(kind, states[state], slot), len(slot)
-        )
-        self._links = (np.array(by_class) @ beta + offset)[:, index].swapaxes(0, 1)
+        self._groups = own.exposure.detector_occasions
+        self._shape = len(shares), len(states), len(self._groups.detector)
+        animal_type, state, group = np.indices(self._shape).reshape(3, -1)
+        every = self._groups.decode(self._groups.code(animal_type, states[state], group))
+        classes = Mixture.of(log_odds, matrices.mixture.known, random_effects=0)
+        detection, index = model.detection(own, every, classes)
+        self._links = detection(beta)[:, index].swapaxes(0, 1)
         # Animals are removed at the rate at which they were on each occasion.
         seen_on, _ = np.unique([session.occasion, session.animal], axis=1)
         removed = np.bincount(session.last_at_risk, session.removed, session.occasions)
@@ -144,22 +147,22 @@ class _Stratum:
     def draw(self, rng: np.random.Generator) -> Drawn:
         session, fixed = self._own.session, self._model.distribution == "binomial"
         centres = simulate_population(self._own.mask, self._density, fixed=fixed, seed=rng)
-        size, d = len(centres), distances(session.detectors.xy, centres)  # (detectors, animals)
-        kind = rng.choice(len(self._kinds), size, p=self._kinds)
+        size, d = len(centres), centre_distances(session.detectors, centres)
+        animal_type = rng.choice(len(self._types), size, p=self._types)
         second = (rng.random(size) < self._second).astype(np.intp)
         individual = self._spreads[:, None] * rng.standard_normal((len(self._spreads), size))
-        # For each detector and animal: its case in `_links`, its parameters and its hazard.
-        case, links = np.full(d.shape, -1), np.zeros((len(individual), *d.shape))
+        # For each detector and animal: its combination in `_links`, its parameters and its hazard.
+        combination, links = np.full(d.shape, -1), np.zeros((len(individual), *d.shape))
         h = np.zeros(d.shape)
 
         def update(now: IntArray, history: History) -> tuple[IntArray, IntArray]:
             """Bring `links` up to date, and return the detectors and animals that changed."""
             state = self._state[sum(BIT[name] * getattr(history, name) for name in self._responses)]
-            slot = self._slots.index[:, now].max(axis=1)[:, None]
-            new = (kind * self._shape[1] + state) * self._shape[2] + slot
-            k, i = np.nonzero((new != case) & session.effort[:, now].any(axis=1, keepdims=True))
-            case[k, i] = new[k, i]
-            links[:, k, i] = self._links[:, second[i], case[k, i]] + individual[:, i]
+            group = self._groups.index[:, now].max(axis=1)[:, None]
+            new = (animal_type * self._shape[1] + state) * self._shape[2] + group
+            k, i = np.nonzero((new != combination) & session.effort[:, now].any(axis=1, keepdims=True))
+            combination[k, i] = new[k, i]
+            links[:, k, i] = self._links[:, second[i], combination[k, i]] + individual[:, i]
             return k, i
 
         def hazard(now: IntArray, history: History) -> FloatArray:
@@ -184,7 +187,7 @@ class _Stratum:
             trials=self._model.trials,
             removal=self._removal,
         )
-        return Drawn(rows, xy, history.removed, np.full(size, self._at), kind, second)
+        return Drawn(rows, xy, history.removed, np.full(size, self._at), animal_type, second)
 
     def _hazard(self, links: FloatArray, d: FloatArray) -> FloatArray:
         """Give the hazard at distances `d`, from detection parameters on their link scales."""

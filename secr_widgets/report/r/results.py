@@ -146,7 +146,7 @@ class Results:
                 "SE of density may be a few per cent smaller than the report's."
             )
         model = self._model
-        known = np.concatenate([matrices.known >= 0 for matrices in model.matrices])
+        known = np.concatenate([matrices.mixture.known >= 0 for matrices in model.matrices])
         free = [p for p in ("D", "pmix") if p in model.predictors and model.predictors[p].names]
         one_each = all("session" in model.predictors[p].variables for p in free)
         shared = len(self._names) > 1 and not one_each

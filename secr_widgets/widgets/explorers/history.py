@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray, distances
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import points
@@ -33,7 +34,7 @@ HITS = np.isin(CAMERAS.ids, ("5", "8"))
 
 def factors(centres: ArrayLike, hits: BoolArray) -> FloatArray:
     """(centres, cameras): g for a hit, and 1 - g for a miss."""
-    g = DETECTION.probability(distances(points("centre", centres), CAMERAS.xy))
+    g = DETECTION.probability(centre_distances(CAMERAS, points("centre", centres)).T)
     return np.where(hits, g, 1 - g)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import ipywidgets
 import numpy as np
 
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import distances
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import choice, generator
@@ -96,7 +97,7 @@ class NullModel(Explorer):
         """Each animal, occasion and camera keeps one random number, whatever the functions are."""
         rng = generator(self.controls["seed"].value)
         self._centres = simulate_population(self._mask, DENSITY, fixed=True, seed=rng)
-        d = distances(self._centres, self._cameras.xy)  # (animals, cameras)
+        d = centre_distances(self._cameras, self._centres).T  # (animals, cameras)
         uniforms = rng.random((OCCASIONS, *d.shape))
         usual, other = uniforms < self._usual.probability(d), uniforms < changed.probability(d)
         self._second = (np.arange(len(d)) % 2 == 1) & self._classes
