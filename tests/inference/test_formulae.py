@@ -63,7 +63,11 @@ def test_every_term_at_once_equals_brute_force(kind, trials, detectfn):
     mask, survey = tangled(kind)
     session, first = survey.session(), "g0" if detectfn == "HN" else "lambda0"
     formulas = {first: "b + Bk + lure + mass + bk:height", "sigma": "B + bk + rain"}
-    model = build_model(survey, [mask], Specification(detectfn=detectfn, formulas=formulas, conditional=True, trials=trials))
+    model = build_model(
+        survey,
+        [mask],
+        Specification(detectfn=detectfn, formulas=formulas, conditional=True, trials=trials),
+    )
     d, effort = np.linalg.norm(session.detectors.xy[:, None] - mask.xy, axis=2), session.effort
     height, mass = session.detectors.covariates["height"].to_numpy(), session.covariates["mass"]
     y = np.zeros((session.n_animals, 9, 5))
@@ -212,7 +216,7 @@ def test_names_and_rows():
         ({"g0": "trail T"}, "cannot be read"),
         ({"g0": "t + rain"}, "'g0.rain' is aliased.*'g0.t2'"),
         ({"g0": "height + I(2 * height + 1)"}, "aliased.*'g0.height'"),
-        ({"g0": "I(height * 9^9^9^9)"}, "cannot be worked out"),
+        ({"g0": "I(height * 9^9^9^9)"}, "cannot be computed"),
         ({"g0": "cr(lure, df=5)"}, "more different values|aliased|finite"),
         ({"g0": 3}, "must be text"),
     ],

@@ -16,7 +16,9 @@ MASK = sw.make_mask(GRID, 120, spacing=14)
 
 
 def likelihood_of(survey, model, classes=None, detectfn="HN", mask=MASK):
-    built = build_model(survey, [mask], Specification(detectfn=detectfn, formulas=model, class_column=classes))
+    built = build_model(
+        survey, [mask], Specification(detectfn=detectfn, formulas=model, class_column=classes)
+    )
     return Likelihood(built), built
 
 

@@ -9,8 +9,8 @@ from secr_widgets.engine.detection.functions import PARAMETERS
 from secr_widgets.inference.likelihood.log_shapes import log_shape
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.building import build_model
-from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import to_links
+from secr_widgets.inference.model.specification import Specification
 
 VALUES = {"g0": 0.4, "lambda0": 0.5, "sigma": 22, "z": 2.5, "w": 12}
 
@@ -68,7 +68,11 @@ def test_the_likelihood_equals_brute_force_up_to_a_constant(detector):
 def test_the_gradient_is_exact(detectfn, detector, distribution):
     survey, mask = awkward_survey(detector)
     masks = [mask.with_covariates(east=lambda x, y: x)]
-    model = build_model(survey, masks, Specification(detectfn=detectfn, formulas={"D": "east"}, distribution=distribution))
+    model = build_model(
+        survey,
+        masks,
+        Specification(detectfn=detectfn, formulas={"D": "east"}, distribution=distribution),
+    )
     likelihood, beta = Likelihood(model), [2.5, 0.3, *to_links(function(detectfn))]
     steps = 1e-5 * np.eye(len(beta))
     numeric = [(likelihood(beta + h).value - likelihood(beta - h).value) / 2e-5 for h in steps]

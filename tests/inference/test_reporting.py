@@ -15,7 +15,10 @@ from scipy.special import expit
 from scipy.stats import binom
 
 import secr_widgets as sw
+from secr_widgets.inference.likelihood.total import Likelihood
+from secr_widgets.inference.model.building import build_model
 from secr_widgets.inference.results import closure
+from secr_widgets.inference.results.fitted import fitted_model
 
 YEARS = ModelCase("years", 0).read()
 
@@ -178,11 +181,6 @@ def test_realised_abundance_covers_the_number_really_there(options):
 )
 def test_a_simulated_survey_has_the_models_own_score_of_zero(case, changes):
     """At the values that made the data, the gradient of the log-likelihood has a mean of zero."""
-    from secr_widgets.inference.likelihood.total import Likelihood
-    from secr_widgets.inference.model.building import build_model
-from secr_widgets.inference.model.specification import Specification
-from secr_widgets.inference.results.fitted import fitted_model
-
     survey = case.read() if case else tangled("polygonX", density=60)[1]
     options = (
         case.options

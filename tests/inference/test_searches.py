@@ -7,8 +7,8 @@ import shapely
 import secr_widgets as sw
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.building import build_model
-from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import to_links
+from secr_widgets.inference.model.specification import Specification
 
 TRUTH = sw.Detection("HHN", lambda0=0.8, sigma=25)
 HOLED = shapely.Polygon(

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.detection.distance import centre_distances
-from secr_widgets.engine.common.arrays import FloatArray, blocks, distances
+from secr_widgets.engine.common.arrays import FloatArray, blocks
 from secr_widgets.engine.common.validation import instance, integer, points
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.detection.cues import finite_total
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.engine.detection.overlap import Overlap
 

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import (
     HA_PER_KM2,
     FloatArray,
     IntArray,
     Seed,
-    distances,
     frozen,
 )
 from secr_widgets.engine.common.limits import MAX_OCCASIONS
@@ -23,6 +21,7 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import animal_name, simulated_session
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.engine.simulation.arena import Arena

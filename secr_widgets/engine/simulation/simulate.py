@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.detection.distance import centre_distances
-from secr_widgets.engine.common.arrays import FloatArray, IntArray, Seed, distances
+from secr_widgets.engine.common.arrays import FloatArray, IntArray, Seed
 from secr_widgets.engine.common.limits import MAX_OCCASIONS
 from secr_widgets.engine.common.validation import (
     DataWarning,
@@ -23,6 +22,7 @@ from secr_widgets.engine.data.mask import Mask, make_mask
 from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.cues import require_hazard
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.cue_sampling import draw_cues
 from secr_widgets.engine.simulation.occasions import History, simulate_occasions

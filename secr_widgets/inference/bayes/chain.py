@@ -6,10 +6,10 @@ has a centre and a switch, `real`, which is on with chance `psi`. N is the numbe
 
 import numpy as np
 
-from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import FloatArray, distances
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import Session
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.inference.bayes.priors import Priors
 

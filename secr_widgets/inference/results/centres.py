@@ -17,8 +17,8 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.building import build_model
-from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import to_links
+from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.results.density import Density, integrator
 
 

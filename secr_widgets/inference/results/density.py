@@ -104,8 +104,13 @@ class Density:
     def kinds(self, stratum: int) -> Kinds:
         """The number detected and the ESA, for each kind of animal in a stratum."""
         model, sums = self.model, self.optimum.evaluation
-        sizes = [int(own.exposure.animal_type.max(initial=0)) + 1 for own in model.matrices[: stratum + 1]]
-        detected = np.bincount(model.matrices[stratum].exposure.animal_type, minlength=sizes[-1]).astype(float)
+        sizes = [
+            int(own.exposure.animal_type.max(initial=0)) + 1
+            for own in model.matrices[: stratum + 1]
+        ]
+        detected = np.bincount(
+            model.matrices[stratum].exposure.animal_type, minlength=sizes[-1]
+        ).astype(float)
         if not model.variables("D", "cell"):  # The likelihood has listed every stratum's ESAs.
             own = slice(sum(sizes[:-1]), sum(sizes))
             return Kinds(detected, sums.esa[own], sums.esa_gradient[own])
@@ -134,7 +139,9 @@ class Density:
         """(animals,): what each animal of a stratum adds to the whole survey's derived density."""
         group = self.strata(group=self.model.strata[stratum].group)
         pooled, esa = sum(self.kinds(at).esa[0] for at in group), self.kinds(stratum).esa
-        return np.asarray(esa[0] / (pooled * esa[self.model.matrices[stratum].exposure.animal_type]))
+        return np.asarray(
+            esa[0] / (pooled * esa[self.model.matrices[stratum].exposure.animal_type])
+        )
 
     @np.errstate(all="ignore")
     def horvitz_thompson(self, strata: Sequence[int]) -> LinkValue:

@@ -7,8 +7,8 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Likelihood
 from secr_widgets.inference.model.building import build_model
-from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.links import natural, to_links
+from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.optimiser.newton import covariance_from, observed_information
 
 

@@ -11,8 +11,8 @@ from secr_widgets.engine.common.progress import progress_bar
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import NAMES
-from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.building import build_model
+from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.optimiser.maximise import maximise_likelihood
 from secr_widgets.inference.optimiser.starts import first_guess
@@ -103,7 +103,7 @@ def advice(
     before, after = (one.estimates["estimate"]["D"] for one in (fitted, best))
     unit = readable_unit(before)
     was, now = (figure(HECTARES_IN[unit] * density) for density in (before, after))
-    how = f"detectfn={option.detectfn!r}" if option.detectfn else f"model={_formulas(best.model)}"
+    how = f"detectfn={option.detectfn!r}" if option.detectfn else f"model={best.model.formulas}"
     outcome = (
         f"That model passes this check (p = {p:.2f})."
         if p > LEVEL

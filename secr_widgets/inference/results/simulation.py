@@ -6,26 +6,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.common.arrays import (
     BoolArray,
     FloatArray,
     IntArray,
-    distances,
     distinct_rows,
 )
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection, shape, to_hazard
 from secr_widgets.engine.simulation.cue_sampling import draw_cues, in_order
 from secr_widgets.engine.simulation.occasions import History, simulate_occasions
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.sampling import Found, first_of_each, stacked
-from secr_widgets.inference.model.responses import BIT, STATES
-from secr_widgets.inference.model.matrices import Mixture
 from secr_widgets.inference.model.links import inverse_logit
+from secr_widgets.inference.model.matrices import Mixture
+from secr_widgets.inference.model.responses import BIT, STATES
 from secr_widgets.inference.results.density import Density
 
 
@@ -63,7 +62,7 @@ class FittedSimulator:
             for at, part in enumerate(parts):
                 part.rows[:, 0] += sum(len(earlier.animal_type) for earlier in parts[:at])
             whole = Drawn(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-            order = np.argsort(whole.rows[:, 1], animal_type="stable")
+            order = np.argsort(whole.rows[:, 1], kind="stable")
             sessions.append(whole._replace(rows=whole.rows[order], xy=whole.xy[order]))
         return sessions
 
@@ -81,7 +80,9 @@ class FittedSimulator:
         owners = list(zip(drawn.stratum[caught], drawn.animal_type[caught], strict=True))
         table: dict[str, Any] = {}
         for v in (v for p in model.parameters for v in model.variables(p, "animal")):
-            values = [model.design_data[at].values[v.name][animal_type] for at, animal_type in owners]
+            values = [
+                model.design_data[at].values[v.name][animal_type] for at, animal_type in owners
+            ]
             table[v.name] = [v.levels[int(value)] for value in values] if v.levels else values
         if model.group_column:
             table[model.group_column] = [model.strata[at].group for at, _ in owners]
@@ -160,7 +161,9 @@ class _Stratum:
             state = self._state[sum(BIT[name] * getattr(history, name) for name in self._responses)]
             group = self._groups.index[:, now].max(axis=1)[:, None]
             new = (animal_type * self._shape[1] + state) * self._shape[2] + group
-            k, i = np.nonzero((new != combination) & session.effort[:, now].any(axis=1, keepdims=True))
+            k, i = np.nonzero(
+                (new != combination) & session.effort[:, now].any(axis=1, keepdims=True)
+            )
             combination[k, i] = new[k, i]
             links[:, k, i] = self._links[:, second[i], combination[k, i]] + individual[:, i]
             return k, i

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secr_widgets.engine.detection.distance import centre_distances
-from secr_widgets.engine.common.arrays import BoolArray, FloatArray, distances
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import points
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED, RAMPS, TRUTH
 from secr_widgets.widgets.base import facts, row

@@ -5,14 +5,13 @@ from dataclasses import replace
 import ipywidgets
 import numpy as np
 
-from secr_widgets.engine.detection.distance import centre_distances
-from secr_widgets.engine.common.arrays import distances
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import choice, generator
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.session import simulated_session
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.esa import detection_probability, effective_sampling_area
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
