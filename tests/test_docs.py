@@ -143,6 +143,6 @@ def test_the_seeds_for_instructors_hide_what_the_page_says():
 def test_docstring_examples(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(progress, "AFTER_SECONDS", 3600)  # A busy machine would print a bar.
-    failed, attempted = doctest.testmod(module)
+    failed, attempted = doctest.testmod(module, optionflags=doctest.NORMALIZE_WHITESPACE)
     assert attempted > 0
     assert failed == 0

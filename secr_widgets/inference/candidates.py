@@ -1,5 +1,7 @@
 """`fit_models`: a set of candidate models in one call."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor, Future
@@ -30,17 +32,43 @@ def fit_models(
     warn: bool = True,
     **options: Any,
 ) -> dict[str, Fit]:
-    """Fit each of some models, and give the fits by name, ready for `aic_table`.
+    """Fit several candidate models to one survey.
 
-    A candidate is a `model=` for `fit`, to which it may add arguments of its own, such as
-    `detectfn`. Further arguments go to every fit. An `executor` shares the fits among processes.
+    A model that cannot be fitted is left out with a warning, so that the others are not lost. If
+    you press the kernel's stop button, you get the fits that have finished. Give a `mask` or a
+    `buffer`, so that the models are compared on the same ground.
 
-    A model that cannot be fitted is left out with a warning, so that the others are not lost; so
-    are those that remain if you press the kernel's stop button.
+    Parameters
+    ----------
+    survey : Survey
+        The data.
+    models : list of dict, or dict of dict
+        The candidates. Each is a dict of formulae, like the `model` argument of `fit`, so `{}` is
+        the null model. It may also have other arguments of `fit`, such as "detectfn", which then
+        apply to that candidate alone. The keys of an outer dict name the candidates. In a list,
+        each is named by its fit's `label`.
+    executor : concurrent.futures.Executor, optional
+        A pool of processes among which to share the fits. By default they are fitted one after
+        another.
+    warn : bool, default True
+        Whether to issue the fits' own warnings, as `DataWarning`. They are kept in each fit's
+        `warnings` in either case.
+    **options : dict
+        Arguments of `fit` for every candidate, such as `buffer=120`. Formulae in a shared `model`
+        are added to each candidate that has none of its own for that parameter.
 
-    >>> from secr_widgets import Detection, grid, simulate_survey
-    >>> survey = simulate_survey(grid(7, 7, 30), Detection(g0=0.3, sigma=25), 5, density=9, seed=1)
-    >>> list(fit_models(survey, [{}, {"g0": "bk"}, {"detectfn": "HHN"}], buffer=120))
+    Returns
+    -------
+    dict of Fit
+        The fits by name, ready for `aic_table` or `model_average`.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> fits = sw.fit_models(survey, [{}, {"g0": "bk"}, {"detectfn": "HHN"}], buffer=120)
+    >>> list(fits)
     ['HN', 'HN, g0 ~ bk', 'HHN']
     """
     instance("survey", survey, Survey)
@@ -53,10 +81,8 @@ def fit_models(
         raise InputError(
             'models must be a list, or a dict by name, such as {"trail": {"g0": "trail"}}.'
         )
-    named: dict[Any, Candidate] = (
-        dict(models) if isinstance(models, Mapping) else dict(enumerate(models, 1))
-    )
-    calls = {name: _arguments(name, candidate, options) for name, candidate in named.items()}
+    named = models.items() if isinstance(models, Mapping) else enumerate(models, 1)
+    calls: dict[Any, Any] = {name: _arguments(name, one, options) for name, one in named}
     futures: dict[Any, Future[Fit | InputError]] = {
         name: executor.submit(_attempt, survey, call) for name, call in calls.items() if executor
     }
@@ -81,27 +107,23 @@ def fit_models(
             future.cancel()
     if not fits:
         raise min(errors, key=lambda error: isinstance(error, NotEstimable))
-    for message in [
-        *messages,
-        *map(str, errors),
-        *(shared_warnings(fits) if flag("warn", warn) else ()),
-    ]:
+    messages += map(str, errors)
+    messages += shared_warnings(fits) if flag("warn", warn) else ()
+    for message in messages:
         warnings.warn(message, DataWarning, stacklevel=2)
     return fits
 
 
 def _arguments(name: object, candidate: Candidate, shared: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `fit` for one candidate, whose own take precedence over the `shared`."""
     if not isinstance(candidate, Mapping | None):
         raise InputError(
             f'Model {name!r} must be a dict such as {{"g0": "trail"}}; got {candidate!r}.'
         )
     own = {key: value for key, value in (candidate or {}).items() if key in OPTIONS}
     formulas = {key: value for key, value in (candidate or {}).items() if key not in OPTIONS}
-    return (
-        shared
-        | own
-        | {"model": {**(shared.get("model") or {}), **(own.get("model") or {}), **formulas}}
-    )
+    formulas = {**(shared.get("model") or {}), **(own.get("model") or {}), **formulas}
+    return shared | own | {"model": formulas}
 
 
 def _attempt(survey: Survey, arguments: dict[str, Any]) -> Fit | InputError:

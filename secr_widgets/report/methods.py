@@ -1,7 +1,7 @@
 """A methods paragraph for a fit, with the references that it cites."""
 
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.metadata import version
 
 import pandas as pd
@@ -11,7 +11,6 @@ from secr_widgets.engine.data.mask import habitat_of
 from secr_widgets.engine.data.overview import period_of
 from secr_widgets.engine.data.projection import crs_name
 from secr_widgets.engine.data.regions import Habitat
-from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection.functions import NAMES
 from secr_widgets.inference.results.closure import ClosureTest
 from secr_widgets.inference.results.fit import Fit
@@ -104,34 +103,22 @@ def references_in(text: str) -> list[str]:
     return [work for citation, work in REFERENCES.items() if citation in text]
 
 
-def dates_of(session: Session) -> str:
-    """When a session ran; empty if that is not known."""
-    if (period := period_of(session)) is None:
-        return ""
-    first, last, _ = period
-    return f"{first.day} {first:%B %Y} to {last.day} {last:%B %Y}"
-
-
 def _survey(fit: Fit) -> Iterator[str]:
     survey, sessions = fit.survey, fit.survey.sessions
     kinds = " and ".join(dict.fromkeys(DETECTORS[s.detectors.detector] for s in sessions))
-    size, length = (
-        _span([len(s.detectors) for s in sessions]),
-        _span([s.occasions for s in sessions]),
-    )
+    size, length = _span(len(s.detectors) for s in sessions), _span(s.occasions for s in sessions)
     occasions = f"{length} occasion{'s' * (length != '1')}"
     if calendar := sessions[0].calendar:
         occasions += f" of {calendar.days:g} day{'' if calendar.days == 1 else 's'}"
         occasions += f" that began at {calendar.start:%H:%M}"
     when = f" in each of {len(sessions)} sessions" if len(sessions) > 1 else ""
-    when = when or (f", from {dates}" if (dates := dates_of(sessions[0])) else "")
+    if not when and (period := period_of(sessions[0])):
+        first, last, _ = period
+        when = f", from {first.day} {first:%B %Y} to {last.day} {last:%B %Y}"
     yield f"The survey had {size} {kinds} and {occasions}{when}."
-    if gaps := sorted(
-        s.detectors.spacing
-        for s in sessions
-        if not s.detectors.searched and s.detectors.spacing > 0
-    ):
-        apart = " to ".join(dict.fromkeys(map(figure, (gaps[0], gaps[-1]))))
+    points = [session.detectors for session in sessions if not session.detectors.searched]
+    if gaps := [detectors.spacing for detectors in points if detectors.spacing > 0]:
+        apart = _span(gaps, figure)
         yield f"A detector was typically {apart} m from its nearest neighbour."
     summed = ", summed over sessions" * (len(sessions) > 1)
     yield (
@@ -190,13 +177,15 @@ def _masks(fit: Fit) -> Iterator[str]:
     masks, detectors = fit.masks, fit.survey.sessions[0].detectors
     mask, areas = masks[0], [one.area for one in masks]
     scale, unit = (100, "km²") if min(areas) >= 1000 else (1, "ha")
-    extent = " to ".join(dict.fromkeys(figure(area / scale) for area in (min(areas), max(areas))))
-    cells = " to ".join(dict.fromkeys(f"{f(m.spacing for m in masks):,.4g}" for f in (min, max)))
+    extent = _span((area / scale for area in areas), figure)
+    cells = _span((one.spacing for one in masks), "{:,.4g}".format)
     beyond = mask.buffer or float(f"{detectors.distance_to(mask.xy).max():.2g}")
     reach = f", up to {beyond:,.0f} m from the detectors"
     cut = ", excluding ground that is not habitat" * (habitat_of(mask) != Habitat())
     yield f"The habitat mask covered {extent} {unit} in cells of {cells} m{reach}{cut}."
 
 
-def _span(counts: list[int]) -> str:
-    return " to ".join(dict.fromkeys(f"{count:,}" for count in (min(counts), max(counts))))
+def _span(values: Iterable[float], text: Callable[[float], str] = "{:,}".format) -> str:
+    """The least and the greatest value, as in '5 to 8'; or one value, if they read the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(map(text, (ordered[0], ordered[-1]))))

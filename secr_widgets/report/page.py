@@ -6,7 +6,6 @@ from html import escape
 from pathlib import Path
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.html_tables import Number, table_html
@@ -74,10 +73,10 @@ class Page:
         )
 
     def figure(
-        self, draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = (4.7, 3.6)
+        self, draw: Callable[..., object], caption: str, size: tuple[float, float] = (4.7, 3.6)
     ) -> None:
-        """What `draw(ax)` draws, at a `size` in inches. Two of the usual size fit side by side."""
-        picture = picture_html(draw, caption, size).partition("<style>")[0]
+        """What `draw(ax=...)` draws, at a `size` in inches. Two of the usual size fit in a row."""
+        picture = picture_html(lambda ax: draw(ax=ax), caption, size).partition("<style>")[0]
         inside = f"{picture}<figcaption>{escape(caption)}</figcaption>"
         self._parts.append(f'<figure style="width:{6 * size[0]:.1f}rem">{inside}</figure>')
 

@@ -1,4 +1,5 @@
-"""Fitting by data augmentation.
+"""Bayesian estimation by data augmentation and Markov chain Monte Carlo (MCMC).
 
-Read `chain.py` first. `sampler.py` runs several chains under the `priors`, and gives a `posterior`.
+Read `chain.py` first: it states the model. `sampler.py` runs several chains under the `priors`, and
+gives a `posterior`.
 """

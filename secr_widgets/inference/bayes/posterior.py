@@ -1,4 +1,6 @@
-"""The sampler's draws, and what they show."""
+"""The draws from the posterior distribution, with their summaries and diagnostics."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +11,7 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.common.display import Axes, counted, estimates_html, warnings_html
+from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey, parameter_units
 from secr_widgets.inference.bayes.priors import Priors
@@ -17,20 +20,50 @@ from secr_widgets.inference.results.delta import table
 MOST_R_HAT = 1.05
 LEAST_ESS = 100
 NEAR_LIMIT, TOO_OFTEN = 0.95, 0.01
-"""N presses on the ceiling if it passes 95% of M in more than 1% of draws."""
+"""M is too small if N passes 95% of it in more than 1% of draws."""
 
 
-def reaches_upper_limit(sizes: FloatArray, ceiling: int) -> bool:
-    """Whether these draws of N come too near M for M to be harmless."""
-    return bool(np.mean(sizes > NEAR_LIMIT * ceiling) > TOO_OFTEN)
+def reaches_upper_limit(sizes: FloatArray, limit: int) -> bool:
+    """Whether these draws of N come so near to M that their distribution is cut short."""
+    return bool(np.mean(sizes > NEAR_LIMIT * limit) > TOO_OFTEN)
 
 
+@hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
-    """The result of `sample_posterior`.
+    """Draws from the posterior distribution, as returned by `sample_posterior`.
 
-    `draws` has a row for each chain and draw. For some of them, `centres` (draws, M, 2) and `real`
-    (draws, M) hold every centre and switch: first the survey's animals, then the ghosts.
+    `estimates` summarises the draws. Read `warnings` before you use them, because they say whether
+    the chains ran for long enough.
+
+    Attributes
+    ----------
+    survey : Survey
+        The data.
+    mask : Mask
+        The state space, in which the activity centres lie.
+    priors : Priors
+        The priors that were used, with their defaults filled in.
+    draws : pandas.DataFrame
+        One row for each chain and draw. The columns are D (animals per hectare), the detection
+        parameters (σ in metres), N (the number of animals in the state space) and psi (the
+        inclusion probability).
+    centres : numpy.ndarray
+        The activity centres in metres, with shape (saved draws, M, 2). They are saved for only some
+        draws, evenly spread along each chain. The detected animals come first, and then the
+        augmented individuals.
+    real : numpy.ndarray of bool
+        The inclusion indicators z in the same draws, with shape (saved draws, M). An individual is
+        part of the population where this is True.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=20)
+    >>> survey = sw.simulate_survey(sw.grid(4, 4, 30), truth, 5, density=10, seed=1)
+    >>> posterior = sw.sample_posterior(survey, chains=2, draws=100, warmup=50, seed=1, warn=False)
+    >>> posterior.draws.shape, list(posterior.draws)
+    ((200, 5), ['D', 'g0', 'sigma', 'N', 'psi'])
     """
 
     survey: Survey
@@ -43,12 +76,17 @@ class Posterior:
 
     @property
     def ghosts(self) -> int:
-        """How many augmented individuals (ghosts) were added."""
+        """The number of augmented individuals that were added to the detected animals."""
         return int(self.real.shape[1] - self.survey.n_animals)
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        """The posterior mean, standard deviation and 95% credible interval. D is N per hectare."""
+        """A table that summarises the posterior distribution of each column of `draws`.
+
+        `estimate` is the posterior mean, and `se` is the posterior standard deviation. `lcl` and
+        `ucl` are the 2.5% and 97.5% quantiles, which make a 95% credible interval. D is in animals
+        per hectare.
+        """
         rows = {}
         for name, values in self.draws.items():
             low, high = np.quantile(values, [0.025, 0.975])
@@ -57,7 +95,12 @@ class Posterior:
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
-        """R-hat, the bulk effective sample size, and the Monte Carlo error of each mean."""
+        """A table that shows whether the chains ran for long enough.
+
+        `r_hat` compares the chains, and should be under 1.05. `ess` is the bulk effective sample
+        size, the number of independent draws that would be as informative. `mc_error` is the Monte
+        Carlo standard error of the posterior mean.
+        """
         array_stats = import_module("arviz_stats.base").array_stats
 
         measures = {"r_hat": array_stats.rhat, "ess": array_stats.ess, "mc_error": array_stats.mcse}
@@ -68,13 +111,13 @@ class Posterior:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """Reasons to doubt the estimates, in plain words; empty if there are none."""
-        found, ceiling = [], self.real.shape[1]
-        if reaches_upper_limit(self.draws["N"].to_numpy(), ceiling):
+        """A list of problems with the sampling, the data or the mask; empty if none was found."""
+        found, limit = [], self.real.shape[1]
+        if reaches_upper_limit(self.draws["N"].to_numpy(), limit):
             found.append(
                 f"Too few ghosts (augmented individuals): N comes close to its upper limit, M = "
-                f"{ceiling:,}, so density is too low and its credible interval is too narrow. "
-                f"Sample again with ghosts={2 * ceiling}."
+                f"{limit:,}, so density is too low and its credible interval is too narrow. "
+                f"Sample again with ghosts={2 * limit}."
             )
         r_hat, ess = self.diagnostics["r_hat"], self.diagnostics["ess"]
         if (r_hat > MOST_R_HAT).any():
@@ -89,7 +132,7 @@ class Posterior:
             )
         return [*found, *self._data_warnings]
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw a histogram of the posterior draws of N, as `sw.plots.posterior_histogram` does.
 
         A dashed line marks M, the size of the augmented population. The draws should stay well
@@ -123,17 +166,16 @@ class Posterior:
         return "\n".join([self._heading, self.estimates.to_string(), self._footer, *warnings])
 
     def _repr_html_(self) -> str:
-        shown = estimates_html(
-            self._heading, self.estimates, self._footer, parameter_units(self.survey)
-        )
+        units = parameter_units(self.survey)
+        shown = estimates_html(self._heading, self.estimates, self._footer, units)
         return warnings_html("Warning", self.warnings) + shown
 
     @property
     def _heading(self) -> str:
         animals = counted(self.survey.n_animals, "animal")
-        ghosts = counted(self.ghosts, "augmented individual")
+        augmented = counted(self.ghosts, "augmented individual")
         space = f"a state space of {self.mask.area:,.1f} ha"
-        return f"Posterior for {animals} detected and {ghosts}, in {space}"
+        return f"Posterior for {animals} detected and {augmented}, in {space}"
 
     @property
     def _footer(self) -> str:

@@ -1,4 +1,6 @@
-"""What is assumed about the parameters before the data are seen."""
+"""The prior distributions of the parameters."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any
@@ -29,12 +31,31 @@ class Uniform:
 
 @dataclass(frozen=True, kw_only=True)
 class Priors:
-    """Priors for `sample_posterior`. Centres are always uniform over the mask.
+    """The prior distributions for `sample_posterior`.
 
-    `psi`, the chance that an animal or ghost is real, has a beta prior with these two shapes.
-    The rest are each `(low, high)` for a uniform prior, or a frozen `scipy.stats` distribution such
-    as `lognorm(0.3, scale=60)`. Left out, `sigma` is uniform from 0 to the mask's width in metres,
-    and `lambda0` from 0 to 100 encounters per occasion of average effort.
+    Give the prior of a detection parameter as `(low, high)` for a uniform distribution, or as a
+    frozen `scipy.stats` distribution such as `lognorm(0.3, scale=60)`. Activity centres are always
+    uniform over the habitat mask.
+
+    Parameters
+    ----------
+    psi : (float, float), default (1, 1)
+        The two shapes of the beta prior of ψ, the probability that an individual in the augmented
+        data is part of the population. The default is uniform from 0 to 1.
+    g0 : (float, float) or distribution, default (0, 1)
+        The prior of the probability of detection at the activity centre, for HN and EX.
+    lambda0 : (float, float) or distribution, optional
+        The prior of the hazard of detection at the activity centre, for HHN and HEX. The default is
+        uniform from 0 to 100 encounters per occasion of average effort.
+    sigma : (float, float) or distribution, optional
+        The prior of σ, in metres. The default is uniform from 0 to the longer side of the mask.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> priors = sw.Priors(sigma=(20, 80))
+    >>> priors.describe("sigma"), priors.describe("psi")
+    ('uniform from 20 to 80', 'beta(1, 1)')
     """
 
     psi: tuple[float, float] = (1, 1)
@@ -61,7 +82,26 @@ class Priors:
                 )
 
     def describe(self, name: str) -> str:
-        """One prior in words."""
+        """Describe one prior in words.
+
+        Parameters
+        ----------
+        name : {"psi", "g0", "lambda0", "sigma"}
+            The parameter.
+
+        Returns
+        -------
+        str
+            The distribution and its arguments. It is "None" for a default that depends on the
+            survey; `Posterior.priors` has those filled in.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> from scipy.stats import lognorm
+        >>> sw.Priors(sigma=lognorm(0.3, scale=60)).describe("sigma")
+        'lognorm(0.3, scale=60)'
+        """
         if name == "psi":
             return f"beta({self.psi[0]:g}, {self.psi[1]:g})"
         prior = getattr(self, name)

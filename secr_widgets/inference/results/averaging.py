@@ -1,5 +1,7 @@
 """Averaging the estimates of several models by their Akaike weights."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from itertools import compress
@@ -25,12 +27,47 @@ DOMINANT = 1
 
 
 def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFrame:
-    """The rows of `estimates` that the fits share, averaged by their weights in `aic_table`.
+    """Average the estimates of several models, weighting each by its Akaike weight.
 
-    The errors include the disagreement among the models. Detection parameters are averaged only if
-    all the fits have one detection function. A model of little weight can still dominate the
-    result if its own estimate is extreme. A warning then names it, and gives the average of the
-    other models.
+    Choosing one model ignores the uncertainty about which is best. The standard error of the
+    average includes it: the variance is the weighted mean of se² + (estimate - average)².
+
+    A model of little weight can still dominate the result if its own estimate is extreme. A warning
+    then names it, and gives the average of the other models. The warnings of every model that
+    matters to the average are repeated. The fits must be comparable, as for `aic_table`.
+
+    Parameters
+    ----------
+    fits : Fit, list of Fit or dict of Fit
+        The fitted models. The keys of a dict, such as `fit_models` returns, name them. Otherwise
+        each is named by its `label`.
+    *more : Fit
+        Further fits, so that you can list them as separate arguments.
+    criterion : {"aic", "aicc"}, default "aic"
+        The criterion from which the weights are calculated.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A table like `Fit.estimates`, with the rows that all the fits share. Density is in animals
+        per hectare. The detection parameters are averaged only if all the fits have the same
+        detection function.
+
+    References
+    ----------
+    Burnham, K. P. and Anderson, D. R. (2002). Model selection and multimodel inference, 2nd
+    edition. Springer, New York.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> fits = sw.fit_models(survey, {"null": {}, "response": {"g0": "b"}}, buffer=120)
+    >>> sw.model_average(fits).round(1).loc[["D", "sigma"]]
+           estimate   se   lcl   ucl
+    D          12.4  1.5   9.8  15.6
+    sigma      23.1  1.1  21.1  25.3
     """
     criterion = choice("criterion", criterion, CRITERIA)
     names, listed = comparison.comparable(fits, more)

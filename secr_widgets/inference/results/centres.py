@@ -3,6 +3,8 @@
 By Bayes' rule, Pr(x | ω) is proportional to D(x) Pr(ω | x).
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -35,10 +37,48 @@ def centre_posterior(
     occasions: int,
     captures: Iterable[tuple[int, str]] = (),
 ) -> FloatArray:
-    """The chance that one animal's centre is in each cell of `mask`.
+    """Find the probability that an animal's activity centre is in each cell of a mask.
 
-    `captures` lists its detections as (occasion from 1, detector ID); at every other place and
-    time it was missed. With none, this is where an undetected animal is likely to live.
+    Before the survey, every cell is taken to be equally probable. By Bayes' rule, the posterior
+    probability of a cell is then proportional to the probability of the animal's detection history
+    if its centre were there. Each detection favours the cells near that detector, and each miss
+    counts against them. For an animal in a fitted survey, use `Fit.centre_posterior` instead.
+
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors. They must be points, not searched areas or transects.
+    detection : Detection
+        The detection function, which is taken as known.
+    mask : Mask
+        The cells in which the centre may lie.
+    occasions : int
+        The number of occasions in the survey.
+    captures : list of (int, str), default ()
+        The animal's detections, each as an occasion (counted from 1) and a detector's ID. At every
+        other detector and occasion it was missed. With no detections, the result shows where an
+        undetected animal is likely to live.
+
+    Returns
+    -------
+    numpy.ndarray
+        One probability for each cell, in the order of `mask.xy`. They add up to 1.
+
+    References
+    ----------
+    Borchers, D. L. and Efford, M. G. (2008). Spatially explicit maximum likelihood methods for
+    capture-recapture studies. Biometrics 64: 377-385.
+
+    Examples
+    --------
+    An animal that was caught only at a corner of the grid probably lives outside it:
+
+    >>> import secr_widgets as sw
+    >>> traps, detection = sw.grid(4, 4, 30), sw.Detection(g0=0.3, sigma=25)
+    >>> mask, corner = sw.make_mask(traps, 100), traps.ids[0]
+    >>> posterior = sw.centre_posterior(traps, detection, mask, 5, [(1, corner), (4, corner)])
+    >>> traps.xy[0].tolist(), (posterior @ mask.xy).round().tolist()
+    ([0.0, 0.0], [-12.0, -12.0])
     """
     detectors.require_points("A history of detector IDs")
     effort = detectors.effort(integer("occasions", occasions, 1))

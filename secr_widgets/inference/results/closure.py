@@ -7,6 +7,8 @@ Their test also takes all occasions to be alike. Ours is judged against surveys 
 fitted model, which allows for uneven effort, and for the model's time effects and responses.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +17,7 @@ import numpy as np
 
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.display import facts_html
+from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.common.validation import InputError, generator
 from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.goodness import RECHECKS, real_then_simulated
@@ -29,11 +32,36 @@ UNDECIDED = (0.03, 0.1)
 """A p-value in this range is described as too near to `LEVEL` to settle the question."""
 
 
+@hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class ClosureTest:
-    """`z` is low if each animal's first and last detections are close together in time.
+    """A test of whether the population was closed, as returned by `Fit.closure_test`.
 
-    `expected_z` is its mean in surveys from the fitted model, where the population is closed.
+    Attributes
+    ----------
+    z : float
+        The test statistic. It is low if each animal's first and last detections are close together
+        in time. Compare it with `expected_z`, and not with zero.
+    p_value : float
+        The share of surveys, counting the real one and those simulated from the fitted model, whose
+        z is at least as low. The test fails if this is 0.05 or less.
+    expected_z : float
+        The mean of z in the simulated surveys, whose populations are closed.
+
+    References
+    ----------
+    Otis, D. L., Burnham, K. P., White, G. C. and Anderson, D. R. (1978). Statistical inference from
+    capture data on closed animal populations. Wildlife Monographs 62.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> test = fit.closure_test(seed=1, replicates=99)
+    >>> round(test.z, 2), test.p_value > 0.05
+    (-1.05, True)
     """
 
     z: float
@@ -44,7 +72,11 @@ class ClosureTest:
 
     @cached_property
     def verdict(self) -> str:
-        """The outcome in words. If the test fails, it says whether another model explains that."""
+        """The outcome in words.
+
+        If the test fails, models with a behavioural response or a time effect are fitted, and the
+        verdict says whether one of them explains the result. That can take some time.
+        """
         p, (low, high) = f"(p = {self.p_value:.3f})", UNDECIDED
         near = (
             " The p-value comes from simulation and varies a little between runs, so treat a "

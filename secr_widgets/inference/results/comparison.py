@@ -1,5 +1,7 @@
 """Comparing models of the same data by AIC."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Mapping
 from itertools import permutations
@@ -24,11 +26,55 @@ OTHER_GROUND = 0.03
 
 
 def aic_table(fits: Fits, *more: Fit, criterion: str = "aic", units: str = "ha") -> pd.DataFrame:
-    """Rank fits, best first, with each one's density. A dict gives them names.
+    """Rank models of the same data by Akaike's information criterion (AIC).
 
-    `weight` is each model's share of the support by AIC, and `aicc_weight` by AICc. `criterion`
-    says which of the two sets the order. A failed fit is listed last, with no rank. Densities are
-    per `units`: "ha", "km2" or "100 km2".
+    AIC is 2k - 2 log L, for a model with k coefficients, so it rewards a good fit and penalises
+    complexity. Lower is better. AICc adds a correction for small samples, taking the number of
+    animals as the sample size. A model's Akaike weight is its share of the support among those in
+    the table.
+
+    The fits must have the same data, the same kind of likelihood and the same confidence level.
+    They should also share one habitat mask, and there is a warning if their masks differ enough to
+    matter.
+
+    Parameters
+    ----------
+    fits : Fit, list of Fit or dict of Fit
+        The fitted models. The keys of a dict, such as `fit_models` returns, name them. Otherwise
+        each is named by its `label`.
+    *more : Fit
+        Further fits, so that you can list them as separate arguments.
+    criterion : {"aic", "aicc"}, default "aic"
+        The criterion that sets the order of the rows.
+    units : {"ha", "km2", "100 km2"}, default "ha"
+        The area that densities are given per.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per model, with the best first. `parameters` is k. `delta_aic` is the model's `aic`
+        minus the lowest, and `weight` is its Akaike weight. `aicc`, `delta_aicc` and `aicc_weight`
+        are the same for AICc. The table also has the `log_likelihood`, and the density `D` with its
+        confidence limits `lcl` and `ucl`. A fit that failed is listed last, with no AIC or density.
+
+    References
+    ----------
+    Burnham, K. P. and Anderson, D. R. (2002). Model selection and multimodel inference, 2nd
+    edition. Springer, New York.
+
+    Examples
+    --------
+    These two models are less than 2 units of AIC apart, so the data support both:
+
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> fits = sw.fit_models(survey, {"null": {}, "response": {"g0": "b"}}, buffer=120)
+    >>> sw.aic_table(fits)[["parameters", "delta_aic", "weight", "D"]].round(1)
+              parameters  delta_aic  weight     D
+    model
+    response           4        0.0     0.5  12.6
+    null               3        0.3     0.5  12.1
     """
     criterion, (names, listed) = choice("criterion", criterion, CRITERIA), comparable(fits, more)
     aic, aicc = (scores(listed, name) for name in CRITERIA)

@@ -5,6 +5,8 @@ that. Each statistic gets a Monte Carlo p-value, and the overall test is of a we
 1 / p.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +18,7 @@ import pandas as pd
 from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.display import Axes, facts_html, warnings_html
 from secr_widgets.engine.common.progress import progress_bar
+from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.common.validation import generator, integer
 from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.remedies import LEVEL, advice, candidates
@@ -94,13 +97,41 @@ STATISTICS = {
 }
 
 
+@hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class GoodnessOfFit:
-    """The result of `fit.goodness_of_fit`.
+    """A check of a model against simulated surveys, as returned by `Fit.goodness_of_fit`.
 
-    `p_values` has one for each of eight statistics. `p_value` is the chance that a survey from the
-    model would be as extreme over all eight together. `tables` has the observed counts beside the
-    expected ones, by animal, detector, occasion and distance.
+    Attributes
+    ----------
+    label : str
+        The model that was checked.
+    p_value : float
+        The probability that a survey from the model would be as extreme as the real one, over all
+        eight statistics together. The model is rejected if this is 0.05 or less.
+    p_values : dict of float
+        The p-value of each statistic. "animal" measures the variation in detections per animal, and
+        "once" is the share of animals detected only once. "detector" and "occasion" measure how
+        unevenly the detections are spread. "distance" measures the variation in the length of
+        moves, and "range" the variation among animals in the spread of their detections. "response"
+        compares the rates of detection after and before first capture, and "return" is the share of
+        recaptures at a detector that the animal had already used.
+    tables : dict of pandas.DataFrame
+        Counts by "animal", "detector", "occasion" and "distance". The column `observed` is from the
+        real survey. `expected` is the mean of the simulated surveys, and 95% of them lie between
+        `lcl` and `ucl`.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> check = fit.goodness_of_fit(seed=1, replicates=99)
+    >>> list(check.p_values)
+    ['animal', 'detector', 'occasion', 'distance', 'once', 'range', 'response', 'return']
+    >>> check.tables["occasion"]["observed"].tolist()
+    [41, 50, 44, 57, 49]
     """
 
     label: str
@@ -113,7 +144,11 @@ class GoodnessOfFit:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """If the model is rejected: what is wrong, and then which other model fits better."""
+        """A list that says what is wrong with a rejected model. It is empty if the model passed.
+
+        The last entry comes from fitting the usual extensions of the model, and names the best.
+        That can take some time.
+        """
         if self.p_value > LEVEL:
             return []
         worst = max(min(self.p_values.values()), LEVEL / 2)
@@ -135,7 +170,7 @@ class GoodnessOfFit:
             "it right, because a small survey can hide a poor model."
         )
 
-    def plot(self, by: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, by: str | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the observed counts against those simulated from the fitted model.
 
         This is the same as `sw.plots.goodness_of_fit`.
@@ -256,7 +291,7 @@ def _binned(samples: list[Any], name: str, whole: bool) -> pd.DataFrame:
     return _compared(np.array(counts), pd.Index(edges, name=name))
 
 
-def _compared(counts: FloatArray, index: "pd.Index[Any]") -> pd.DataFrame:
+def _compared(counts: FloatArray, index: pd.Index[Any]) -> pd.DataFrame:
     """The first row of `counts`, beside the mean and the central 95% of the simulated rows."""
     low, high = np.quantile(counts[1:], [0.025, 0.975], axis=0)
     columns = {"observed": counts[0].astype(int), "expected": counts[1:].mean(axis=0)}

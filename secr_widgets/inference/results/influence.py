@@ -3,6 +3,8 @@
 Most changes are approximated by one Newton step from the estimate. The largest are refitted.
 """
 
+from __future__ import annotations
+
 from dataclasses import replace
 from html import escape
 
@@ -26,9 +28,15 @@ MOST_SHOWN = 10
 
 
 class Influence(pd.DataFrame):
-    """The result of `fit.influence()`: a DataFrame with one row per animal, largest change first.
+    """The change in density without each animal, as returned by `Fit.influence`.
 
-    Its `plot()` draws the largest changes. Any part that you select is an ordinary DataFrame.
+    It is a pandas DataFrame with one row per animal, and the largest change first. Its `plot()`
+    draws the largest changes. Any part that you select is an ordinary DataFrame.
+
+    Parameters
+    ----------
+    data, index, columns, dtype, copy : optional
+        These are as for any DataFrame. You do not need to make one yourself.
 
     Attributes
     ----------
@@ -45,13 +53,39 @@ class Influence(pd.DataFrame):
         How many times the animal was detected.
     refitted : bool
         True if the model was fitted again, and False if the change is an approximation.
+
+    Examples
+    --------
+    No animal changes this estimate by more than a few per cent:
+
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> fit = sw.fit(survey)
+    >>> round(float(fit.influence()["percent"].abs().max()), 1)
+    1.8
     """
 
     def to_frame(self) -> pd.DataFrame:
-        """The same table as an ordinary DataFrame, which displays all of its rows and columns."""
+        """Copy the table to an ordinary DataFrame, which displays all of its columns.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The same rows and columns.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> truth = sw.Detection(g0=0.3, sigma=25)
+        >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+        >>> fit = sw.fit(survey)
+        >>> list(fit.influence().to_frame().columns)
+        ['animal', 'session', 'change', 'percent', 'D_without', 'detections', 'refitted']
+        """
         return pd.DataFrame(self, copy=True)
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":  # type: ignore[override]
+    def plot(self, *, ax: Axes | None = None) -> Axes:  # type: ignore[override]
         """Draw a bar for each of the ten most influential animals.
 
         A bar shows the percentage by which the estimate of density changes when that animal is

@@ -1,5 +1,7 @@
 """The distances between pairs of captures of one animal, observed and expected."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -12,10 +14,40 @@ from secr_widgets.engine.detection.functions import Detection, to_probability
 
 
 def capture_pairs(survey: Survey, detection: Detection, mask: Mask) -> pd.DataFrame:
-    """Pairs of captures of one animal, observed and expected, by their distance apart in metres.
+    """Count pairs of captures of the same animal by their distance apart, observed and expected.
 
-    It is for one session of proximity detectors, with density at n / ESA. Distances are rounded to
-    multiples of the detectors' spacing, so the first row is for pairs at one detector.
+    The distances between an animal's captures are what tell us about σ. If σ is too small, the
+    detection function expects too few distant pairs, and if it is too large it expects too many.
+    The expected counts take density to be n / ESA, the number of animals detected divided by the
+    effective sampling area.
+
+    Parameters
+    ----------
+    survey : Survey
+        One session of proximity detectors, whose usage on each occasion is 0 or 1.
+    detection : Detection
+        The detection function from which to calculate the expected counts.
+    mask : Mask
+        The cells in which activity centres may lie.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns `observed` and `expected`, indexed by distance in metres. Distances are rounded
+        to multiples of the detectors' spacing, so the first row is for pairs at the same detector.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> cameras, truth = sw.grid(7, 7, 30, "proximity"), sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(cameras, truth, 5, density=10, seed=1)
+    >>> sw.capture_pairs(survey, truth, sw.make_mask(cameras, 100)).head(4).round()
+              observed  expected
+    distance
+    0.0           97.0     102.0
+    30.0         460.0     486.0
+    60.0         181.0     189.0
+    90.0          30.0      40.0
     """
     session = instance("survey", survey, Survey).session()
     detectors = session.detectors

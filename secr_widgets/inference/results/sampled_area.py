@@ -5,7 +5,6 @@ import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray, distinct_rows
 from secr_widgets.engine.data.mask import Mask, make_mask
-from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
@@ -35,18 +34,18 @@ def share_beyond(density: Density, session: int, other: Mask) -> float:
     return extra.cell_area * float(detected(density, session, extra).sum()) / density.esa(session)
 
 
-def plateau(
-    density: Density, index: int, session: Session, mask: Mask, reach: float
-) -> pd.DataFrame:
+def buffer_plateau(density: Density, session: int, reach: float) -> pd.DataFrame:
     """The ESA within each of 60 buffers, and n / ESA, with detection held at its estimate."""
+    strata = [density.model.strata[at] for at in density.strata(session)]
+    detectors, mask = strata[0].session.detectors, strata[0].mask
     if mask.buffer:  # On open ground, look beyond the buffer that was used.
-        mask = make_mask(session.detectors, 1.3 * max(mask.buffer, reach), nx=100)
-    distance = session.detectors.distance_to(mask.xy)
+        mask = make_mask(detectors, 1.3 * max(mask.buffer, reach), nx=100)
+    distance = detectors.distance_to(mask.xy)
     buffers = np.linspace(0, distance.max(), 61)[1:]
     within = np.clip((buffers[:, None] - distance) / mask.spacing + 0.5, 0, 1)
     within[-1] = 1  # (buffers, cells): the share of each cell that is within each buffer
-    esa = within @ detected(density, index, mask) * mask.cell_area
-    derived = session.n_animals / np.where(esa > 0, esa, np.nan)
+    esa = within @ detected(density, session, mask) * mask.cell_area
+    derived = sum(stratum.members.size for stratum in strata) / np.where(esa > 0, esa, np.nan)
     return pd.DataFrame({"buffer": buffers, "esa": esa, "density": derived})
 
 

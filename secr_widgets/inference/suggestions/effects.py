@@ -180,9 +180,8 @@ def _size_of(sessions: Sequence[Session], name: str, kind: str) -> tuple[int, st
     detected: list[str] = []
     for session in sessions:
         given = np.asarray(covariates_of(session, kind)[name], dtype=object)
-        values = np.broadcast_to(
-            given[:, None] if kind == "detector" else given, session.effort.shape
-        )
+        given = given[:, None] if kind == "detector" else given
+        values = np.broadcast_to(given, session.effort.shape)  # (detectors, occasions)
         in_use += pd.unique(values[session.effort > 0]).tolist()
         detected += map(label_of, values[session.detector, session.occasion])
     levels = set(map(label_of, in_use))

@@ -1,5 +1,7 @@
 """`suggest_models`: a short list of candidate models for a survey, with the reason for each."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,7 +23,9 @@ UNRECORDED = (
 
 @dataclass(frozen=True, repr=False)
 class SuggestedModels:
-    """The result of `suggest_models`. A notebook shows it as a table.
+    """Candidate models for a survey, as returned by `suggest_models`.
+
+    A notebook shows them as a table, with the reason for each.
 
     Attributes
     ----------
@@ -35,6 +39,15 @@ class SuggestedModels:
         Why each of the other usual candidates was left out, by name.
     notes : dict
         What each of the shared arguments does.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> truth = sw.Detection(g0=0.3, sigma=25)
+    >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
+    >>> candidates = sw.suggest_models(survey)
+    >>> candidates.models["bk"], candidates.shared
+    ({'lambda0': 'bk'}, {'detectfn': 'HHN'})
     """
 
     models: dict[str, dict[str, str]]
