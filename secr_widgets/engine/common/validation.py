@@ -15,7 +15,20 @@ _Kind = TypeVar("_Kind")
 
 
 class InputError(ValueError):
-    """An argument or a file cannot be used. The message names the cause and the fix."""
+    """An argument or a file cannot be used.
+
+    The message names the cause, and says how to mend it. This is a kind of `ValueError`, so code
+    that catches those also catches this.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> try:
+    ...     sw.grid(6, 6, spacing=-20)
+    ... except sw.InputError as error:
+    ...     print(error)
+    spacing must be a number above 0; got -20.
+    """
 
 
 class NotEstimable(InputError):
@@ -27,7 +40,24 @@ class UnknownArgumentError(InputError, TypeError):
 
 
 class DataWarning(UserWarning):
-    """The input was used, but something about it deserves a second look."""
+    """The input was used, but something about it deserves a second look.
+
+    The message says what was found, and what you can do about it. Python's `warnings` module can
+    hide these warnings, or turn them into errors as in the example.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import secr_widgets as sw
+    >>> traps, detection = sw.grid(), sw.Detection(g0=0.2, sigma=20)
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", sw.DataWarning)
+    ...     try:
+    ...         sw.simulate_survey(traps, detection, 5, centres=[(50, 50)], buffer=80)
+    ...     except sw.DataWarning as warning:
+    ...         print(str(warning).split(",")[0])
+    buffer had no effect
+    """
 
 
 def number(

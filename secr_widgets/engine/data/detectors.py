@@ -1,5 +1,7 @@
 """Detectors: where they stand, what kind they are, and when they were working."""
 
+from __future__ import annotations
+
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -45,16 +47,49 @@ EXCLUSIVE_TYPES = ("multi", "single", "polygonX", "transectX")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Detectors:
-    """An array of detectors of one type.
+    """An array of detectors of one type, with their positions and their effort.
 
-    `xy` is (detectors, 2), in metres. `ids` default to "1", "2", ... `usage` is (detectors,
-    occasions): 0 when off, 1 when on, or any amount of effort. `covariates` has a row a detector.
-    Searched areas and routes come from `polygons` and `transects`; they have `shapes`, and `xy` is
-    the middle of each. `crs` is the coordinate system of `xy`, if it is known.
-    `account` says how they were read.
+    R's secr calls this a `traps` object. You will usually get one from `sw.grid`,
+    `sw.read_detectors`, `sw.polygons` or `sw.transects`. It cannot be changed, so its methods
+    return copies.
 
-    >>> Detectors([(0, 0), (30, 0)], detector="proximity")
+    Parameters
+    ----------
+    xy : array_like of shape (detectors, 2)
+        The x and y of each detector, in metres. For a searched shape it is the centroid.
+    detector : str, default "multi"
+        The type of detector. A "multi" trap holds an animal until the end of the occasion, and a
+        "single" trap also holds only one animal. A "proximity" detector, such as a camera, records
+        whether each animal came on each occasion, and a "count" detector records how many times.
+        The types of search are "polygon", "polygonX", "transect" and "transectX".
+    ids : sequence of str, optional
+        A different name for each detector. The default is "1", "2" and so on.
+    usage : array_like of shape (detectors, occasions), optional
+        The effort of each detector on each occasion, which multiplies its hazard. Give 0 when it
+        was off and 1 when it was on, or any amount such as a number of days. By default the effort
+        is always 1.
+    covariates : pandas.DataFrame, optional
+        Detector covariates, with one row per detector in the order of `xy`.
+    shapes : tuple of shapely geometries, optional
+        The searched areas or lines, which `sw.polygons` and `sw.transects` set.
+    crs : str or pyproj.CRS, optional
+        The coordinate system of `xy`, such as "EPSG:32736", if it is known. It must be in metres.
+    account : ImportLog, optional
+        The import log, in which a reader records how it read the detectors.
+
+    Examples
+    --------
+    The second of these cameras failed after the first of three occasions.
+
+    >>> import secr_widgets as sw
+    >>> usage = [[1, 1, 1], [1, 0, 0]]
+    >>> cameras = sw.Detectors([(0, 0), (300, 0)], "proximity", ("ridge", "river"), usage)
+    >>> cameras
     <Detectors: 2 proximity detectors>
+    >>> cameras.to_frame()
+      detector      x    y  usage1  usage2  usage3
+    0    ridge    0.0  0.0     1.0     1.0     1.0
+    1    river  300.0  0.0     1.0     0.0     0.0
     """
 
     xy: FloatArray
@@ -103,7 +138,7 @@ class Detectors:
 
     @property
     def exclusive(self) -> bool:
-        """Whether an animal can be detected only once an occasion."""
+        """Whether an animal can be detected only once per occasion, as in traps."""
         return self.detector in EXCLUSIVE_TYPES
 
     @property
@@ -118,7 +153,7 @@ class Detectors:
 
     @property
     def vertices(self) -> FloatArray:
-        """Every corner of the shapes; or the detectors themselves, if they are points."""
+        """The x and y of every corner of the searched shapes, or of every point detector."""
         return shapely.get_coordinates(self.shapes) if self.searched else self.xy
 
     @cached_property
@@ -128,7 +163,10 @@ class Detectors:
 
     @cached_property
     def spacing(self) -> float:
-        """Median distance to the nearest other detector, in metres; NaN for a lone detector."""
+        """The median distance from a detector to its nearest neighbour, in metres.
+
+        Detectors at the same place count as one. If there is only one place, the spacing is NaN.
+        """
         sites = np.unique(self.xy @ (1, 1j)).view(float).reshape(-1, 2)
         if len(sites) < 2:
             return np.nan
@@ -136,19 +174,37 @@ class Detectors:
 
     @property
     def span(self) -> float:
-        """Greatest distance between two detectors, in metres."""
+        """The greatest distance between two detectors, in metres."""
         rim = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(self.vertices)))
         return float(distances(rim, rim).max(initial=0))
 
     @property
     def bounds(self) -> Bounds:
-        """West, south, east and north limits, in metres."""
+        """The west, south, east and north limits of the array, in metres."""
         if not len(self):
             raise InputError("There are no detectors: place at least one.")
         return bounds_of(self.vertices)
 
     def distance_to(self, xy: FloatArray) -> FloatArray:
-        """Distance from each point to the nearest detector, in metres."""
+        """Measure the straight-line distance from each of some points to the nearest detector.
+
+        Parameters
+        ----------
+        xy : numpy.ndarray of shape (points, 2)
+            The x and y of each point, in metres.
+
+        Returns
+        -------
+        numpy.ndarray of shape (points,)
+            The distances in metres. A point inside a searched area is at a distance of zero.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import secr_widgets as sw
+        >>> sw.grid(2, 2, spacing=100).distance_to(np.array([(0, 10), (130, 140)]))
+        array([10., 50.])
+        """
         if self.searched:
             tree, places = shapely.STRtree(self.shapes), shapely.points(xy)
             return tree.query_nearest(places, return_distance=True, all_matches=False)[1]
@@ -157,7 +213,25 @@ class Detectors:
         return np.asarray(scipy.spatial.KDTree(self.xy).query(xy)[0], dtype=np.float64)
 
     def effort(self, occasions: int) -> FloatArray:
-        """Effort as (detectors, occasions): the usage, or all ones where there is none."""
+        """Give the effort of each detector on each occasion.
+
+        Parameters
+        ----------
+        occasions : int
+            The number of occasions. It must agree with any usage that the detectors have.
+
+        Returns
+        -------
+        numpy.ndarray of shape (detectors, occasions)
+            The usage, or an array of ones if the detectors have none.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.grid(2, 1).effort(3)
+        array([[1., 1., 1.],
+               [1., 1., 1.]])
+        """
         if self.usage is None:
             return np.ones((len(self), occasions))
         if self.usage.shape[1] != occasions:
@@ -167,8 +241,25 @@ class Detectors:
             )
         return self.usage
 
-    def subset(self, indices: IntArray) -> "Detectors":
-        """The detectors at those indices, in that order."""
+    def subset(self, indices: IntArray) -> Detectors:
+        """Select some of the detectors, with their IDs, usage and covariates.
+
+        Parameters
+        ----------
+        indices : array_like of int
+            The positions of the detectors in the array, counting from zero.
+
+        Returns
+        -------
+        Detectors
+            Those detectors, in the order given.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.grid(3, 3).subset([0, 4, 8]).ids
+        ('1', '5', '9')
+        """
         covariates = self.covariates
         if len(covariates.columns):
             covariates = covariates.iloc[indices].reset_index(drop=True)
@@ -181,20 +272,77 @@ class Detectors:
             shapes=tuple(self.shapes[index] for index in indices) if self.searched else (),
         )
 
-    def moved(self, index: int, x: float, y: float) -> "Detectors":
-        """A copy with the detector at that index moved to `x` and `y`."""
+    def moved(self, index: int, x: float, y: float) -> Detectors:
+        """Make a copy in which one point detector stands somewhere else.
+
+        Parameters
+        ----------
+        index : int
+            The position of the detector in the array, counting from zero.
+        x, y : float
+            Its new coordinates, in metres.
+
+        Returns
+        -------
+        Detectors
+            The changed copy.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.grid(2, 1, spacing=20).moved(1, x=35, y=5).xy.tolist()
+        [[0.0, 0.0], [35.0, 5.0]]
+        """
         self.require_points("Moving a detector")
         xy = self.xy.copy()
         xy[integer("index", index, 0, len(self) - 1)] = x, y
         return replace(self, xy=xy)
 
     def require_points(self, purpose: str) -> None:
-        """Raise if these are searched shapes."""
+        """Refuse searched areas and transects, for a calculation that needs point detectors.
+
+        Parameters
+        ----------
+        purpose : str
+            What needs point detectors. The error message starts with these words.
+
+        Raises
+        ------
+        InputError
+            If these are searched areas or transects.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> try:
+        ...     sw.transects([(0, 0), (100, 0)]).require_points("Baiting")
+        ... except sw.InputError as error:
+        ...     print(error)
+        Baiting needs point detectors: make some with sw.discretize.
+        """
         if self.searched:
             raise InputError(f"{purpose} needs point detectors: make some with sw.discretize.")
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a detector, or a vertex of a shape: ID, x, y, usage by occasion and covariates."""
+        """List the detectors in a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row per detector, or per vertex of a searched shape. The columns are `detector` (the
+            ID), `x` and `y` in metres, any usage as `usage1`, `usage2` and so on, and any
+            covariates.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.grid(2, 2, spacing=10).to_frame()
+          detector     x     y
+        0        1   0.0   0.0
+        1        2   0.0  10.0
+        2        3  10.0  10.0
+        3        4  10.0   0.0
+        """
         table = pd.DataFrame({"detector": self.ids, "x": self.xy[:, 0], "y": self.xy[:, 1]})
         usage = pd.DataFrame(self.usage).rename(columns=lambda s: f"usage{s + 1}")
         table = pd.concat([table, usage, self.covariates.reset_index(drop=True)], axis=1)
@@ -203,7 +351,7 @@ class Detectors:
         xy, owner = shapely.get_coordinates(self.shapes, return_index=True)
         return table.iloc[owner].assign(x=xy[:, 0], y=xy[:, 1]).reset_index(drop=True)
 
-    def plot(self, *, labels: bool = False, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, labels: bool = False, ax: Axes | None = None) -> Axes:
         """Draw a map of the detectors, as `sw.plots.detector_map` does.
 
         Parameters
@@ -228,9 +376,7 @@ class Detectors:
 
         return detector_map(self, labels=labels, ax=ax)
 
-    def write(
-        self, path: "FilePath", *, comment: str = "", overwrite: bool = False
-    ) -> "RCall | None":
+    def write(self, path: FilePath, *, comment: str = "", overwrite: bool = False) -> RCall | None:
         """Write the detectors to a text file that R's secr reads, or to a file for a GPS.
 
         The text file has one line per detector: its ID, x and y in metres, any usage, and then any
@@ -296,13 +442,40 @@ def grid(
     snake: bool = True,
     origin: tuple[float, float] = (0, 0),
 ) -> Detectors:
-    """`nx` columns by `ny` rows of detectors, `spacing` metres apart, from a south-west `origin`.
+    """Lay out a rectangular grid of detectors.
 
-    They are numbered up the first column and down the next, the order in which to walk them, or
-    up every column if `snake` is False. `spacing_y` gives the rows a spacing of their own.
-    A `hollow` grid has only its perimeter, numbered clockwise.
+    Parameters
+    ----------
+    nx : int, default 6
+        The number of columns, from west to east.
+    ny : int, default 6
+        The number of rows, from south to north.
+    spacing : float, default 20
+        The distance between neighbouring detectors, in metres.
+    detector : {"multi", "single", "proximity", "count"}, default "multi"
+        The type of detector: multi-catch traps, single-catch traps, detectors such as cameras that
+        record whether an animal came on each occasion, or detectors that count its visits.
+    spacing_y : float, optional
+        The distance between rows, in metres, if it differs from `spacing`.
+    hollow : bool, default False
+        Whether to keep only the detectors on the perimeter, which are then numbered clockwise.
+    snake : bool, default True
+        Whether the detectors are numbered up the first column and down the next, in the order in
+        which you would walk them. If False, they are numbered up every column.
+    origin : tuple of float, default (0, 0)
+        The x and y of the south-west detector, in metres.
 
-    >>> grid(2, 2, spacing=10).xy.tolist()
+    Returns
+    -------
+    Detectors
+        The detectors, with the IDs "1", "2" and so on.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> sw.grid(8, 5, spacing=500, detector="proximity")
+    <Detectors: 40 proximity detectors>
+    >>> sw.grid(2, 2, spacing=10).xy.tolist()
     [[0.0, 0.0], [0.0, 10.0], [10.0, 10.0], [10.0, 0.0]]
     """
     nx, ny, snake = integer("nx", nx, 1), integer("ny", ny, 1), flag("snake", snake)

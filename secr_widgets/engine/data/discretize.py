@@ -1,5 +1,7 @@
 """Turning searched shapes into point detectors."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import replace
 from itertools import pairwise
@@ -28,16 +30,48 @@ def discretize(
 def discretize(
     data: Survey | Detectors, spacing: float, *, detector: str | None = None, occasions: int = 1
 ) -> Survey | Detectors:
-    """Cut polygons into square pixels, or transects into segments, about `spacing` metres long.
+    """Turn searched areas or transects into point detectors, by cutting them into small pieces.
 
-    Each piece becomes a count detector at its middle, or a multi-catch one if the search was
-    exclusive, so no detection is lost. Its effort is its size as a share of a whole pixel or
-    segment; bare `Detectors` with no usage need `occasions` for that. λ0 then refers to one piece.
-    `detector="proximity"` keeps one detection of an animal for each piece and occasion.
+    Areas are cut into square pixels, and transects into segments. Each piece becomes a detector at
+    its centroid, and each detection moves to the piece that holds it. A piece's effort is
+    multiplied by its size as a share of a whole pixel or segment. λ0 then refers to one whole
+    piece, so it cannot be compared with the λ0 of the original search.
 
-    >>> from secr_widgets import polygons
-    >>> discretize(polygons([(0, 0), (50, 0), (50, 20), (0, 20)]), 20).usage.ravel().tolist()
-    [1.0, 1.0, 0.5]
+    Parameters
+    ----------
+    data : Survey or Detectors
+        A survey of searched shapes, or only the shapes.
+    spacing : float
+        The width of a pixel, in metres. A transect is cut into equal segments of about this length.
+    detector : {"count", "proximity", "multi"}, optional
+        The type of the new detectors. The default is "count", or "multi" for an exclusive search,
+        so that no detection is lost. "proximity" keeps only one detection of an animal per piece
+        and occasion.
+    occasions : int, default 1
+        The number of occasions for which to give the pieces usage. It is used only if `data` is a
+        `Detectors` that has no usage.
+
+    Returns
+    -------
+    Survey or Detectors
+        The same kind of object as `data`, with point detectors.
+
+    References
+    ----------
+    .. [1] Efford (2011). Ecology 92: 2202–2207.
+    .. [2] Efford, Borchers and Mowat (2013). Methods in Ecology and Evolution 4: 629–636.
+
+    Examples
+    --------
+    A plot of 50 m by 20 m makes two whole pixels and half of a third.
+
+    >>> import secr_widgets as sw
+    >>> plot = sw.polygons([(0, 0), (50, 0), (50, 20), (0, 20)])
+    >>> sw.discretize(plot, spacing=20).to_frame()
+      detector     x     y  usage1
+    0      1-1  10.0  10.0     1.0
+    1      1-2  30.0  10.0     1.0
+    2      1-3  45.0  10.0     0.5
     """
     spacing = positive("spacing", spacing)
     if detector is not None:

@@ -1,5 +1,7 @@
 """The habitat mask: the grid of places where an activity centre may be."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -53,12 +55,37 @@ class MapSource:
 @hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Mask:
-    """Square cells, `spacing` metres wide, centred on `xy`. `covariates` has a row a cell.
+    """A habitat mask: the grid of square cells in which an activity centre may lie.
 
-    `buffer` is set if the cells are simply all those within that many metres of the detectors.
-    `clip` records where the habitat really ends; any other edge is only where the cells stop.
-    `crs` is the coordinate system, if it is known.
-    `account` says how the mask, and any region that clipped it, was read.
+    The likelihood adds up over these cells, because the true centres are unknown. Bayesian papers
+    call the mask the state space. You will usually get one from `sw.make_mask` or `sw.read_mask`.
+    It cannot be changed, so its methods return copies.
+
+    Parameters
+    ----------
+    xy : array_like of shape (cells, 2)
+        The x and y of the middle of each cell, in metres.
+    spacing : float
+        The width of a cell, in metres.
+    covariates : pandas.DataFrame, optional
+        Habitat covariates, with one row per cell in the order of `xy`.
+    buffer : float, optional
+        The buffer in metres with which `sw.make_mask` made the cells. It is None once a mask has
+        been clipped.
+    crs : str or pyproj.CRS, optional
+        The coordinate system of `xy`, such as "EPSG:32736", if it is known. It must be in metres.
+    account : ImportLog, optional
+        The import log, in which a reader records how it read the mask and any region that clipped
+        it.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> mask = sw.Mask([(50, 50), (150, 50), (50, 150)], spacing=100)
+    >>> mask
+    <Mask: 3 cells of 100 m, 3 ha>
+    >>> mask.cell_area, mask.bounds
+    (1.0, (0.0, 0.0, 200.0, 200.0))
     """
 
     xy: FloatArray
@@ -87,23 +114,43 @@ class Mask:
 
     @property
     def cell_area(self) -> float:
-        """Area of one cell, in hectares."""
+        """The area of one cell, in hectares."""
         return self.spacing**2 / M2_PER_HA
 
     @property
     def area(self) -> float:
-        """Area of all the cells, in hectares."""
+        """The area of all the cells together, in hectares."""
         return self.cell_area * len(self)
 
     @cached_property
     def bounds(self) -> Bounds:
-        """West, south, east and north edges, in metres."""
+        """The west, south, east and north edges of the mask, in metres."""
         return bounds_of(self.xy, self.spacing / 2)
 
     def buffer_around(self, detectors: Detectors) -> float:
-        """How far the cells reach beyond these detectors, in metres; 0 if they stop short.
+        """Measure how far the mask reaches beyond some detectors.
 
-        Habitat may end on some sides, so a clipped mask is judged by its most open one.
+        The habitat may really end on some sides, so a mask that was clipped or read from a file is
+        measured on its most open side.
+
+        Parameters
+        ----------
+        detectors : Detectors
+            The detectors.
+
+        Returns
+        -------
+        float
+            The buffer in metres, or 0 if the mask does not reach beyond the detectors.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(6, 6, spacing=20), buffer=80)
+        >>> mask.buffer_around(sw.grid(6, 6, spacing=20))
+        80.0
+        >>> mask.buffer_around(sw.grid(8, 8, spacing=20))
+        40.0
         """
         gaps = np.subtract(detectors.bounds, self.bounds) * [1, 1, -1, -1]
         if self.buffer:
@@ -112,8 +159,35 @@ class Mask:
             reach = min(gaps.max(), detectors.distance_to(self.xy).max() + self.spacing / 2)
         return max(float(reach), 0)
 
-    def clip(self, habitat: RegionLike | None = None, exclude: RegionLike | None = None) -> "Mask":
-        """The cells whose centres are inside `habitat` and outside `exclude`."""
+    def clip(self, habitat: RegionLike | None = None, exclude: RegionLike | None = None) -> Mask:
+        """Keep only the cells that are habitat.
+
+        A cell is kept or dropped according to where its middle lies. The mask remembers these
+        regions as true edges of the habitat, so that a fit does not mistake them for a buffer that
+        is too narrow.
+
+        Parameters
+        ----------
+        habitat : region, optional
+            Where animals can live. Cells outside it are dropped. A region is a shapely polygon, a
+            list of the x and y of its corners in metres, the name of a map file, or a list of
+            these.
+        exclude : region, optional
+            Where animals cannot live, such as a lake. Cells inside it are dropped.
+
+        Returns
+        -------
+        Mask
+            The remaining cells, with their covariates.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=50, spacing=10, shape="rectangle")
+        >>> lake = [(-50, -50), (0, -50), (0, 150), (-50, 150)]
+        >>> mask.area, mask.clip(exclude=lake).area
+        (4.0, 3.0)
+        """
         if habitat is None and exclude is None:
             return self
         stated = Habitat(
@@ -138,13 +212,60 @@ class Mask:
         return ImportLog.joined([origin.account, ImportLog(doubts=(warning,))])
 
     def leaves_out(self, xy: FloatArray) -> BoolArray:
-        """Which points are off the mask, but not known to be beyond the habitat's edge."""
+        """Find the points that are off the mask although they may be habitat.
+
+        A point that `clip` has ruled out is known not to be habitat. Any other point off the mask
+        is left out only because the cells stop there.
+
+        Parameters
+        ----------
+        xy : numpy.ndarray of shape (points, 2)
+            The x and y of each point, in metres.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            Whether each point is left out.
+
+        Examples
+        --------
+        The three points are on the mask, in a lake, and beyond the buffer.
+
+        >>> import numpy as np
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=50, spacing=10, shape="rectangle")
+        >>> mask = mask.clip(exclude=[(-50, -50), (0, -50), (0, 150), (-50, 150)])
+        >>> mask.leaves_out(np.array([(55, 55), (-25, 55), (400, 55)]))
+        array([False, False,  True])
+        """
         return ~self.contains(xy) & self._habitat.holds(xy)
 
-    def with_covariates(self, **covariates: Any) -> "Mask":
-        """A copy with more covariates.
+    def with_covariates(self, **covariates: Any) -> Mask:
+        """Make a copy with more habitat covariates, on which density may depend in `sw.fit`.
 
-        Each is a value for every cell, a function of x and y, the name of a GeoTIFF, or a `Layer`.
+        Parameters
+        ----------
+        **covariates : array_like, callable, path or Layer
+            Each keyword names a covariate. Give a value for every cell, a function of the arrays x
+            and y in metres, the name of a GeoTIFF file, or a `sw.Layer` of a map.
+            Cells to which a map gives no value are dropped.
+
+        Returns
+        -------
+        Mask
+            The mask with those covariates. One that has the name of an existing covariate replaces
+            it.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=50, spacing=10, shape="rectangle")
+        >>> mask = mask.with_covariates(to_road=lambda x, y: abs(x - 20))
+        >>> mask.to_frame().head(3)
+              x     y  to_road
+        0 -45.0 -45.0     65.0
+        1 -35.0 -45.0     55.0
+        2 -25.0 -45.0     45.0
         """
         table = self.covariates.reset_index(drop=True).reindex(range(len(self)))
         accounts, keep = [self.account], np.ones(len(self), dtype=bool)
@@ -166,8 +287,27 @@ class Mask:
         mask = replace(self, covariates=table, account=ImportLog.joined(accounts))
         return mask if keep.all() else _subset(mask, keep)
 
-    def covariate(self, name: str) -> "pd.Series[Any]":
-        """The covariate of that name."""
+    def covariate(self, name: str) -> pd.Series[Any]:
+        """Give the values of one habitat covariate.
+
+        Parameters
+        ----------
+        name : str
+            The name of the covariate.
+
+        Returns
+        -------
+        pandas.Series
+            Its value in each cell.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=50, spacing=10, shape="rectangle")
+        >>> mask = mask.with_covariates(forest=lambda x, y: x > 100)
+        >>> float(mask.covariate("forest").mean())
+        0.25
+        """
         if not len(self.covariates.columns):
             raise InputError(
                 f"The mask has no covariate {name!r}, or any other: add it with "
@@ -176,7 +316,29 @@ class Mask:
         return self.covariates[choice("The mask covariate", name, list(self.covariates.columns))]
 
     def density(self, density: ArrayLike | str) -> FloatArray:
-        """Animals per hectare in each cell, from a number, an array or a covariate's name."""
+        """Give the density in each cell, from any of the forms in which a simulation takes it.
+
+        Parameters
+        ----------
+        density : float, array_like or str
+            The density in animals per hectare. Give one number, a value for each cell, or the name
+            of a covariate that holds those values.
+
+        Returns
+        -------
+        numpy.ndarray of shape (cells,)
+            The density in each cell, in animals per hectare.
+
+        Examples
+        --------
+        Find the expected number of animals on a mask whose eastern half has twice the density.
+
+        >>> import secr_widgets as sw
+        >>> mask = sw.make_mask(sw.grid(), buffer=50, spacing=10, shape="rectangle")
+        >>> mask = mask.with_covariates(mice=lambda x, y: 5 + 5 * (x > 50))
+        >>> float(mask.density("mice").sum() * mask.cell_area)
+        30.0
+        """
         given = self.covariate(density) if isinstance(density, str) else density
         try:
             values = np.broadcast_to(np.asarray(given, dtype=float), len(self))
@@ -189,7 +351,27 @@ class Mask:
         return values
 
     def raster(self, values: ArrayLike) -> FloatArray:
-        """One value a cell laid out as a picture: south row first, NaN off the mask."""
+        """Arrange one value per cell in a rectangular array, to draw as a picture.
+
+        Parameters
+        ----------
+        values : array_like
+            A number for each cell.
+
+        Returns
+        -------
+        numpy.ndarray of shape (rows, columns)
+            The values, with NaN where there is no cell. The southern row comes first, so draw it
+            with `imshow(picture, origin="lower")`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.Mask([(50, 50), (150, 50), (50, 150)], spacing=100)
+        >>> mask.raster([1, 2, 3])
+        array([[ 1.,  2.],
+               [ 3., nan]])
+        """
         column, row = columns_and_rows(self)
         within_limit(
             "cells in the rectangle round the mask", self._box_cells, MOST_IN_A_PICTURE, APART
@@ -199,11 +381,51 @@ class Mask:
         return picture
 
     def at(self, xy: FloatArray, values: ArrayLike) -> FloatArray:
-        """The value of the cell in which each point lies; NaN for a point off the mask."""
+        """Look up the value of the cell in which each of some points lies.
+
+        Parameters
+        ----------
+        xy : numpy.ndarray of shape (points, 2)
+            The x and y of each point, in metres.
+        values : array_like
+            A number for each cell, such as a covariate.
+
+        Returns
+        -------
+        numpy.ndarray of shape (points,)
+            The value at each point, or NaN for a point that is off the mask.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import secr_widgets as sw
+        >>> mask = sw.Mask([(50, 50), (150, 50), (50, 150)], spacing=100)
+        >>> mask.at(np.array([(120, 30), (150, 150)]), values=[1, 2, 3])
+        array([ 2., nan])
+        """
         return np.append(np.asarray(values, dtype=float), np.nan)[self._cell_of(xy)]
 
     def contains(self, xy: FloatArray) -> BoolArray:
-        """Which points lie in a cell."""
+        """Find the points that lie in a cell of the mask.
+
+        Parameters
+        ----------
+        xy : numpy.ndarray of shape (points, 2)
+            The x and y of each point, in metres.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            Whether each point is on the mask.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import secr_widgets as sw
+        >>> mask = sw.Mask([(50, 50), (150, 50), (50, 150)], spacing=100)
+        >>> mask.contains(np.array([(120, 30), (150, 150)]))
+        array([ True, False])
+        """
         return self._cell_of(xy) >= 0
 
     def _cell_of(self, xy: FloatArray) -> IntArray:
@@ -227,11 +449,27 @@ class Mask:
         return np.array(self.bounds[:2]), np.pad(cells, 1, constant_values=-1)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row a cell: x, y and the covariates."""
+        """List the cells in a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row per cell, with the `x` and `y` of its middle in metres, and then any covariates.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> mask = sw.Mask([(50, 50), (150, 50), (50, 150)], spacing=100)
+        >>> mask.with_covariates(cover=[0.2, 0.9, 0.5]).to_frame()
+               x      y  cover
+        0   50.0   50.0    0.2
+        1  150.0   50.0    0.9
+        2   50.0  150.0    0.5
+        """
         table = pd.DataFrame(self.xy, columns=["x", "y"])
         return pd.concat([table, self.covariates.reset_index(drop=True)], axis=1)
 
-    def plot(self, *, covariate: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, *, covariate: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw a map of the habitat mask, as `sw.plots.mask_map` does.
 
         Parameters
@@ -258,8 +496,8 @@ class Mask:
         return mask_map(self, covariate=covariate, ax=ax)
 
     def write(
-        self, path: "FilePath", *, covariate: str | None = None, overwrite: bool = False
-    ) -> "RCall | None":
+        self, path: FilePath, *, covariate: str | None = None, overwrite: bool = False
+    ) -> RCall | None:
         """Write the habitat mask to a text file that R's secr reads, or to a GeoTIFF for a GIS.
 
         The text file has one line per cell: x and y in metres, and then all the covariates.
@@ -313,14 +551,46 @@ def make_mask(
     habitat: RegionLike | None = None,
     exclude: RegionLike | None = None,
 ) -> Mask:
-    """The cells within `buffer` metres of a detector, or with `shape="rectangle"` the whole box.
+    """Make a habitat mask that covers the ground round some detectors.
 
-    Unless `spacing` is given, there are `nx` cells from west to east; the default gives the same
-    cells as R's secr. `habitat` and `exclude` are polygons or files, as in `Mask.clip`.
+    The mask should hold every place from which an animal could be detected. For a half-normal
+    detection function, a buffer of 4σ is enough. A wider buffer, or smaller cells, should then make
+    a fit slower without changing its estimate of density.
 
-    >>> from secr_widgets import grid
-    >>> make_mask(grid(7, 7, spacing=30), buffer=100)
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors. The mask takes their coordinate system.
+    buffer : float
+        How far the mask reaches beyond the detectors, in metres.
+    spacing : float, optional
+        The width of a cell, in metres. It should be less than σ. By default it is set by `nx`.
+    nx : int, default 64
+        The number of cells from west to east, if `spacing` is not given. The default gives the same
+        cells as R's secr.
+    shape : {"buffer", "rectangle"}, default "buffer"
+        With "buffer", the mask has the cells within `buffer` metres of a detector. With
+        "rectangle", it has all the cells of the rectangle round those.
+    habitat : region, optional
+        Where animals can live. Cells outside it are dropped. A region is a shapely polygon, a list
+        of the x and y of its corners in metres, the name of a map file, or a list of these.
+    exclude : region, optional
+        Where animals cannot live, such as a lake. Cells inside it are dropped.
+
+    Returns
+    -------
+    Mask
+        The habitat mask.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> traps = sw.grid(7, 7, spacing=30)
+    >>> sw.make_mask(traps, buffer=100)
     <Mask: 3,852 cells of 5.938 m, 13.58 ha>
+    >>> lake = [(200, -100), (300, -100), (300, 300), (200, 300)]
+    >>> sw.make_mask(traps, buffer=100, spacing=10, exclude=lake)
+    <Mask: 1,098 cells of 10 m, 10.98 ha>
     """
     buffer = positive("buffer", buffer)
     west, south, east, north = instance("detectors", detectors, Detectors).bounds

@@ -1,5 +1,7 @@
 """The detections of one closed population on one array."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -19,13 +21,61 @@ from secr_widgets.engine.data.import_log import ImportLog
 @hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Session:
-    """The detections of one closed population on one array.
+    """The detections of one closed population on one array of detectors.
 
-    `animal`, `occasion` and `detector` have an entry for each detection, and count from zero:
-    they index `animals`, the occasions and `detectors`. `removed` and `covariates` have an entry
-    for each animal; a removed animal left the population at its last detection. A search also
-    has `locations`: x and y for each detection. `account` says how it was read, and
-    `calendar` gives any dates. `Survey.with_covariates` sets the three other kinds of covariate.
+    A `Survey` holds one or more sessions, and `survey.session()` gives you one. The detections are
+    stored as three arrays of equal length, `animal`, `occasion` and `detector`, which all count
+    from zero. `sw.read_survey` is the easier way to make a session from a table.
+
+    Parameters
+    ----------
+    name : str
+        The name of the session.
+    detectors : Detectors
+        The detectors, with their usage.
+    occasions : int
+        The number of occasions, S.
+    animals : tuple of str
+        The name of each animal. Every one must have at least one detection.
+    animal : array_like of int
+        For each detection, the index of its animal in `animals`.
+    occasion : array_like of int
+        For each detection, the index of its occasion.
+    detector : array_like of int
+        For each detection, the index of its detector in `detectors`.
+    removed : array_like of bool, optional
+        For each animal, whether it died or was taken away at its last detection. By default none
+        was.
+    covariates : pandas.DataFrame, optional
+        Individual covariates, with one row per animal in the order of `animals`.
+    locations : array_like of shape (detections, 2), optional
+        The x and y of each detection, in metres. A search of areas or transects requires them.
+    calendar : Calendar, optional
+        The dates of the occasions and detections, if they were read from dated records.
+    session_covariates : dict, optional
+        The value of each session covariate, by name. `Survey.with_covariates` sets this and the
+        next two.
+    occasion_covariates : pandas.DataFrame, optional
+        Occasion covariates, with one row per occasion.
+    varying : dict, optional
+        Detector covariates that change with time, by name. Each is an array of shape (detectors,
+        occasions).
+    account : ImportLog, optional
+        The import log, in which a reader records how it read the detections.
+
+    Examples
+    --------
+    Ann was caught on the first and third occasions, in different traps. Bob was caught once.
+
+    >>> import secr_widgets as sw
+    >>> session = sw.Session(
+    ...     "spring", sw.grid(2, 2), occasions=3, animals=("Ann", "Bob"),
+    ...     animal=[0, 1, 0], occasion=[0, 0, 2], detector=[0, 3, 1],
+    ... )
+    >>> session
+    <Session 'spring': 2 animals, 3 detections, 3 occasions>
+    >>> session.moved
+    array([False, False,  True])
     """
 
     name: str
@@ -71,12 +121,12 @@ class Session:
 
     @property
     def n_animals(self) -> int:
-        """Number of distinct animals detected."""
+        """The number of different animals detected, n."""
         return len(self.animals)
 
     @property
     def n_detections(self) -> int:
-        """Number of detections, first ones included."""
+        """The number of detections, including each animal's first."""
         return len(self.animal)
 
     @property
@@ -93,39 +143,65 @@ class Session:
 
     @property
     def first_occasion(self) -> IntArray:
-        """The occasion on which each animal was first detected."""
+        """The occasion on which each animal was first detected, counting from zero."""
         first = np.full(self.n_animals, self.occasions)
         np.minimum.at(first, self.animal, self.occasion)
         return first
 
     @property
     def last_at_risk(self) -> IntArray:
-        """The last occasion on which each animal could be detected: the end, unless removed."""
+        """The last occasion on which each animal could be detected, counting from zero.
+
+        It is the last occasion of the session, unless the animal was removed before then.
+        """
         last = np.where(self.removed, 0, self.occasions - 1)
         np.maximum.at(last, self.animal, self.occasion)
         return last
 
     @property
     def effort(self) -> FloatArray:
-        """Effort as (detectors, occasions)."""
+        """The effort of each detector on each occasion, as an array of (detectors, occasions)."""
         return self.detectors.effort(self.occasions)
 
     @property
     def xy(self) -> FloatArray:
-        """Where each detection happened, as (detections, 2)."""
+        """The x and y of each detection in metres, as an array of (detections, 2)."""
         if self.detectors.searched and self.locations is not None:
             return self.locations
         return self.detectors.xy[self.detector]
 
     @property
     def mean_locations(self) -> FloatArray:
-        """The mean of each animal's detection sites, as (animals, 2)."""
+        """The mean x and y of each animal's detections in metres, as an array of (animals, 2)."""
         totals = np.zeros((self.n_animals, 2))
         np.add.at(totals, self.animal, self.xy)
         return totals / np.bincount(self.animal, minlength=self.n_animals)[:, None]
 
     def where(self, detections: IntArray) -> str:
-        """The file and lines of these detections, in brackets after a space; or else nothing."""
+        r"""Say where some detections are in the file that they were read from.
+
+        Parameters
+        ----------
+        detections : array_like of int or bool
+            The indices of the detections, counting from zero, or a True or False for every
+            detection.
+
+        Returns
+        -------
+        str
+            The file and its lines, in brackets after a space, to follow other words in a message.
+            It is empty if the source is not known, as for a simulated session.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import secr_widgets as sw
+        >>> rows = ["animal,occasion,detector", "Ann,1,1", "Bob,1,4", "Ann,3,2"]
+        >>> _ = Path("captures.csv").write_text("\n".join(rows))
+        >>> session = sw.read_survey("captures.csv", sw.grid(2, 2)).session()
+        >>> print("Ann" + session.where(session.animal == 0))
+        Ann (captures.csv, lines 2 and 4)
+        """
         if self._origin is None or len(self._origin[1]) != self.n_detections:
             return ""
         lines = np.unique(self._origin[1][detections]).tolist()

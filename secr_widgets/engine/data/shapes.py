@@ -1,5 +1,7 @@
 """Searched areas and transects, as detectors."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -27,12 +29,48 @@ def polygons(
     usage: ArrayLike | None = None,
     covariates: pd.DataFrame | None = None,
 ) -> Detectors:
-    """Searched areas: each a shapely Polygon or a list of corners, concave or holed as you like.
+    """Make detectors of areas that are searched for animals or their cues.
 
-    With `exclusive` (type polygonX), an animal is found at most once an occasion.
+    Unlike a point detector, a search records the position of each cue that it finds. Areas that are
+    searched on the same occasion must not overlap.
 
-    >>> polygons([[(0, 0), (100, 0), (100, 50), (0, 50)]])
-    <Detectors: 1 polygon detector>
+    Parameters
+    ----------
+    outlines : list or shapely geometry
+        The areas. Each is a shapely Polygon, or a list of the x and y of its corners in metres, in
+        order round the edge. An area may be concave or have holes. A single area need not be put in
+        a list.
+    exclusive : bool, default False
+        Whether an animal can be found at most once per occasion. This gives the detector type
+        "polygonX" in place of "polygon".
+    ids : sequence of str, optional
+        A different name for each. The default is "1", "2" and so on.
+    usage : array_like of shape (detectors, occasions), optional
+        The effort of each search on each occasion, which is 0 if it was not made. By default the
+        effort is always 1.
+    covariates : pandas.DataFrame, optional
+        Detector covariates, with one row for each shape, in the same order.
+
+    Returns
+    -------
+    Detectors
+        One detector for each area.
+
+    References
+    ----------
+    .. [1] Efford (2011). Ecology 92: 2202–2207.
+    .. [2] Royle and Young (2008). Ecology 89: 2281–2289.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> west = [(0, 0), (100, 0), (100, 50), (0, 50)]
+    >>> east = [(150, 0), (250, 0), (200, 80)]
+    >>> plots = sw.polygons([west, east], ids=["west", "east"])
+    >>> plots
+    <Detectors: 2 polygon detectors>
+    >>> [shape.area / 10_000 for shape in plots.shapes]  # hectares
+    [0.5, 0.4]
     """
     shapes = []
     for name, outline in _named("Polygon", outlines, ids):
@@ -52,9 +90,43 @@ def transects(
     usage: ArrayLike | None = None,
     covariates: pd.DataFrame | None = None,
 ) -> Detectors:
-    """Searched routes: each a shapely LineString or a list of x and y.
+    """Make detectors of routes that are searched for animals or their cues.
 
-    With `exclusive` (type transectX), an animal is found at most once an occasion.
+    Each cue is taken to lie on the line itself, and the search records its position along the line.
+
+    Parameters
+    ----------
+    lines : list or shapely geometry
+        The routes. Each is a shapely LineString, or a list of the x and y of its vertices in
+        metres. A single route need not be put in a list.
+    exclusive : bool, default False
+        Whether an animal can be found at most once per occasion. This gives the detector type
+        "transectX" in place of "transect".
+    ids : sequence of str, optional
+        A different name for each. The default is "1", "2" and so on.
+    usage : array_like of shape (detectors, occasions), optional
+        The effort of each search on each occasion, which is 0 if it was not made. By default the
+        effort is always 1.
+    covariates : pandas.DataFrame, optional
+        Detector covariates, with one row for each shape, in the same order.
+
+    Returns
+    -------
+    Detectors
+        One detector for each route.
+
+    References
+    ----------
+    .. [1] Efford (2011). Ecology 92: 2202–2207.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> trail = sw.transects([(0, 0), (300, 0), (300, 400)])
+    >>> trail
+    <Detectors: 1 transect detector>
+    >>> trail.shapes[0].length
+    700.0
     """
     shapes = []
     for name, line in _named("Transect", lines, ids):

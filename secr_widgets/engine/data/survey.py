@@ -1,5 +1,7 @@
 """Survey data: which animal was detected where and when, in one or more sessions."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -34,7 +36,37 @@ from secr_widgets.engine.data.session import Session, covariates_of
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Survey:
-    """One or more sessions. `notes` are warnings that any analysis of them should repeat."""
+    """The data of a study: which animal was detected where and when, in one or more sessions.
+
+    This is what `sw.fit` takes. R's secr calls it a `capthist` object. You will usually get one
+    from `sw.read_survey`, `sw.read_cameras`, `sw.read_trapping` or `sw.simulate_survey`. Each
+    session is treated as a separate closed population, so an animal that was detected in two
+    sessions is counted in both.
+
+    Parameters
+    ----------
+    sessions : sequence of Session
+        The sessions. Each must have a different name.
+    notes : tuple of str, optional
+        Warnings about the data, which any analysis of the survey repeats.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> traps, detection = sw.grid(6, 6, spacing=20), sw.Detection(g0=0.2, sigma=20)
+    >>> survey = sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+    >>> survey
+    <Survey: 23 animals, 68 detections, 1 session>
+    >>> survey.n_recaptures, survey.n_movements
+    (45, 39)
+
+    Join two sessions into one survey.
+
+    >>> from dataclasses import replace
+    >>> later = sw.simulate_survey(traps, detection, 5, density=5, seed=2)
+    >>> sw.Survey([survey.session(), replace(later.session(), name="2")])
+    <Survey: 39 animals, 110 detections, 2 sessions>
+    """
 
     sessions: tuple[Session, ...]
     notes: tuple[str, ...] = ()
@@ -46,26 +78,26 @@ class Survey:
 
     @property
     def n_animals(self) -> int:
-        """Distinct animals, totalled over sessions."""
+        """The number of different animals detected in each session, added over the sessions."""
         return sum(session.n_animals for session in self.sessions)
 
     @property
     def n_detections(self) -> int:
-        """Detections, totalled over sessions."""
+        """The number of detections in all sessions, including each animal's first."""
         return sum(session.n_detections for session in self.sessions)
 
     @property
     def n_recaptures(self) -> int:
-        """Detections after an animal's first, totalled over sessions."""
+        """The number of detections after an animal's first in a session, added over sessions."""
         return self.n_detections - self.n_animals
 
     @property
     def n_movements(self) -> int:
-        """Recaptures at a different place from the animal's last, totalled over sessions."""
+        """The number of recaptures at a different place from the animal's previous detection."""
         return sum(int(session.moved.sum()) for session in self.sessions)
 
     @property
-    def crs(self) -> "Crs | None":
+    def crs(self) -> Crs | None:
         """The coordinate system of every x and y, as a `pyproj.CRS`; None if it is not known."""
         return next((s.detectors.crs for s in self.sessions if s.detectors.crs), None)
 
@@ -82,18 +114,42 @@ class Survey:
         varying: Mapping[str, Table] | None = None,
         detectors: Table | None = None,
         animals: Table | None = None,
-    ) -> "Survey":
-        """A copy with more covariates, for the formulae of `fit`.
+    ) -> Survey:
+        """Make a copy with more covariates, for use in the model formulae of `sw.fit`.
 
-        Each table has a column a covariate, and is indexed by session name, by occasion (from 1),
-        by detector ID or by animal. `varying` has a table for each covariate, indexed by detector
-        ID, with a column an occasion. Where sessions differ, give a dict of tables by session.
+        Each table has one column per covariate. Its rows are matched by their index and never by
+        their order. If the sessions need different tables, give a dict of tables by session name.
 
-        >>> from secr_widgets import Detection, grid, simulate_survey
-        >>> survey = simulate_survey(grid(), Detection(g0=0.2, sigma=20), 3, density=9, seed=1)
-        >>> nights = pd.DataFrame({"rain": [0, 12, 3]}, index=[1, 2, 3])
-        >>> survey.with_covariates(occasions=nights).session().occasion_covariates.shape
-        (3, 1)
+        Parameters
+        ----------
+        sessions : pandas.DataFrame, optional
+            Session covariates, indexed by session name.
+        occasions : pandas.DataFrame or dict, optional
+            Occasion covariates, indexed by occasion, counting from 1.
+        varying : dict, optional
+            Detector covariates that change with time. Give a table for each covariate's name,
+            indexed by detector ID, with one column per occasion.
+        detectors : pandas.DataFrame or dict, optional
+            Detector covariates, indexed by detector ID.
+        animals : pandas.DataFrame or dict, optional
+            Individual covariates, indexed by the animal's name.
+
+        Returns
+        -------
+        Survey
+            The survey with those covariates. One that has the name of an existing covariate of its
+            kind replaces it.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import secr_widgets as sw
+        >>> traps, detection = sw.grid(6, 6, spacing=20), sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+        >>> nights = pd.DataFrame({"rain": [0, 12, 3, 0, 0]}, index=[1, 2, 3, 4, 5])
+        >>> survey = survey.with_covariates(occasions=nights)
+        >>> survey.session().occasion_covariates["rain"].tolist()
+        [0, 12, 3, 0, 0]
         """
         tables = sessions, occasions, varying, detectors, animals
         return replace(self, sessions=with_covariates(self.sessions, *tables))
@@ -133,9 +189,25 @@ class Survey:
         return tuple(survey_findings(self.sessions))
 
     def summary(self) -> pd.DataFrame:
-        """The size of each session, and its animals, detections, recaptures and movements.
+        """Count the occasions, detectors, animals and detections of each session.
 
-        If the survey has dates, the columns `first_date`, `last_date` and `days` follow.
+        A recapture is any detection of an animal after its first. A movement is a recapture at a
+        different place from the animal's previous detection. Movements are what tell a fit about σ.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row per session, with the columns `occasions`, `detectors`, `animals`, `detections`,
+            `recaptures` and `movements`. If the survey has dates, `first_date`, `last_date` and
+            `days` follow.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> traps, detection = sw.grid(6, 6, spacing=20), sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+        >>> survey.summary().loc["1", ["animals", "recaptures", "movements"]].to_dict()
+        {'animals': 23, 'recaptures': 45, 'movements': 39}
         """
         rows = [
             {
@@ -156,7 +228,25 @@ class Survey:
         return pd.DataFrame(rows, pd.Index([s.name for s in self.sessions], name="session"))
 
     def by_occasion(self) -> pd.DataFrame:
-        """For each session and occasion: detectors in use, animals, new ones, and detections."""
+        """Count what was detected on each occasion of each session.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row per session and occasion, counting from 1. The columns are the number of
+            `detectors` in use, the `animals` detected, the `new_animals` among them, the
+            `detections` and the `movements`.
+
+        Examples
+        --------
+        New animals become scarce as a closed population is sampled.
+
+        >>> import secr_widgets as sw
+        >>> traps, detection = sw.grid(6, 6, spacing=20), sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+        >>> survey.by_occasion()["new_animals"].tolist()
+        [11, 5, 5, 0, 2]
+        """
         tables = {}
         for session in self.sessions:
             events = {
@@ -182,18 +272,58 @@ class Survey:
         )
 
     def session(self, name: str | None = None) -> Session:
-        """The session of that name. A survey of one session needs no name."""
+        """Give one session of the survey.
+
+        Parameters
+        ----------
+        name : str, optional
+            The name of the session. It is needed only if the survey has several.
+
+        Returns
+        -------
+        Session
+            That session, with its detectors and its arrays of detections.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> traps, detection = sw.grid(6, 6, spacing=20), sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+        >>> survey.session()
+        <Session '1': 23 animals, 68 detections, 5 occasions>
+        """
         by_name = {session.name: session for session in self.sessions}
         if name is None and len(by_name) == 1:
             return self.sessions[0]
         return by_name[choice("session", name if name is None else str(name), by_name)]
 
     def to_frame(self, *, complete: bool = False) -> pd.DataFrame:
-        """A row a detection: session, animal, occasion (from 1), detector, x and y.
+        """List the detections in a table.
 
-        Then come `removed`, if any animal was, and the animals' covariates. `complete` adds a row
-        for the animal NONE where a session's last occasion had no detection, so that
-        `read_survey` gives back empty sessions and every session's length.
+        Parameters
+        ----------
+        complete : bool, default False
+            Whether to add a row for the animal "NONE" wherever a session's last occasion had no
+            detection. `sw.read_survey` can then recover the length of every session, and any empty
+            sessions.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row per detection, with the columns `session`, `animal`, `occasion` (counting from
+            1), `detector`, and `x` and `y` in metres. Then come `removed`, if any animal was
+            removed, and the individual covariates.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> traps, detection = sw.grid(6, 6, spacing=20), sw.Detection(g0=0.2, sigma=20)
+        >>> survey = sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+        >>> survey.to_frame().head(3)
+          session animal  occasion detector     x     y
+        0       1     AK         1       28  80.0  60.0
+        1       1     AR         1       22  60.0  40.0
+        2       1      Y         1       21  60.0  60.0
         """
         tables = []
         for session in self.sessions:
@@ -220,8 +350,8 @@ class Survey:
         return pd.concat([t for t in tables if len(t)] or tables, ignore_index=True)
 
     def plot(
-        self, *, session: str | None = None, corners: bool = False, ax: "Axes | None" = None
-    ) -> "Axes":
+        self, *, session: str | None = None, corners: bool = False, ax: Axes | None = None
+    ) -> Axes:
         """Draw a map of the detections, as `sw.plots.survey_map` does.
 
         Each animal has its own colour, and a line joins its detections in order of occasion.
@@ -254,11 +384,11 @@ class Survey:
 
     def write(
         self,
-        captures: "FilePath",
-        detectors: "FilePath | Mapping[str, FilePath] | None" = None,
+        captures: FilePath,
+        detectors: FilePath | Mapping[str, FilePath] | None = None,
         *,
         overwrite: bool = False,
-    ) -> "RCall":
+    ) -> RCall:
         """Write the survey as the capture file and the detector file that R's secr reads.
 
         Parameters

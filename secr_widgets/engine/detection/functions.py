@@ -1,5 +1,7 @@
 """Detection functions: how detection falls with distance from an activity centre."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -72,13 +74,59 @@ def shape(
 
 @dataclass(frozen=True)
 class Detection:
-    """A detection function and its parameters; `sigma` and `w` are in metres.
+    """A detection function, which says how detection falls with distance from an activity centre.
 
-    HN, EX and HR give a probability, `g0 * k(d)`. HHN, HEX, HHR, HAN, HVP and HCG give a hazard,
-    `lambda0 * k(d)`. Either converts to the other by `g = 1 - exp(-h)`.
+    Each function has a shape k(d), which lies between 0 and 1 at a distance of d metres. "HN", "EX"
+    and "HR" give the probability that one detector records the animal on one occasion, g(d) = g0
+    k(d). The others give the hazard, which is the expected number of encounters on one occasion,
+    h(d) = λ0 k(d). Either converts to the other, because g = 1 - exp(-h).
 
-    >>> Detection("HN", g0=0.2, sigma=25).probability([0, 25]).round(3)
-    array([0.2  , 0.121])
+    Parameters
+    ----------
+    detectfn : str, default "HN"
+        The name of the function, as in R's secr. The table under Notes lists them.
+    sigma : float
+        The spatial scale σ, in metres. A larger σ means that animals are detected from farther
+        away.
+    g0 : float, optional
+        The probability of detection on one occasion at a detector on the activity centre, from 0 to
+        1. It is required by "HN", "EX" and "HR", and refused by the others.
+    lambda0 : float, optional
+        The greatest hazard λ0, per occasion, which the hazard functions require in place of `g0`.
+        In a searched area it is the number of cues that would be found if the area held the whole
+        home range.
+    z : float, optional
+        The shape parameter of "HR", "HHR", "HVP" and "HCG". It has no unit.
+    w : float, optional
+        The radius, in metres, of the ring on which the hazard of "HAN" is greatest.
+
+    Notes
+    -----
+    =========== ====== ================ ===========================================
+    Probability Hazard Name             Shape k(d)
+    =========== ====== ================ ===========================================
+    HN          HHN    half-normal      exp(-d² / (2σ²))
+    EX          HEX    exponential      exp(-d / σ)
+    HR          HHR    hazard-rate      1 - exp(-(d / σ)^(-z))
+    (none)      HAN    annular normal   exp(-(d - w)² / (2σ²))
+    (none)      HVP    variable power   exp(-(d / σ)^z)
+    (none)      HCG    cumulative gamma upper tail of a gamma with shape z, mean σ
+    =========== ====== ================ ===========================================
+
+    References
+    ----------
+    .. [1] Efford (2004). Oikos 106: 598–610.
+    .. [2] Borchers and Efford (2008). Biometrics 64: 377–385.
+
+    Examples
+    --------
+    An animal whose centre is σ from a detector is detected about 61% as often as one at the
+    detector.
+
+    >>> import secr_widgets as sw
+    >>> detection = sw.Detection("HN", g0=0.2, sigma=25)
+    >>> detection.probability([0, 25, 50]).round(3)
+    array([0.2  , 0.121, 0.027])
     """
 
     detectfn: str = "HN"
@@ -105,12 +153,12 @@ class Detection:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The parameters that this function uses, by name."""
+        """The parameters that this function uses, as a dict by name."""
         return {name: getattr(self, name) for name in PARAMETERS[self.detectfn]}
 
     @property
     def half_normal(self) -> bool:
-        """Whether the shape is half-normal, whose sums are all but exact on cells under σ wide."""
+        """Whether the function is "HN" or "HHN", which have the half-normal shape."""
         return self.detectfn in ("HN", "HHN")
 
     @property
@@ -137,23 +185,83 @@ class Detection:
         return float(np.interp(0.95 * within[-1], within, d))
 
     def hazard(self, distance: ArrayLike) -> FloatArray:
-        """Expected number of encounters on one occasion with a detector `distance` metres away."""
+        """Calculate h(d), the expected number of encounters with one detector on one occasion.
+
+        A function that is written as a probability g is converted by h = -log(1 - g).
+
+        Parameters
+        ----------
+        distance : float or array_like
+            The distance from the activity centre to the detector, in metres.
+
+        Returns
+        -------
+        numpy.ndarray
+            The hazard at each distance.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.Detection("HHN", lambda0=2, sigma=25).hazard([0, 25, 50]).round(3)
+        array([2.   , 1.213, 0.271])
+        """
         intercept, *scales = self.parameters.values()
         return self.as_hazard(
             intercept * shape(self.detectfn, np.asarray(distance, float), *scales)
         )
 
     def as_hazard(self, curve: FloatArray) -> FloatArray:
-        """The hazard, given the intercept times k(d)."""
+        """Convert values of this function's own curve to hazards.
+
+        A hazard function's values are returned unchanged. Probabilities g become -log(1 - g).
+
+        Parameters
+        ----------
+        curve : numpy.ndarray
+            Values of g0 k(d), or of λ0 k(d) for a hazard function.
+
+        Returns
+        -------
+        numpy.ndarray
+            The hazard per occasion for each value.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import secr_widgets as sw
+        >>> sw.Detection("HN", g0=0.5, sigma=25).as_hazard(np.array([0.5, 0.1])).round(3)
+        array([0.693, 0.105])
+        """
         return curve if self.g0 is None else to_hazard(curve)
 
     def probability(self, distance: ArrayLike) -> FloatArray:
-        """Probability of detection on one occasion by a lone detector `distance` metres away."""
+        """Calculate g(d), the probability that one detector records an animal on one occasion.
+
+        This is the probability for a detector that stands alone. Traps compete for an animal, so a
+        trap in an array catches it less often. `sw.detection_probability` gives the probability for
+        a whole survey.
+
+        Parameters
+        ----------
+        distance : float or array_like
+            The distance from the activity centre to the detector, in metres.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability at each distance.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> sw.Detection("HHN", lambda0=2, sigma=25).probability([0, 25, 50]).round(3)
+        array([0.865, 0.703, 0.237])
+        """
         return to_probability(self.hazard(distance))
 
     def plot(
-        self, *, hazard: bool = False, max_distance: float | None = None, ax: "Axes | None" = None
-    ) -> "Axes":
+        self, *, hazard: bool = False, max_distance: float | None = None, ax: Axes | None = None
+    ) -> Axes:
         """Draw the detection function against distance, as `sw.plots.detection_curve` does.
 
         Parameters

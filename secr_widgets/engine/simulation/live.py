@@ -1,5 +1,7 @@
 """A survey that is simulated one occasion at a time: the simulator without its widget."""
 
+from __future__ import annotations
+
 from array import array
 from dataclasses import replace
 from itertools import pairwise
@@ -81,7 +83,8 @@ class LiveSurvey:
 
     Examples
     --------
-    >>> live = LiveSurvey(seed=7, n_animals=40)
+    >>> import secr_widgets as sw
+    >>> live = sw.LiveSurvey(seed=7, n_animals=40)
     >>> live.step(10)
     >>> live.readout.occasion, live.readout.true_density_km2
     (10, 10.0)
@@ -104,7 +107,24 @@ class LiveSurvey:
         self.reset()
 
     def update(self, **settings: Any) -> None:
-        """Change settings: all of them or, if one is bad, none. See `pending`."""
+        """Change some settings. If any value is refused, none is changed.
+
+        `g0`, `sigma_km`, `tau`, `fidelity` and the presets act from the next occasion. The other
+        settings wait for `reset`, and `pending` lists them until then.
+
+        Parameters
+        ----------
+        **settings
+            `seed`, or any of the settings that `LiveSurvey` takes.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7)
+        >>> live.update(g0=0.4, n_animals=40)
+        >>> live.detection.g0, live.pending
+        (0.4, ('n_animals',))
+        """
         self.settings = self.settings.changed(settings)
 
     @property
@@ -113,7 +133,23 @@ class LiveSurvey:
         return tuple(n for n in ON_RESET if getattr(self.settings, n) != getattr(self.applied, n))
 
     def reset(self) -> None:
-        """Start again with any pending settings: the same layout, and fresh captures."""
+        """Discard the captures and start the survey again, with any pending settings.
+
+        Unless the settings have changed, the animals and detectors stay where they were. The
+        captures are drawn afresh, so this shows how much one survey differs from the next.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, n_animals=40)
+        >>> live.step(10)
+        >>> live.readout.captures
+        39
+        >>> live.reset()
+        >>> live.step(10)
+        >>> live.readout.captures
+        33
+        """
         self._run = 0 if "seed" in self.pending else self._run + 1
         self.applied = self.settings
         walls, size = self.arena.bounds, (self.settings.n_animals, 2)
@@ -129,13 +165,39 @@ class LiveSurvey:
         self._regimes: dict[int, Detection] = {}  # by the occasion from which each held
 
     def new(self) -> None:
-        """Reset with another seed, and so another population and random layout."""
+        """Start again with another seed, which gives new animals and a new random layout.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7)
+        >>> before = live.centres
+        >>> live.new()
+        >>> bool((live.centres == before).any())
+        False
+        """
         jump = int(self.rng("seeds", self._run).integers(1, SEEDS))
         self.update(seed=(self.applied.seed + jump) % SEEDS)
         self.reset()
 
     def step(self, occasions: int = 1) -> None:
-        """Sample that many more occasions with the settings and detectors now in force."""
+        """Simulate more occasions, with the settings and detectors that are now in force.
+
+        The run is extended if this takes it past its planned length.
+
+        Parameters
+        ----------
+        occasions : int, default 1
+            The number of occasions to add.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, n_animals=40)
+        >>> live.step(3)
+        >>> live.history["individuals"].tolist()
+        [4, 7, 9]
+        """
         occasions = integer("occasions", occasions, 0, MAX_OCCASIONS)
         if self.occasion + occasions > MAX_OCCASIONS:
             raise InputError(f"A run holds at most {MAX_OCCASIONS:,} occasions: reset it.")
@@ -159,11 +221,37 @@ class LiveSurvey:
             self.extend()
 
     def extend(self) -> None:
-        """Lengthen the run by another S occasions, where S is the setting `occasions`."""
+        """Lengthen the planned run by the setting `occasions`, without simulating them yet.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, occasions=10)
+        >>> live.extend()
+        >>> live.occasion, live.target_occasions
+        (0, 20)
+        """
         self.target_occasions = min(self.target_occasions + self.applied.occasions, MAX_OCCASIONS)
 
     def add_detector(self, x: float, y: float) -> None:
-        """Place a detector at `x` and `y` metres. It works from the next occasion."""
+        """Place a detector, which works from the next occasion.
+
+        The layout must be "custom", and the place must be inside the study area, which the
+        simulator draws as a dashed box.
+
+        Parameters
+        ----------
+        x, y : float
+            The position of the detector, in metres.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, detector_layout="custom")
+        >>> live.add_detector(1000, 1000)
+        >>> live.detectors.ids
+        ('1',)
+        """
         self._require_custom()
         if not self.arena.in_study_area(number("x", x), number("y", y)):
             west, south, east, north = self.arena.study_area
@@ -175,19 +263,42 @@ class LiveSurvey:
         self._custom = self.detectors
 
     def remove_detector(self, name: str) -> None:
-        """Take away the detector with that ID. What it caught stays in the survey."""
+        """Take a detector away from a "custom" layout. Its captures stay in the survey.
+
+        Parameters
+        ----------
+        name : str
+            The ID of the detector, which is one of `detectors.ids`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, detectors=sw.grid(2, 2, spacing=200))
+        >>> live.remove_detector("3")
+        >>> live.detectors.ids
+        ('1', '2', '4')
+        """
         self._require_custom()
         self.deployment.remove(str(name), self.occasion)
         self._custom = self.detectors
 
     def clear_detectors(self) -> None:
-        """Take away every detector."""
+        """Take every detector away from a "custom" layout. Their captures stay in the survey.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, detectors=sw.grid(2, 2, spacing=200))
+        >>> live.clear_detectors()
+        >>> len(live.detectors)
+        0
+        """
         for name in self.detectors.ids:
             self.remove_detector(name)
 
     @property
     def occasion(self) -> int:
-        """Occasions completed."""
+        """The number of occasions completed."""
         return len(self._history) // 3
 
     @property
@@ -202,12 +313,15 @@ class LiveSurvey:
 
     @property
     def mask(self) -> Mask:
-        """The cells of the arena."""
+        """The habitat mask, which covers the whole arena."""
         return self.arena.mask
 
     @property
     def detections(self) -> IntArray:
-        """A row a capture: indices into `centres`, the occasions and `survey.detectors`."""
+        """An array with one row per capture, which holds its animal, occasion and detector.
+
+        All three count from zero. They index `centres`, the occasions and `survey.detectors`.
+        """
         return np.array(self._detections, dtype=np.intp).reshape(-1, 3)
 
     @property
@@ -226,7 +340,28 @@ class LiveSurvey:
         return self.survey_after(self.occasion)
 
     def survey_after(self, occasions: int) -> Survey:
-        """The survey as it stood after that many occasions."""
+        """Give the survey as it stood after some of its occasions.
+
+        Parameters
+        ----------
+        occasions : int
+            The number of occasions to keep, which is at most the number completed.
+
+        Returns
+        -------
+        Survey
+            The captures of those occasions, ready for `sw.fit`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, n_animals=40)
+        >>> live.step(10)
+        >>> live.survey_after(3)
+        <Survey: 9 animals, 12 detections, 1 session>
+        >>> live.survey
+        <Survey: 13 animals, 39 detections, 1 session>
+        """
         occasions = integer("occasions", occasions, 0, self.occasion)
         found = self.detections[self.detections[:, 1] < occasions]
         detectors = self.deployment.with_usage(occasions)
@@ -235,9 +370,31 @@ class LiveSurvey:
         return Survey((session,), (CHANGED,) if changed else ())
 
     def centre_posterior(self, animal: str) -> FloatArray:
-        """The probability that this animal's centre is in each cell, given its captures and misses.
+        """Calculate the probability that an animal's activity centre is in each cell of the arena.
 
-        It uses the g0 and σ that were set on each occasion, without any variation.
+        The probabilities are conditional on where the animal was detected and where it was missed.
+        They use the true g0 and σ of each occasion, and ignore any variation between animals.
+
+        Parameters
+        ----------
+        animal : str
+            The name of the animal, such as "A". It need not have been detected.
+
+        Returns
+        -------
+        numpy.ndarray
+            A probability for each cell of `mask`. They add up to 1.
+
+        Examples
+        --------
+        Compare the most probable cell with the true centre of the first animal caught.
+
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, n_animals=40)
+        >>> live.step(10)
+        >>> posterior = live.centre_posterior(live.survey.session().animals[0])
+        >>> live.mask.xy[posterior.argmax()].round(), live.centres[live.caught[0]].round()
+        (array([850., 483.]), array([881., 479.]))
         """
         names = [animal_name(index) for index in range(len(self.centres))]
         if animal not in names:
@@ -257,7 +414,7 @@ class LiveSurvey:
 
     @property
     def history(self) -> pd.DataFrame:
-        """The individuals, captures, ESA and estimate after each occasion."""
+        """A table of the animals, captures, ESA (km²) and density (per km²) after each occasion."""
         individuals, captures, esa = np.array(self._history).reshape(-1, 3).T
         return pd.DataFrame(
             {
@@ -287,7 +444,30 @@ class LiveSurvey:
         )
 
     def rng(self, stream: str, run: int = 0) -> np.random.Generator:
-        """A generator of its own for each of `STREAMS`, so that none disturbs another."""
+        """Make the random number generator for one part of the simulation.
+
+        Each part has its own stream of numbers, so that changing the detectors, for example, does
+        not move the animals.
+
+        Parameters
+        ----------
+        stream : {"centres", "detectors", "captures", "movement", "seeds", "traits"}
+            The part of the simulation.
+        run : int, default 0
+            The number of the run with this seed, counting from zero.
+
+        Returns
+        -------
+        numpy.random.Generator
+            A generator at the start of that stream.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7)
+        >>> live.rng("centres").random() == live.rng("centres").random()
+        True
+        """
         return np.random.default_rng([self.applied.seed, STREAMS.index(stream), run])
 
     def _layout(self) -> Detectors:

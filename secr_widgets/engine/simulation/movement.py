@@ -1,5 +1,7 @@
 """Movement round an activity centre: an Ornstein-Uhlenbeck process in velocity."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from secr_widgets.engine.common.arrays import Bounds, FloatArray, Seed
@@ -59,13 +61,43 @@ def simulate_track(
     frames_per_occasion: int = 15,
     seed: Seed = None,
 ) -> FloatArray:
-    """The path of one animal that starts at its centre, (0, 0), as (frames, 2) in metres.
+    """Simulate the path of one animal as it moves round its activity centre.
 
-    `tau` is the time to cross its range, in occasions. In the long run each coordinate has
-    variance `sigma**2 / fidelity`.
+    The animal starts at its centre, (0, 0). It is pushed about at random and is pulled back towards
+    the centre, so in the long run its x and y are normal, each with a standard deviation of `sigma
+    / sqrt(fidelity)`.
 
-    >>> simulate_track(sigma=50, occasions=4, seed=1).shape
-    (60, 2)
+    Parameters
+    ----------
+    sigma : float, default 150
+        The spatial scale σ of the home range, in metres.
+    tau : float, default 5
+        The time that the animal takes to cross its range, in occasions. It must be at least 0.1.
+    fidelity : float, default 1
+        How closely the animal keeps to its centre. A larger value gives a smaller range.
+    occasions : int, default 100
+        The length of the track, in occasions.
+    frames_per_occasion : int, default 15
+        The number of positions that are recorded per occasion.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default each call gives a different one.
+
+    Returns
+    -------
+    numpy.ndarray of shape (occasions * frames_per_occasion, 2)
+        The x and y of each position, in metres.
+
+    Examples
+    --------
+    In the long run, an animal spends 95% of its time within 2.45σ of its centre. This
+    short track comes near to that.
+
+    >>> import secr_widgets as sw
+    >>> track = sw.simulate_track(sigma=50, occasions=200, seed=1)
+    >>> track.shape
+    (3000, 2)
+    >>> round(sw.time_within(track, radius=2.45 * 50), 2)
+    0.92
     """
     spread = positive("sigma", sigma) / np.sqrt(positive("fidelity", fidelity))
     frames = integer("frames_per_occasion", frames_per_occasion, 1, 1000)

@@ -1,5 +1,7 @@
 """How activity centres are scattered."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,11 +18,30 @@ IN_HECTARES = "Density is in animals per hectare: divide a figure per km² by 10
 
 @dataclass(frozen=True)
 class Population:
-    """A `pattern` of centres.
+    """The spatial pattern of the activity centres in a simulated population.
 
-    "poisson" centres are independent. "clustered" ones come in groups of `mu` on average, scattered
-    with a standard deviation of `hsigma` metres (a Neyman-Scott process). "even" ones lie one to
-    each square of a grid, anywhere within it.
+    Pass it to `sw.simulate_population`, to study surveys of animals that live in groups or keep
+    apart.
+
+    Parameters
+    ----------
+    pattern : {"poisson", "clustered", "even"}, default "poisson"
+        With "poisson", each centre is placed independently, as the SECR model assumes. With
+        "clustered", the centres come in groups (a Neyman-Scott process). With "even", the ground is
+        divided into equal squares, and each square has one centre at a random place.
+    mu : float, default 5
+        The mean number of animals per group, if the pattern is "clustered".
+    hsigma : float, default 10
+        The standard deviation, in metres, of a centre's x and y about the middle of its group, if
+        the pattern is "clustered".
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> mask = sw.make_mask(sw.grid(6, 6, spacing=20), buffer=80)
+    >>> families = sw.Population("clustered", mu=4, hsigma=5)
+    >>> len(sw.simulate_population(mask, density=10, population=families, seed=1))
+    47
     """
 
     pattern: str = "poisson"
@@ -41,10 +62,40 @@ def simulate_population(
     fixed: bool = False,
     seed: Seed = None,
 ) -> FloatArray:
-    """Activity centres on `mask`, as (animals, 2).
+    """Simulate the activity centres of a population on a habitat mask.
 
-    `density` is in animals per hectare: one number, one for each cell, or a covariate's name. With
-    `fixed`, their number is its expectation, rounded at random; an even pattern's nearly is.
+    A centre may lie anywhere within a cell. Pass the result to `sw.simulate_survey` as `centres` to
+    survey the same animals more than once.
+
+    Parameters
+    ----------
+    mask : Mask
+        The habitat mask on which the animals live.
+    density : float, array_like or str
+        The density in animals per hectare. Give one number, a value for each cell, or the name of a
+        mask covariate that holds those values.
+    population : Population, optional
+        The spatial pattern. By default the centres are independent, and their number has a Poisson
+        distribution.
+    fixed : bool, default False
+        Whether to fix the number of animals at its expected value, which is rounded up or down at
+        random. It has no effect on an even pattern, whose number hardly varies.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default each call gives a different one.
+
+    Returns
+    -------
+    numpy.ndarray of shape (animals, 2)
+        The x and y of each activity centre, in metres.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> mask = sw.make_mask(sw.grid(6, 6, spacing=20), buffer=50, shape="rectangle")
+    >>> mask.area
+    4.0
+    >>> sw.simulate_population(mask, density=10, fixed=True, seed=1).shape
+    (40, 2)
     """
     rng = generator(seed)
     per_ha = instance("mask", mask, Mask).density(density)

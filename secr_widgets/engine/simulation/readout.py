@@ -33,6 +33,14 @@ class Readout:
     coverage : float
         The share of the population that has been detected, n / N. It has nothing to do with the
         coverage of a confidence interval.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> live = sw.LiveSurvey(seed=7, n_animals=40)
+    >>> live.step(10)
+    >>> live.readout.individuals, round(live.readout.density_km2, 1)
+    (13, 7.1)
     """
 
     occasion: int
@@ -47,7 +55,22 @@ class Readout:
     coverage: float
 
     def facts(self) -> dict[str, tuple[str, str]]:
-        """Each figure by name: its label, and its text with its unit."""
+        """Give each figure as the simulator shows it.
+
+        Returns
+        -------
+        dict
+            For each attribute's name, its label and its value as text, with the unit.
+            `target_occasions` appears within the text of `occasion`.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> live = sw.LiveSurvey(seed=7, n_animals=40)
+        >>> live.step(10)
+        >>> live.readout.facts()["true_density_km2"]
+        ('True density', '10.0 per km²')
+        """
         return {
             "density_km2": ("Estimate (n / ESA)", figure(self.density_km2, " per km²")),
             "true_density_km2": ("True density", figure(self.true_density_km2, " per km²")),

@@ -1,5 +1,7 @@
 """Simulated surveys."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -43,15 +45,62 @@ def simulate_survey(
     variation: Variation = ALIKE,
     seed: Seed = None,
 ) -> Survey:
-    """Survey animals with these `centres`, or a new population of `density` animals per hectare.
+    """Simulate one session of a survey of a closed population.
 
-    A new population lives on `mask`, or within `buffer` metres of a detector (by default, as far
-    as detection reaches). Single-catch traps are simulated with competition for them.
-    `variation` makes the animals differ.
+    Give `density` to survey a new random population, or `centres` to survey animals that you have
+    placed. Each animal meets each detector at random moments, at a rate that the detection function
+    gives. The type of detector decides which of those encounters are recorded. A single-catch trap
+    holds the first free animal that reaches it, so animals compete for such traps.
 
-    >>> from secr_widgets import grid
-    >>> simulate_survey(grid(1, 1), Detection(g0=1, sigma=20), 3, centres=[(0, 0)])
-    <Survey: 1 animal, 3 detections, 1 session>
+    Parameters
+    ----------
+    detectors : Detectors
+        The detectors, with any usage.
+    detection : Detection
+        The true detection function. A search needs a hazard function, such as "HHN".
+    occasions : int
+        The number of occasions. It must agree with any usage that the detectors have.
+    density : float, array_like or str, optional
+        The true density in animals per hectare. Give one number, a value for each cell of `mask`,
+        or the name of a covariate of `mask`.
+    buffer : float, optional
+        How far from the detectors the new population extends, in metres. The default is
+        `detection.reach`, which is 4σ for the half-normal, or more if `variation` gives some
+        animals wider ranges.
+    mask : Mask, optional
+        The habitat mask on which the new population lives, in place of `buffer`.
+    centres : array_like of shape (animals, 2), optional
+        The x and y of each animal's activity centre in metres, in place of `density`.
+    variation : Variation, optional
+        Individual heterogeneity, or a behavioural response to capture. By default all animals are
+        alike.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same result. By default each call gives a different one.
+
+    Returns
+    -------
+    Survey
+        The detections, in one session. The animals are named A, B, C and so on by their order in
+        the population, and those that were never detected are left out.
+
+    References
+    ----------
+    .. [1] Efford (2004). Oikos 106: 598–610.
+    .. [2] Borchers and Efford (2008). Biometrics 64: 377–385.
+
+    Examples
+    --------
+    >>> import secr_widgets as sw
+    >>> traps = sw.grid(6, 6, spacing=20, detector="multi")
+    >>> detection = sw.Detection("HN", g0=0.2, sigma=20)
+    >>> sw.simulate_survey(traps, detection, occasions=5, density=10, seed=1)
+    <Survey: 23 animals, 68 detections, 1 session>
+
+    Survey two animals, of which one lives far from the traps.
+
+    >>> survey = sw.simulate_survey(traps, detection, 5, centres=[(50, 50), (300, 50)], seed=1)
+    >>> survey.session().animals
+    ('A',)
     """
     rng = generator(seed)
     instance("detection", detection, Detection)
