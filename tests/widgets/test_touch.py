@@ -136,7 +136,7 @@ def test_repeats_pile_up_and_count_their_misses():
     own, failed = (table for _, table in repeats.table.groupby("method", sort=False))
     held = ((own.estimate - 8).abs() <= 1).sum()
     assert held in range(*map(int, stats.binom(100, 0.683).interval(0.999)))
-    assert f"{held} of 100" in repeats._facts["normal"].value
+    assert f"{held} of 100" in repeats._summaries["normal"].value
     assert len(repeats._charts["normal"].layers[2]["paths"]) == 100 - held
     assert (failed.estimate.isna().all(), repeats.status) == (True, "")
 
@@ -157,8 +157,8 @@ def test_repeats_refuses_clearly(arguments, message):
 
 def test_repeats_can_count_missing_estimates_from_the_start():
     repeats = sw.explorers.Repeats({"a": abs, "b": abs}, 1, missing={"b": "Rejected"})
-    assert "Rejected</small> <b>0<" in repeats._facts["b"].value
-    assert "Rejected" not in repeats._facts["a"].value
+    assert "Rejected</small> <b>0<" in repeats._summaries["b"].value
+    assert "Rejected" not in repeats._summaries["a"].value
 
 
 def test_repeats_can_call_its_limits_a_credible_interval():
