@@ -146,11 +146,16 @@ def fit(
     >>> survey = sw.simulate_survey(sw.grid(7, 7, spacing=30), truth, 5, density=10, seed=1)
     >>> fit = sw.fit(survey, buffer=120)
     >>> fit.estimates.round(1)
+           estimate   se   lcl   ucl
+    D          12.1  1.4   9.7  15.2
+    g0          0.4  0.0   0.3   0.4
+    sigma      23.1  1.1  21.1  25.3
 
-    Add a behavioural response. These animals have none, so the model is not expected to be better.
+    Add a behavioural response. It changes the AIC by less than 2, so there is no evidence for one.
 
     >>> response = sw.fit(survey, buffer=120, model={"g0": "b"})
     >>> round(response.aic - fit.aic, 1)
+    -0.3
     """
     known_sigma = fixed.get("sigma") if isinstance(fixed, Mapping) else None
     known_sigma = known_sigma if known_sigma is None else positive("fixed['sigma']", known_sigma)

@@ -48,6 +48,15 @@ def maximum(fit, route):
     assert width.tolist() == approx([np.sqrt(chi2.ppf(fit.level, 1))] * len(se))
 
 
+@check("log_likelihood_at")
+def likelihood_elsewhere(fit, route):
+    best = fit.coefficients.estimate
+    assert fit.log_likelihood_at(best) == approx(fit.log_likelihood, abs=1e-5)
+    moved = best + 0.3 * fit.coefficients.se
+    drop = route.log_likelihood(best) - route.log_likelihood(moved)
+    assert fit.log_likelihood - fit.log_likelihood_at(moved) == approx(drop, abs=1e-3)
+
+
 @check("estimates", "predict")
 def densities(fit, route):
     groups = ["", *"FM" * route.grouped]

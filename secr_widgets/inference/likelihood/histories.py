@@ -2,10 +2,10 @@
 
 On the log scale, and without constants, equations 4 to 8 all have the same form:
 
-    log Pr(ω_i | x) = Σ over the detections of i [log h(x) + log(expm1(q) / q)] - Λ_i(x)
+    log Pr(ω_i | x) = Σ over the detections of i [log h(x) + log(expm1(q) / q)] - H_i(x)
 
-Λ_i is the cumulative hazard to which animal i was exposed. q is u h at a proximity detector, and
-H, the hazard of all the traps on that occasion, at a trap. A count detector has no such correction.
+H_i is the cumulative hazard to which animal i was exposed. q is u h at a proximity detector, and
+H_s, the hazard of all the traps on that occasion, at a trap. A count detector has no such correction.
 In a search, the intensity at the cue takes the place of h.
 
 Animals differ only in how many times each term counts. So each term is computed once, as a row of
@@ -14,7 +14,7 @@ and five occasions. The first animal was detected twice at the first detector. T
 detected once at the first detector, and three times at the second:
 
 >>> h = np.array([[0.4, 0.2, 0.1], [0.1, 0.2, 0.4]])  # (detectors, cells)
->>> terms = np.vstack([np.log(h), 5 * h.sum(axis=0)])  # log h_1, log h_2 and Λ
+>>> terms = np.vstack([np.log(h), 5 * h.sum(axis=0)])  # log h_1, log h_2 and H_i
 >>> weights = np.array([[2, 0, -1], [1, 3, -1]])  # (animals, terms)
 >>> (weights @ terms).round(2)  # (animals, cells)
 array([[ -4.33,  -5.22,  -7.11],
@@ -104,7 +104,7 @@ class ForwardSweep:
             trap_slope = (ratio - 1) / H
             H[:] = correction
 
-        naive = cumulative[: histories.types]  # Λ of an animal that is never detected
+        naive = cumulative[: histories.types]  # H_i of an animal that is never detected
         p = -np.expm1(-naive)
         naive -= log_weight  # Each animal subtracts one of these rows, and so gains log a D(x).
         return exposure.weights @ terms, Saved(hazards, p, trap_slope, binary_slope)

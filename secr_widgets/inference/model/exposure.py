@@ -8,8 +8,8 @@ one combination for each detector.
 Apart from the hazard at each detection, the likelihood needs only *cumulative hazards*, which are
 sums of effort × h over the combinations. They come in three groups, in this order:
 
-1. For each animal type, Λ over the whole survey for an animal that is never detected.
-2. For each animal that responded to capture or was removed, the change that this makes to its Λ.
+1. For each animal type, the sum over the whole survey for an animal that is never detected.
+2. For each animal that responded to capture or was removed, the change that this makes to that sum.
 3. At traps, H on the occasion of each capture, which is the sum over all the competing traps.
 
 Animals or captures with equal sums share one. So the cost of the likelihood hardly depends on the

@@ -45,6 +45,7 @@ from secr_widgets.inference.results.centres import centres_table
 from secr_widgets.inference.results.closure import ClosureTest, closure_test
 from secr_widgets.inference.results.delta import table
 from secr_widgets.inference.results.estimates import Estimator
+from secr_widgets.inference.results.evaluation import log_likelihood_at
 from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.inference.results.goodness import GoodnessOfFit, goodness_of_fit
 from secr_widgets.inference.results.influence import Influence
@@ -875,6 +876,50 @@ class Fit:
         from secr_widgets.plots.fits import fitted_curve
 
         return fitted_curve(self, ax=ax)
+
+    def log_likelihood_at(
+        self, coefficients: ArrayLike | Mapping[str, float], plain: bool = False
+    ) -> float:
+        """Compute this model's log-likelihood at coefficients of your choice.
+
+        Use it to draw a slice through the likelihood surface, or to check the library. The page
+        "The model in equations" in the manual gives the formula.
+
+        Parameters
+        ----------
+        coefficients : array_like or dict of str to float
+            The coefficients on their link scales, in the order of the rows of `coefficients`. A
+            dict or a pandas Series gives them by name, and any left out stay at their estimates.
+        plain : bool, default False
+            Whether to use the plain likelihood, which follows the published equations line by
+            line. It gives the same value as the fast one, but takes seconds or minutes.
+
+        Returns
+        -------
+        float
+            The log-likelihood, without the same constants as `log_likelihood`.
+
+        References
+        ----------
+        Borchers and Efford (2008), Biometrics 64: 377–385.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> truth = sw.Detection("HN", g0=0.3, sigma=25)
+        >>> survey = sw.simulate_survey(sw.grid(4, 4, spacing=30), truth, 4, density=8, seed=1)
+        >>> fit = sw.fit(survey, buffer=120, spacing=12)
+        >>> best = fit.coefficients["estimate"]
+        >>> round(fit.log_likelihood, 3), round(fit.log_likelihood_at(best, plain=True), 3)
+        (-139.396, -139.396)
+
+        A σ that is 20% larger, with D and g0 unchanged, has a lower likelihood.
+
+        >>> import numpy as np
+        >>> round(fit.log_likelihood_at({"sigma": best["sigma"] + np.log(1.2)}), 3)
+        -140.632
+        """
+        return log_likelihood_at(self._fitted, coefficients, plain)
 
     def __repr__(self) -> str:
         lines = [*(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]
