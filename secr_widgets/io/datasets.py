@@ -21,10 +21,10 @@ from secr_widgets.engine.simulation.baiting import baited_session
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.io.practice import neon
-from secr_widgets.io.practice.folders import write_missing
 from secr_widgets.io.practice.ocelots import camera_study
 from secr_widgets.io.practice.voles import trapping_study
 from secr_widgets.io.surveys.reading import read_survey
+from secr_widgets.io.tables.atomic import write_missing
 
 __all__ = [
     "Unavailable",

@@ -123,7 +123,7 @@ def draw_convergence(
         ax.plot(fitted["fit_km2"], color=MODEL, marker=marker and "^", ms=3.5, label="Likelihood")
         band = fitted.index, fitted["fit_lcl_km2"], fitted["fit_ucl_km2"]
         ax.fill_between(*band, color=MODEL, alpha=0.18, lw=0)
-        # An early interval can be vast, and must not flatten everything else.
+        # An early confidence interval can be vast, and must not flatten everything else.
         top = min(np.max([top, *fitted["fit_ucl_km2"]]), 1.6 * top)
     ax.axhline(truth, color=TRUTH, ls="--", label="True")
     last = max(occasions or 1, len(history))

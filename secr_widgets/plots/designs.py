@@ -18,7 +18,7 @@ from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import InputError, choice
-from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
+from secr_widgets.plots.maps import map_axes, mark_detectors, placement, shade, shade_habitat
 from secr_widgets.plots.style import (
     DETECTOR,
     ESTIMATE,
@@ -69,13 +69,11 @@ def detection_contours(
     'Probability of detection, 5 occasions'
     """
     ax, mask = map_axes(ax), design.mask
-    west, south, east, north = mask.bounds
     picture = mask.raster(design.detection_probability)
     if filled:
         shade(ax, mask, design.detection_probability, "p(x)", vmin=0, vmax=1, cmap=SURFACE)
     if min(picture.shape) > 1 and np.nanmax(picture) > LEVELS[0]:
-        frame: dict[str, Any] = {"origin": "lower", "extent": (west, east, south, north)}
-        lines = ax.contour(picture, LEVELS, colors=INK, linewidths=0.6, **frame)
+        lines = ax.contour(picture, LEVELS, colors=INK, linewidths=0.6, **placement(mask))
         if labels:
             ax.clabel(lines, list(lines.levels)[::2], fontsize=8)
     mark_detectors(ax, design.detectors, 3)

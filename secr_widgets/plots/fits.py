@@ -16,7 +16,7 @@ from secr_widgets.engine.detection.functions import to_hazard
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.plots.curves import detection_curve
-from secr_widgets.plots.maps import map_axes, mark_detectors, shade, shade_habitat
+from secr_widgets.plots.maps import map_axes, mark_detectors, placement, shade, shade_habitat
 from secr_widgets.plots.style import (
     DETECTOR,
     ESTIMATE,
@@ -62,10 +62,8 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     'HN, with 95% band'
     """
     detection = fit.detection
-    searched, farthest = (
-        fit.survey.sessions[0].detectors.searched,
-        min(detection.reach, 8 * detection.sigma),
-    )
+    searched = fit.survey.sessions[0].detectors.searched
+    farthest = min(detection.reach, 8 * detection.sigma)
     ax = detection_curve(detection, hazard=searched, max_distance=farthest, ax=ax)
     band = fit.detection_band(np.linspace(0, farthest, 100))
     ax.set_ylabel(f"Probability of detection {parameter_units(fit.survey)['lambda0']}")
@@ -75,7 +73,7 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax.fill_between(band.index, band["lcl"], band["ucl"], color=DETECTOR, alpha=0.2, lw=0)
     ax.autoscale(axis="y")
     ax.set_ylim(bottom=0)
-    _title(ax, fit, f"{literal(fit.label)}, with {percent(fit.level)} band")
+    fit_title(ax, fit, f"{literal(fit.label)}, with {percent(fit.level)} band")
     return ax
 
 
@@ -120,7 +118,7 @@ def density_surface(
     top = max(density.max(), 2 * density.mean())  # A flat surface must not hide the detectors.
     shade(ax, surface, density, f"Animals per {unit}", cmap=RAMPS["density"], vmin=0, vmax=top)
     mark_detectors(ax, fit.survey.session(session).detectors, 3)
-    _title(ax, fit, "Fitted density")
+    fit_title(ax, fit, "Fitted density")
     return ax
 
 
@@ -164,7 +162,7 @@ def buffer_plateau(fit: Fit, *, session: str | None = None, ax: Axes | None = No
     ax.set(xlabel="Buffer (m)", ylabel="Animals per ha", xlim=(0, table["buffer"].max()))
     ax.set_ylim(0, 2 * table["density"].iloc[-1] or 1)
     ax.legend(frameon=False, loc="lower left")
-    _title(ax, fit, "Density against buffer width")
+    fit_title(ax, fit, "Density against buffer width")
     return ax
 
 
@@ -222,15 +220,13 @@ def activity_centres(
         probability, colour = fit.centre_posterior(animal, session), animal_colour(index + 1)
         ranked = np.sort(probability)[::-1]
         level = ranked[np.searchsorted(np.cumsum(ranked), 0.95)]
-        west, south, east, north = mask.bounds
-        picture, extent = mask.raster(probability), (west, east, south, north)
-        ax.contour(picture, [level], colors=[colour], origin="lower", extent=extent)
+        ax.contour(mask.raster(probability), [level], colors=[colour], **placement(mask))
         x, y, _ = centres.loc[str(animal)].to_numpy()
         mark(ax, "estimate", (x, y), 6, color=colour)
         rim = x, mask.xy[probability >= level, 1].max() + mask.spacing / 2
         name: dict[str, Any] = {"ha": "center", "size": 9, "color": colour, "weight": "bold"}
         ax.annotate(literal(animal), rim, (0, 3), textcoords="offset points", **name)
-    _title(ax, fit, "Activity centres (×) and 95% regions")
+    fit_title(ax, fit, "Activity centres (×) and 95% regions")
     return ax
 
 
@@ -245,5 +241,6 @@ def _far_apart(xy: FloatArray, detections: IntArray) -> list[int]:
     return chosen
 
 
-def _title(ax: Axes, fit: Fit, text: str) -> None:
+def fit_title(ax: Axes, fit: Fit, text: str) -> None:
+    """Title a plot of `fit`, and say so if the fit failed."""
     title(ax, text if fit.converged else f"FAILED FIT: {text}")

@@ -58,10 +58,10 @@ def replicate_intervals(
     if np.isnan(estimate[~failed]).any():
         raise InputError('These replicates have no estimates: make them with method="fit".')
     top = 3 * truth[0] if top is None else positive("top", top)
-    held = (lcl <= truth) & (truth <= ucl)
+    covered = (lcl <= truth) & (truth <= ucl)
 
     ax = axes(ax)
-    for chosen, colour, dot in ((held, MUTED, "o"), (~held & ~failed, TRUTH, "X")):
+    for chosen, colour, dot in ((covered, MUTED, "o"), (~covered & ~failed, TRUTH, "X")):
         ax.vlines(x[chosen], lcl[chosen], np.minimum(ucl[chosen], 2 * top), color=colour)
         for shown, marker in ((chosen & (estimate <= top), dot), (chosen & (estimate > top), "^")):
             if shown.any():
@@ -72,6 +72,6 @@ def replicate_intervals(
     ax.axhline(truth[0], color=TRUTH, ls="--", lw=1)
     ax.set(xlabel="Survey", ylabel="Animals per ha", xlim=(0.3, len(x) + 0.7), ylim=(0, top))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    score = f"Coverage: {held.sum()} of {(~failed).sum()}"
+    score = f"Coverage: {covered.sum()} of {(~failed).sum()}"
     title(ax, f"{literal(name)}\n{score}" if name else score)
     return ax

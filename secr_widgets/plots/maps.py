@@ -52,13 +52,17 @@ def map_axes(ax: Axes | None, units: str = "m") -> Axes:
     return ax
 
 
+def placement(mask: Mask) -> dict[str, Any]:
+    """The arguments of `imshow` and `contour` that put a raster of `mask` in its place."""
+    west, south, east, north = mask.bounds
+    return {"origin": "lower", "extent": (west, east, south, north)}
+
+
 def shade(ax: Axes, mask: Mask, values: ArrayLike, label: str | None = None, **style: Any) -> None:
     """Colour each cell of `mask` by its value, with a colour bar unless `label` is None."""
-    west, south, east, north = mask.bounds
-    extent = (west, east, south, north)
     style.setdefault("cmap", SURFACE)
     style.setdefault("interpolation", "nearest")
-    image = ax.imshow(mask.raster(values), origin="lower", extent=extent, **style)
+    image = ax.imshow(mask.raster(values), **placement(mask), **style)
     if label is not None:
         bar = ax.inset_axes((1.04, 0, 0.05, 1))
         ax.figure.colorbar(image, cax=bar, label=label, ticks=MaxNLocator(4, steps=[1, 2, 5, 10]))
@@ -155,14 +159,8 @@ def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None
     else:
         codes, levels = pd.factorize(values, sort=True)
         colours = ListedColormap([animal_colour(i) for i in range(len(levels))])
-        shade(
-            ax,
-            mask,
-            np.where(codes < 0, np.nan, codes),
-            cmap=colours,
-            vmin=-0.5,
-            vmax=len(levels) - 0.5,
-        )
+        classes = np.where(codes < 0, np.nan, codes)
+        shade(ax, mask, classes, cmap=colours, vmin=-0.5, vmax=len(levels) - 0.5)
         keys = [Patch(color=colours(i), label=literal(level)) for i, level in enumerate(levels)]
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
     title(ax, f"{counted(len(mask), 'cell')}, {mask.area:,.1f} ha")

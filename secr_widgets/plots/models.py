@@ -20,6 +20,7 @@ from secr_widgets.inference.results.effects import effects_in
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.inference.results.goodness import GoodnessOfFit
+from secr_widgets.plots.fits import fit_title
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MUTED, axes, literal, panels, title
 
 MOST_SESSIONS_NAMED = 4
@@ -95,16 +96,11 @@ def effect(
         ax.fill_between(table.index, low, high, color=ESTIMATE, alpha=0.2, lw=0)
     else:
         at, step = np.arange(len(table)), len(table) // 12 + 1
-        ax.errorbar(
-            at, middle, np.abs([middle - low, high - middle]), fmt="o", color=ESTIMATE, capsize=3
-        )
-        crowded = sum(map(len, table.index[::step])) > 36
-        ax.set_xticks(
-            at[::step],
-            list(map(literal, table.index[::step])),
-            rotation=40 * crowded,
-            ha="right" if crowded else "center",
-        )
+        errors, names = np.abs([middle - low, high - middle]), table.index[::step]
+        ax.errorbar(at, middle, errors, fmt="o", color=ESTIMATE, capsize=3)
+        crowded = sum(map(len, names)) > 36
+        align = "right" if crowded else "center"
+        ax.set_xticks(at[::step], list(map(literal, names)), rotation=40 * crowded, ha=align)
         ax.set_xlim(-0.6, len(table) - 0.4)
     symbol = SYMBOLS.get(name, name)
     measure = (
@@ -112,7 +108,7 @@ def effect(
     )
     ax.set(xlabel=literal(table.index.name), ylabel=f"{symbol} ({measure})")
     ax.set_ylim(0, np.fmin(1.08 * np.max(high), 4 * np.max(middle)))
-    title(ax, "FAILED FIT: " * (not fit.converged) + f"{symbol}, with {percent(fit.level)} limits")
+    fit_title(ax, fit, f"{symbol}, with {percent(fit.level)} limits")
     return ax
 
 

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import secr_widgets as sw
+from secr_widgets.io.records.placing import match_names
 
 HEAD = "Date,Trap,Tag\n"
 TWO = HEAD + "2031-05-02,A1,m\n2031-05-03,B2,m"
@@ -463,3 +464,8 @@ def test_an_earlier_tag_is_noticed():
 def test_a_species_with_no_tags_is_refused():
     with pytest.raises(sw.InputError, match="none of these captures has a tag"):
         read("Date,Trap,Species,Tag\n2031-05-02,A1,vole,m\n2031-05-02,B1,shrew,", species="shrew")
+
+
+def test_an_exact_name_wins_and_a_loose_name_must_fit_only_one_trap():
+    ids = ["A1", "a01", "C5"]
+    assert match_names(["A1", "a01", "a-1", "c-05", "D2"], ids).tolist() == [0, 1, -1, 2, -1]

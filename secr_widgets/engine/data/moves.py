@@ -11,7 +11,7 @@ from secr_widgets.engine.data.tracks import Tracks
 
 FEWEST_MOVERS = 5
 ONE, SEVERAL = (1.7, 2e-3), (2.5, 2e-4)
-"""To stand apart: the least ratio to the next move, and the largest p-value of the gap."""
+"""For one outlier, and for several: the least ratio to the next move, and the largest p-value."""
 
 
 class Moves:

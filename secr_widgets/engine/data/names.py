@@ -181,7 +181,8 @@ def _unmatched_families(tracks: Tracks) -> Iterator[Finding]:
     once = free & (tracks.counts == 1)
     sizes, singles = (np.bincount(family[which], minlength=len(codes)) for which in (free, once))
     for code in np.flatnonzero((sizes > 2) & (sizes == singles)):
-        drawn = np.arange(sizes[code])  # How likely is it that so many were all seen once?
+        # The probability that so many animals, drawn at random, were all seen only once.
+        drawn = np.arange(sizes[code])
         p_value = np.prod((once.sum() - drawn) / (free.sum() - drawn))
         small = 3 * sizes[code] < len(family)
         p_value *= np.count_nonzero((sizes > 2) & (3 * sizes < len(family))) if small else 1

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,6 @@ import scipy
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.import_log import IGNORED, Column
 from secr_widgets.engine.data.labels import near_twins
 from secr_widgets.engine.data.projection import DEGREES, as_crs, transformed, utm_zone
 from secr_widgets.io.cameras.forms import FAULT
@@ -149,18 +149,14 @@ class Deployments:
     def _dates_from_calendar(self) -> None:
         records = self.records
         if self.calendar is None:
-            error = NoDeployments(
+            message = (
                 f"{records.table.name}: no column is headed 'retrieval' and 'setup', so it does "
                 f"not say when each camera was out. The columns are {listed(records.header, 30)}. "
                 "Say which hold those dates with columns={'setup': ..., 'retrieval': ...}, or "
                 "give the effort by date with effort=. If these are live traps, use "
                 "sw.read_trapping."
             )
-            kind, name = records.form.kind, records.table.name
-            error.columns = tuple(
-                Column(kind, name, heading, IGNORED) for heading in records.header
-            )
-            raise error
+            raise NoDeployments(message, records.form.kind, records.table.name, records.header)
         edges, on = self.calendar[0], self.calendar[1] > 0
         midnight, gap = np.zeros(len(on)), np.full(len(on), np.nan)
         last = np.where(on.any(axis=1), on.shape[1] - on[:, ::-1].argmax(axis=1), 0)
@@ -172,11 +168,7 @@ class Deployments:
         self.faults: list[tuple[Moments, Moments]] = []
         if not {"setup", "retrieval"} <= records.roles.keys():
             return self._dates_from_calendar()
-        at = [
-            records.roles["setup"],
-            records.roles["retrieval"],
-            *(i for pair in faults for i in pair),
-        ]
+        at = [records.roles["setup"], records.roles["retrieval"], *chain(*faults)]
         texts = [records.values("setup"), records.values("retrieval"), *map(records.column, at[2:])]
         found = dates.parse(list(map(categorical, texts)), table.name, dayfirst)
         for place, role in enumerate(("setup_time", "retrieval_time")):
@@ -185,12 +177,11 @@ class Deployments:
                 found[place] = dates.with_times(found[place], times)
         for place, (index, column, moments) in enumerate(zip(at, texts, found, strict=True)):
             blank = np.isin(column, list(MISSING)) & (place > 1)
-            if len(bad := np.flatnonzero(np.isnan(moments.day) & ~blank)):
-                those = [records.rows[row] for row in bad]
+            if those := records.rows_where(bad := np.isnan(moments.day) & ~blank):
                 raise table.error(
                     those[0],
                     f"{records.heading(index)} must be a date, such as 2024-03-31; got "
-                    f"{column[bad[0]][:40]!r}{table.also(those)}.",
+                    f"{column[bad.argmax()][:40]!r}{table.also(those)}.",
                 )
         if table.unit == "row":  # A spreadsheet or a DataFrame holds a bare date as midnight.
             for group in (slice(0, 2), slice(2, None)):
@@ -206,9 +197,7 @@ class Deployments:
             records.values(r) for r in ("station", "camera", "deployment") if r in records.roles
         ]
         if "deployment" in records.roles:  # Camtrap DP's camera is a device, which moves about.
-            named = (
-                [self.covariates.pop("locationName")] if "locationName" in self.covariates else []
-            )
+            named = [self.covariates.pop(n) for n in ["locationName"] if n in self.covariates]
             given = [*given[: "station" in records.roles], *named, records.text("deployment")]
         else:
             records.text("station" if "station" in records.roles else "camera")
@@ -259,7 +248,7 @@ class Deployments:
                 "We spread each camera's stated days of effort evenly over its deployment.",
             )
         table.warn(
-            [records.rows[at] for at in np.flatnonzero(stated > 1.5 * longest / DAY + 1)],
+            records.rows_where(stated > 1.5 * longest / DAY + 1),
             "the stated effort was taken for days, but is far more than the dates allow.",
         )
         return stated

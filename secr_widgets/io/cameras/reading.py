@@ -189,9 +189,14 @@ def _read_stations(
         raise InputError("stations is an empty dict: give a table for each session.")
     form, found = STATIONS.choosing(options.columns), []
     for session, source in sources.items():
-        how: dict[str, Any] = {"encoding": options.encoding, "decimal": options.decimal}
         own = isinstance(source, list) and all(isinstance(table, Table) for table in source)
-        tables = source if own else read_tables(source, 3, 0, **how, limit=MAX_DETECTOR_ROWS)
+        tables = (
+            source
+            if own
+            else read_tables(
+                source, 3, 0, options.encoding, options.decimal, limit=MAX_DETECTOR_ROWS
+            )
+        )
         assert isinstance(tables, list)
         dated = any(has_header(table, form) for table in tables)
         chosen = form if dated else UNDATED.choosing(options.columns)

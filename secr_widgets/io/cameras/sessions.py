@@ -48,11 +48,8 @@ def link_sessions(found: Detections, stations: Mapping[str, Collection[str]]) ->
         column = pd.Series(sheet.joined(parts)[rows], table.index)
         values = set(column.unique()) - {""}
         # Years and numbers could match by accident, and the dates settle those cases anyway.
-        if (
-            values
-            and values <= set(stations)
-            and (parts in stated or not any(map(str.isdecimal, values)))
-        ):
+        telling = parts in stated or not any(map(str.isdecimal, values))
+        if values and values <= set(stations) and telling:
             agrees = np.any(
                 [(column == s) & table["name"].isin(own) for s, own in stations.items()], axis=0
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import BoolArray, FloatArray
+from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
 from secr_widgets.engine.data.detectors import Detectors
@@ -20,7 +20,6 @@ from secr_widgets.io.tables.cells import MISSING
 from secr_widgets.io.tables.dates import DAY
 from secr_widgets.io.tables.forms import word
 from secr_widgets.io.tables.log import note, warn
-from secr_widgets.io.tables.tokens import Row
 from secr_widgets.io.tables.units import check_scale
 
 CLERICAL = r"cam|card|serial|model|batter|observer|by$|crew|staff|team|comment|note|remark|check"
@@ -122,11 +121,7 @@ def _days_off(deployments: Deployments, row: int) -> FloatArray:
 
 def _faults(deployments: Deployments, zone: float, span: FloatArray) -> FloatArray:
     """(rows, faults, 2), with NaN for none. A fault with no times takes its days whole."""
-    table = deployments.records.table
-
-    def rows(which: BoolArray) -> list[Row]:
-        return [deployments.records.rows[at] for at in np.flatnonzero(which.any(axis=1))]
-
+    table, rows = deployments.records.table, deployments.records.rows_where
     gaps = [np.column_stack([a.at(0, zone), b.at(24, zone)]) for a, b in deployments.faults]
     faults = np.stack(gaps, axis=1) if gaps else np.zeros((len(span), 0, 2))
     start, end = faults[:, :, 0], faults[:, :, 1]
@@ -135,13 +130,14 @@ def _faults(deployments: Deployments, zone: float, span: FloatArray) -> FloatArr
         (end < start, "a fault ends before it starts"),
         (np.isnan(start) & ~np.isnan(end), "a fault has no start"),
     ):
-        if those := rows(wrong):
+        if those := rows(wrong.any(axis=1)):
             raise table.error(those[0], f"{problem}{table.also(those)}. Correct the dates.")
     endless = ~np.isnan(start) & np.isnan(end)
     if "fault_from" not in deployments.options.columns:
-        table.warn(rows(endless), "a fault has no end, so it was taken to last until retrieval.")
+        problem = "a fault has no end, so it was taken to last until retrieval."
+        table.warn(rows(endless.any(axis=1)), problem)
     table.warn(
-        rows((end < span[:, :1]) | (start > span[:, 1:])),
+        rows(((end < span[:, :1]) | (start > span[:, 1:])).any(axis=1)),
         "a fault is outside the camera's own dates, so it changes nothing. Check its year.",
     )
     end[endless] = np.inf

@@ -88,10 +88,8 @@ def _dates_within(
     found = {}
     for name, texts in columns.items():
         known = [text for text in texts if text not in MISSING]
-        if (
-            np.mean([bool(LIKE_A_DATE.fullmatch(t) or re.fullmatch(r"\d{5}", t)) for t in known])
-            > 0.5
-        ):
+        dated = [bool(LIKE_A_DATE.fullmatch(t) or re.fullmatch(r"\d{5}", t)) for t in known]
+        if np.mean(dated) > 0.5:
             readings = [days_of(texts, order) for order in {dayfirst} - {None} or (True, False)]
             within = [((days >= span[:, 0]) & (days <= span[:, 1])).sum() for days in readings]
             if max(within) > len(known) / 2:
@@ -129,10 +127,10 @@ def _troubled(texts: list[str]) -> BoolArray:
 
 def warn_of_stated_limits(deployments: Deployments, rounding: float, spacing: float) -> None:
     """Repeat what Camtrap DP says about its own clocks and places. `rounding` is in degrees."""
-    table, rows = deployments.records.table, deployments.records.rows
+    table = deployments.records.table
     columns = {word(name): texts for name, texts in deployments.unused().items()}
     table.warn(
-        [rows[at] for at in np.flatnonzero(_troubled(columns.get("timestampissues", [])))],
+        deployments.records.rows_where(_troubled(columns.get("timestampissues", []))),
         "the times of this deployment are marked as unreliable (timestampIssues), so its records "
         "may be on the wrong occasions, or be left out as if the camera was off. Correct the "
         "times, or leave out these deployments with keep={'timestampIssues': ['false', '']}.",

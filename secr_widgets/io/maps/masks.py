@@ -82,11 +82,10 @@ def read_mask(
     """
     form = POINTS.choosing(chosen_columns(columns, ("x", "y", "habitat")))
     space, file = Space(units, crs), _opened(source)
-    if isinstance(file, Layer):
-        with open_log() as log:
-            cells = raster_mask(file, spacing, space, name, zeros=form.declines("habitat"))
-        return replace(cells, account=log.so_far)
     with open_log() as log:
+        if isinstance(file, Layer):
+            cells = raster_mask(file, spacing, space, name, zeros=form.declines("habitat"))
+            return replace(cells, account=log.so_far)
         mask = None if isinstance(file, pd.DataFrame) else _from_secr(file, spacing, name)
         if mask is None:
             tables = read_tables(file, 2, 2, encoding=encoding, decimal=decimal)
@@ -167,7 +166,7 @@ def _from_records(records: Records, spacing: float | None, space: Space) -> Mask
         (repeated, "this cell is already in the mask, so it counts once."),
         (stray, "this cell is very far from all the rest, and was left out. Check its x and y."),
     ):
-        table.warn([records.rows[index] for index in np.flatnonzero(rows)], why)
+        table.warn(records.rows_where(rows), why)
     match table.rows[0]:
         case Row(cells=["spacing", width, "m"], comment=True) if spacing is None:
             spacing = table.number(table.rows[0], width, "spacing")
@@ -190,11 +189,11 @@ def _with_habitat(records: Records) -> tuple[Records, BoolArray]:
         if not (plain or re.fullmatch(MAYBE_FLAG, word(heading))):
             continue
         flags = [text.lower() for text in records.column(index)]
-        if odd := [row for row, t in zip(records.rows, flags, strict=True) if t not in _YES | _NO]:
+        if odd := records.rows_where([text not in _YES | _NO for text in flags]):
             if named:
                 raise table.error(odd[0], f"{heading} must be 1 for habitat, or 0.")
             continue
-        barren = [row for row, text in zip(records.rows, flags, strict=True) if text in _NO]
+        barren = records.rows_where([text in _NO for text in flags])
         settle = (
             f"Settle that with columns={{'habitat': {heading!r}}} or columns={{'habitat': None}}."
         )
@@ -204,8 +203,7 @@ def _with_habitat(records: Records) -> tuple[Records, BoolArray]:
             done = "was left out as" if plain else "was kept, but may be"
             table.warn(barren, f"{heading} is 0, so the cell {done} non-habitat. {settle}")
         if named or (plain and barren):
-            settled = replace(records, roles=records.roles | {"habitat": index})
-            return settled, np.isin(flags, list(_YES))
+            return records.having(habitat=index), np.isin(flags, list(_YES))
     return records, np.ones(len(records.rows), dtype=bool)
 
 

@@ -14,7 +14,7 @@ from secr_widgets.engine.common.limits import MAX_MASK_CELLS
 from secr_widgets.engine.common.validation import InputError, flag, positive
 from secr_widgets.engine.data.mask import Mask, cell_centres
 from secr_widgets.engine.data.missing_codes import missing_codes
-from secr_widgets.engine.data.projection import Crs, as_crs, crs_name, in_metres, transformed
+from secr_widgets.engine.data.projection import Crs, as_crs, crs_name, transformed
 from secr_widgets.io.maps import rasters
 from secr_widgets.io.maps.layers import Layer, raster_values
 from secr_widgets.io.maps.regions import name_of
@@ -98,8 +98,7 @@ def _cells(
     pixel = located(size / 2 + np.array([[0, 0], [1, 0], [0, 1]]))
     crs, scale = None, 1.0
     if own:
-        flat = space.stated if space.stated and not space.stated.is_geographic else own
-        crs = in_metres(pixel if flat == own else transformed(pixel, own, flat), flat)
+        crs = space.flat_system(pixel, own)
         if crs != own:
             grid, pixel = transformed(grid, own, crs), transformed(pixel, own, crs)
             note(f"{source} was projected from {own.name} to {crs_name(crs)}.")

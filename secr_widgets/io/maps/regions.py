@@ -17,13 +17,7 @@ from shapely.geometry.base import BaseGeometry
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError, points
-from secr_widgets.engine.data.projection import (
-    DEGREES,
-    as_crs,
-    crs_name,
-    is_flat,
-    reprojected,
-)
+from secr_widgets.engine.data.projection import DEGREES, as_crs, crs_name, is_flat, reprojected
 from secr_widgets.engine.data.regions import Origin, as_region, origin_of, outlines, with_origin
 from secr_widgets.io.maps import vectors
 from secr_widgets.io.maps.rasters import is_raster
@@ -35,7 +29,7 @@ from secr_widgets.io.tables.columns import find_records, pick
 from secr_widgets.io.tables.forms import POINTS, Columns, Form, chosen_columns, require_chosen
 from secr_widgets.io.tables.log import note, open_log, warn
 from secr_widgets.io.tables.sources import Loaded, Source
-from secr_widgets.io.tables.units import Space, on_globe
+from secr_widgets.io.tables.units import NOT_METRES, Space, on_globe
 
 
 def read_region(
@@ -238,12 +232,8 @@ def _mended(polygon: BaseGeometry) -> BaseGeometry:
 
 
 def _check_size(name: str, xy: FloatArray) -> None:
-    warning = (
-        f"{name}: the coordinates look like degrees or kilometres. For longitude and latitude pass "
-        "crs='EPSG:4326', for kilometres units='km', and for metres units='m'."
-    )
     width = np.ptp(xy, axis=0).max()
     if on_globe(xy) and width < 10:
-        raise InputError(warning)
+        raise InputError(f"{name}: {NOT_METRES}")
     if width < 10 or (on_globe(xy) and (xy % 1).any()):
-        warn(warning)
+        warn(f"{name}: {NOT_METRES}")

@@ -18,8 +18,7 @@ from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.io.practice.camtrap_dp import package_files
 from secr_widgets.io.practice.fieldwork import Camera, cameras_of
-from secr_widgets.io.practice.folders import made_folder
-from secr_widgets.io.tables.atomic import write_files
+from secr_widgets.io.tables.atomic import write_folder
 from secr_widgets.io.tables.exports import csv_bytes
 
 FORMS = ("camtrapR", "camtrap-dp")
@@ -121,34 +120,22 @@ def write_cameras(
                 stations += tables.deployments(camera, len(survey.sessions) > 1)
                 records += tables.observations(camera)
         first += pd.DateOffset(years=int(session.occasions * days // 365) + 1)
-    files = (
-        package_files(records, stations, species)
-        if form != "camtrapR"
-        else {
-            "records.csv": csv_bytes(
-                pd.DataFrame(
-                    records,
-                    columns=None if records else ["Station", "Individual", "DateTimeOriginal"],
-                )
-            ),
-            "stations.csv": csv_bytes(pd.DataFrame(stations)),
-        }
-    )
-    home = made_folder(folder)
-    write_files([(home / name, content) for name, content in files.items()], overwrite)
-    return [home / name for name in files]
+    if form != "camtrapR":
+        return write_folder(folder, package_files(records, stations, species), overwrite)
+    headings = None if records else ["Station", "Individual", "DateTimeOriginal"]
+    files = {
+        "records.csv": csv_bytes(pd.DataFrame(records, columns=headings)),
+        "stations.csv": csv_bytes(pd.DataFrame(stations)),
+    }
+    return write_folder(folder, files, overwrite)
 
 
 class _Tables:
     """The rows of one session, in either form."""
 
     def __init__(self, session: Session, start: pd.Timestamp, xy: FloatArray, species: str) -> None:
-        self.session, self.start, self.xy, self.species = (
-            session,
-            start.to_pydatetime(),
-            xy,
-            species,
-        )
+        self.session, self.xy, self.species = session, xy, species
+        self.start = start.to_pydatetime()
         self.hours = round(np.median(xy[:, 0]) / 15)
         self.places = session.detectors.covariates.to_dict("records") or [{}] * len(xy)
         self.animals = [*(session.covariates.to_dict("records") or [{}] * session.n_animals), {}]

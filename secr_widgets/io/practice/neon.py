@@ -20,8 +20,8 @@ from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.sampling import draw_detections
-from secr_widgets.io.practice.folders import write_missing
 from secr_widgets.io.practice.voles import lettered_grid
+from secr_widgets.io.tables.atomic import write_missing
 from secr_widgets.io.trapping.reading import read_trapping
 
 SPECIES, SPACING = "Peromyscus leucopus", 10

@@ -22,8 +22,8 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.baiting import baited_session
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.io.practice.camera_tables import write_cameras
-from secr_widgets.io.practice.folders import write_missing
 from secr_widgets.io.practice.untidy import UNIDENTIFIED, DataErrors, made_untidy
+from secr_widgets.io.tables.atomic import write_missing
 
 FILES = ("records.csv", "stations.csv", "lake.geojson")
 SYSTEM, CORNER, SPECIES = "EPSG:32616", np.array([290_000, 1_930_000]), "Leopardus pardalis"

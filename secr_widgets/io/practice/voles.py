@@ -19,7 +19,7 @@ from secr_widgets.engine.detection.esa import hazards
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.sampling import draw_detections
-from secr_widgets.io.practice.folders import write_missing
+from secr_widgets.io.tables.atomic import write_missing
 
 SPECIES, SIDE, SPACING = "Bank vole", 8, 10
 DENSITIES = {"Fenced": 60, "Grazed": 30}

@@ -9,7 +9,6 @@ import pandas as pd
 from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_ROWS, within_limit
 from secr_widgets.engine.data.check_rules import flagged_names
 from secr_widgets.engine.data.detectors import Detectors
-from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.io.records.detections import Detections, Status
@@ -25,12 +24,16 @@ from secr_widgets.io.records.sessions import (
 )
 from secr_widgets.io.records.traits import animal_covariates
 from secr_widgets.io.records.unused import check_unused_columns
-from secr_widgets.io.tables.forms import require_chosen
 from secr_widgets.io.tables.log import OpenLog, warn
 
 
-def assemble(found: Detections, efforts: Sequence[Effort], log: OpenLog) -> Survey:
-    """The survey of these detections. `log` is the import log, which the reader has opened."""
+def assemble(
+    found: Detections, efforts: Sequence[Effort], log: OpenLog, *, from_table: bool = True
+) -> Survey:
+    """The survey of these detections. `log` is the import log, which the reader has opened.
+
+    Detections that are not `from_table`, but from an object of R, have no columns to list in it.
+    """
     efforts = without_filtered_detectors(found, efforts)
     place(found, efforts)
     lost = settle_off(found, efforts)
@@ -45,7 +48,7 @@ def assemble(found: Detections, efforts: Sequence[Effort], log: OpenLog) -> Surv
     within_limit(f"animals in {found.sheet.name}", animal.max(initial=-1) + 1, MAX_ANIMALS)
     found.table = found.table.assign(animal_row=animal, removed=np.isin(animal, animal[removed]))
     found.leave_out(again, Status.REPEAT)
-    if found.sheet.head.table.unit != "detection":  # An object from R has no columns to explain.
+    if from_table:
         found.sheet.head.note_roles(found.used)
 
     sessions: list[Session] = []
@@ -62,14 +65,8 @@ def assemble(found: Detections, efforts: Sequence[Effort], log: OpenLog) -> Surv
         if record.kind not in explained:
             warn(record.message)
     complete = replace(log.so_far, row_status=found.row_status())
-    _require_arguments_used(found, complete)
+    found.options.require_used(complete)
     return Survey(tuple(replace(session, account=complete) for session in sessions))
-
-
-def _require_arguments_used(found: Detections, log: ImportLog) -> None:
-    require_chosen(found.options.columns, log)
-    found.options.keep.require_met(log)
-    found.options.removed.require_met(log)
 
 
 def _one_row_each(found: Detections, efforts: Sequence[Effort]) -> pd.DataFrame:

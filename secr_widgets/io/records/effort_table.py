@@ -13,7 +13,7 @@ from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.io.records.options import Options
-from secr_widgets.io.records.placing import plain_name
+from secr_widgets.io.records.placing import match_names
 from secr_widgets.io.tables import dates
 from secr_widgets.io.tables.cells import MISSING, is_quantity, yes_or_no
 from secr_widgets.io.tables.columns import UnknownHeadings
@@ -69,24 +69,18 @@ class EffortTable:
         ]
         if not columns or list(names) == ["1"]:
             return self
-        column, own = (
-            columns[-1],
-            np.all([c.isin(list(names)) for c in columns], axis=0)[self.rows["row"]],
-        )
+        own = np.all([column.isin(list(names)) for column in columns], axis=0)[self.rows["row"]]
         if not own.any():
             raise InputError(
                 f"{self.sheet.name} has no effort for session {names[0]!r}. Its sessions are "
-                f"{listed(list(column.categories))}."
+                f"{listed(list(columns[-1].categories))}."
             )
         return replace(self, rows=self.rows[own])
 
     def matrix(self, ids: Sequence[str]) -> tuple[FloatArray, FloatArray]:
         """The days or occasions in order, and the effort as (detectors, days or occasions)."""
-        index = {plain_name(name): at for at, name in enumerate(ids)}
-        exact = {name: at for at, name in enumerate(ids)}
         names = pd.Categorical(self.rows["detector"])
-        codes = [exact.get(name, index.get(plain_name(name), -1)) for name in names.categories]
-        detector = np.array(codes, dtype=np.intp)[names.codes]
+        detector = match_names(names.categories, ids)[names.codes]
         if absent := [ids[at] for at in np.setdiff1d(np.arange(len(ids)), detector)]:
             raise InputError(
                 f"{self.sheet.name} gives no effort for {listed(absent)}. Add a row for each, with "

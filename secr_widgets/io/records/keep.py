@@ -83,7 +83,7 @@ class Keep:
             raise InputError(f"No row of {records.table.name} has all the values in keep=.")
         for role in set(naming) & set(records.roles):
             self.detectors |= set(np.array(records.values(role), dtype=object)[~kept])
-        return replace(records, rows=[records.rows[at] for at in np.flatnonzero(kept)])
+        return replace(records, rows=records.rows_where(kept))
 
     def subset(self, detectors: Detectors) -> Detectors:
         """The detectors whose covariates have the wanted values."""

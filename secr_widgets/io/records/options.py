@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from secr_widgets.engine.common.validation import choice, flag
+from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.io.records.keep import Keep
-from secr_widgets.io.tables.forms import Chosen
+from secr_widgets.io.tables.forms import Chosen, require_chosen
 from secr_widgets.io.tables.units import Space
 
 WHEN_OFF = ("refuse", "drop", "keep")
@@ -64,3 +65,9 @@ class Options:
     def headings(self) -> list[str]:
         """The columns that `keep` and `removed` need."""
         return [*self.keep.wanted, *self.removed.wanted]
+
+    def require_used(self, log: ImportLog) -> None:
+        """Raise if an argument names a heading that was in none of the tables."""
+        require_chosen(self.columns, log)
+        self.keep.require_met(log)
+        self.removed.require_met(log)

@@ -78,11 +78,8 @@ class Pattern:
     @property
     def follows_animals(self) -> bool:
         """Whether far fewer animals have several levels than chance would give."""
-        several, expected = (
-            (self.per_animal["levels"] > 1).sum(),
-            (1 - self.probability_of_one_level).sum(),
-        )
-        return _far_fewer(several, expected)
+        several = (self.per_animal["levels"] > 1).sum()
+        return _far_fewer(several, (1 - self.probability_of_one_level).sum())
 
     @property
     def divides_animals(self) -> bool:
@@ -116,9 +113,8 @@ class Pattern:
     @property
     def is_simultaneous(self) -> bool:
         """Whether the levels are nearly as mixed on each occasion as they are in the session."""
-        within, overall = (
-            self._probability_of_change("session", *keys) for keys in (["occasion"], [])
-        )
+        within = self._probability_of_change("session", "occasion")
+        overall = self._probability_of_change("session")
         return bool(within.mean() >= 0.6 * overall.mean())
 
     @property
@@ -130,12 +126,8 @@ class Pattern:
 
     def blocks(self, by: str) -> pd.DataFrame | None:
         """Each level's `first` and `last` time, in order, if no two levels overlap in time."""
-        spans = self.rows.groupby(["session", "level"])[by].agg(["min", "max"])
-        spans = (
-            spans.set_axis(["first", "last"], axis=1)
-            .reset_index()
-            .sort_values(["session", "first"])
-        )
+        times = self.rows.groupby(["session", "level"])[by]
+        spans = times.agg(first="min", last="max").reset_index().sort_values(["session", "first"])
         following = spans.groupby("session")["first"].shift(-1)
         return None if (following <= spans["last"]).any() else spans.assign(following=following)
 
@@ -193,9 +185,8 @@ class Pattern:
         cell, first = groups_of(group, self.rows["level"])
         sizes, counts = np.bincount(group), np.bincount(cell)
         alike = np.bincount(group[first], counts * (counts - 1.0))
-        return np.asarray(1 - alike / np.maximum(sizes * (sizes - 1.0), 1))[group] * (
-            sizes[group] > 1
-        )
+        differ = 1 - alike / np.maximum(sizes * (sizes - 1.0), 1)
+        return np.asarray(np.where(sizes > 1, differ, 0)[group])
 
 
 def _far_fewer(seen: float, expected: float, share: float = 0.25) -> bool:

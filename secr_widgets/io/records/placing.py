@@ -1,8 +1,7 @@
 """Giving each detection its session, its occasion and its detector."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -67,6 +66,16 @@ def plain_name(name: str) -> tuple[str, ...]:
     return tuple(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", name.casefold()))
 
 
+def match_names(names: Iterable[str], ids: Iterable[str]) -> IntArray:
+    """The position in `ids` of each name, or -1. Failing an exact match, `plain_name` decides."""
+    exact = {name: at for at, name in enumerate(ids)}
+    loose: dict[tuple[str, ...], int] = {}
+    for name, at in exact.items():  # A plain name that fits two detectors matches neither.
+        key = plain_name(name)
+        loose[key] = -1 if key in loose else at
+    return np.array([exact.get(n, loose.get(plain_name(n), -1)) for n in names], dtype=np.intp)
+
+
 def _by_name(found: Detections, effort: Effort, rows: IntArray) -> IntArray:
     """The index of the detector that each row names; -1 if the session has none of that name."""
     index = {name: at for at, name in enumerate(effort.detectors.ids)}
@@ -79,12 +88,10 @@ def _by_name(found: Detections, effort: Effort, rows: IntArray) -> IntArray:
     # Names on a trapping sheet are written by hand, and those from several columns were joined.
     joined = any(len(head.parts(r)) > 1 for r in ("detector", "station") if r in head.roles)
     if (codes[used] < 0).any() and (joined or found.options.kind is TRAPPING):
-        times = Counter(map(plain_name, index))
-        loose = {plain_name(name): at for name, at in index.items() if times[plain_name(name)] == 1}
-        firsts = [name.partition(" ")[0] if joined else name for name in texts]
+        detectors = list(index.values())
         codes[used] = [
-            index.get(name, loose.get(plain_name(name), index.get(first, -1)))
-            for name, first in zip(texts, firsts, strict=True)
+            detectors[at] if at >= 0 else index.get(name.partition(" ")[0] if joined else name, -1)
+            for name, at in zip(texts, match_names(texts, index), strict=True)
         ]
     return np.asarray(codes[names.codes[rows]])
 

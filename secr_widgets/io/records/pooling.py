@@ -84,9 +84,8 @@ def _warn_of_columns(found: Detections, likely: list[Pattern], values: dict[str,
     parts = [head.heading(index) for role in roles for index in head.parts(role)]
     parts = [*parts, heading] if all(parts) else [heading]
     levels = pd.DataFrame({column.heading: column.rows["level"] for column in likely})
-    for name in [
-        column.heading for column in likely[1:]
-    ]:  # A plot and a season, for instance, make a session together.
+    # A plot and a season, for instance, make a session together.
+    for name in (column.heading for column in likely[1:]):
         own = [part for part in parts if part in levels]
         if len(levels[[*own, name]].drop_duplicates()) >= 1.5 * len(levels[own].drop_duplicates()):
             parts.append(name)

@@ -134,7 +134,6 @@ def without_filtered_detectors(found: Detections, efforts: Sequence[Effort]) -> 
 
 
 def _only(effort: Effort, kept: BoolArray) -> Effort:
-    detectors = effort.detectors
-    return (
-        effort if kept.all() else replace(effort, detectors=detectors.subset(np.flatnonzero(kept)))
-    )
+    if kept.all():
+        return effort
+    return replace(effort, detectors=effort.detectors.subset(np.flatnonzero(kept)))

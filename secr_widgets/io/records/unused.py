@@ -65,10 +65,7 @@ def _patterns(
     xy = np.vstack([e.detectors.xy for e in efforts])[starts[table["session"]] + table["detector"]]
     rank = np.argsort(np.argsort(np.asarray(names.categories, dtype=object)))
     rows = table[["session", "occasion", "time", "detector"]].assign(
-        animal=animal,
-        name=rank[names.codes],
-        x=xy[:, 0],
-        y=xy[:, 1],
+        animal=animal, name=rank[names.codes], x=xy[:, 0], y=xy[:, 1]
     )
     rows = rows[animal % max(min(len(rows) // MOST_ROWS + 1, animal.max() // 100), 1) == 0]
     for index in unused:

@@ -73,7 +73,8 @@ def read_capthist(
             varying.append(_varying(part.attribute("traps"), own, efforts[-1].occasions))
     _refuse_arguments(file.name, efforts[0].detectors.detector, options, given)
     with _blamed(file.name, file.name):
-        survey = assemble(_detections_of(file.name, tables, wheres, options), efforts, log)
+        detections = _detections_of(file.name, tables, wheres, options)
+        survey = assemble(detections, efforts, log, from_table=False)
     pairs = zip(survey.sessions, parts, varying, strict=True)
     return Survey(
         tuple(replace(s, covariates=_covariates(part, s), varying=own) for s, part, own in pairs)

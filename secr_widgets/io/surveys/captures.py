@@ -150,11 +150,8 @@ def with_places(
         placed |= {"x": roles["detector"], "y": roles["detector"] + 1}
     as_xy = sheet.having(placed)
     if any(layout.searched for layout in layouts.values()):
-        if (
-            not headed
-            and len(rows)
-            and (fmt == "trapID" or not where(as_xy["y"], bool)[rows].any())
-        ):
+        by_id = fmt == "trapID" or not where(as_xy["y"], bool)[rows].any()
+        if by_id and not headed and len(rows):
             raise sheet.error(
                 rows[:1],
                 "a detection in a polygon or on a transect needs its x and y, not a detector ID: "

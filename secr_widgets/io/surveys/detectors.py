@@ -36,7 +36,6 @@ from secr_widgets.io.tables.forms import (
     PERIOD,
     Columns,
     chosen_columns,
-    require_chosen,
     word,
 )
 from secr_widgets.io.tables.log import open_log
@@ -124,8 +123,7 @@ def read_detectors(
             layout = options.keep.subset(layout)
         if table := read_effort(options):
             layout = table.applied(layout, occasions or 1)
-        require_chosen(options.columns, log.so_far)
-        options.keep.require_met(log.so_far)
+        options.require_used(log.so_far)
     return replace(layout, crs=layout.crs or crs, account=log.so_far)
 
 
@@ -139,9 +137,17 @@ def read_layouts(source: object, options: Options) -> dict[str, Layout]:
     in_r = isinstance(file, Loaded) and file.r_content
     if in_r and (found := traps_in(str(file.name), in_r, options.detector)):
         return dict(found)
-    how = {"encoding": options.encoding, "decimal": options.decimal}
     return _layouts(
-        read_tables(file, 2, 2, **how, limit=MAX_DETECTOR_ROWS, early=refuse_wide), options
+        read_tables(
+            file,
+            2,
+            2,
+            options.encoding,
+            options.decimal,
+            limit=MAX_DETECTOR_ROWS,
+            early=refuse_wide,
+        ),
+        options,
     )
 
 
@@ -164,13 +170,13 @@ def _with_ids(records: Records) -> Records:
     if "detector" not in records.roles and 0 not in records.roles.values():
         first = records.column(0)
         if all(first) and (len(set(first)) == len(first) or not records.header[0]):
-            records = replace(records, roles=records.roles | {"detector": 0})
+            records = records.having(detector=0)
     settled = "session" in records.roles or records.form.declines("session")
     for index in () if settled or "detector" not in records.roles else records.others():
         if re.fullmatch(PERIOD, word(records.heading(index))) and all(records.column(index)):
             ids = records.column(records.roles["detector"])
             if len(set(zip(ids, records.column(index), strict=True))) > len(set(ids)):
-                return replace(records, roles=records.roles | {"session": index})
+                return records.having(session=index)
     return records
 
 
@@ -187,11 +193,10 @@ def build_layouts(
                 width = given.pop() if len(given) == 1 else None
                 last = max(latest.get(other, max(latest.values())) for other in sharing)
                 layout = build_detectors(layout, options, width, last)
-            elif (layout := options.keep.subset(layout)).crs and options.space.crs not in (
-                None,
-                layout.crs,
-            ):
-                raise InputError("The sessions' detectors are in different coordinate systems.")
+            else:
+                layout = options.keep.subset(layout)
+                if layout.crs and options.space.crs not in (None, layout.crs):
+                    raise InputError("The sessions' detectors are in different coordinate systems.")
             options.space.crs = options.space.crs or layout.crs
             layouts |= dict.fromkeys(sharing, layout)
     return layouts

@@ -1,7 +1,7 @@
 """Deciding which detectors belong to each session."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 from os import PathLike, fspath
@@ -24,6 +24,12 @@ Sessions: TypeAlias = Mapping[str, Sequence[str]]
 Layout: TypeAlias = Records | Detectors
 Reader: TypeAlias = Callable[[object], dict[str, Layout]]
 """From a source to the layouts in it, by the title of their sheet or object, best first."""
+
+
+def by_alias(sessions: Sessions, names: Collection[str]) -> dict[str, str]:
+    """For each session that goes by one of these names, the first such name."""
+    found = {name: [alias for alias in own if alias in names] for name, own in sessions.items()}
+    return {name: own[0] for name, own in found.items() if own}
 
 
 class Matcher:
@@ -59,9 +65,8 @@ class Matcher:
             if isinstance(own, Records) and id(own) not in split:
                 split[id(own)] = _by_session(own, sessions, heading)
             if isinstance(own, Records) and (parts := split[id(own)]):
-                if (
-                    key := next((alias for alias in sessions[name] if alias in parts), None)
-                ) is None:
+                key = next((alias for alias in sessions[name] if alias in parts), None)
+                if key is None:
                     raise InputError(
                         f"{own.table.name} has no detectors for session {name!r}. Its sessions are "
                         f"{listed(list(parts))}."
@@ -100,13 +105,13 @@ class Matcher:
         given = self._given
         if isinstance(given, Mapping):
             named = {str(name): source for name, source in given.items()}
-            keys = {n: next((a for a in own if a in named), None) for n, own in sessions.items()}
-            for name in (name for name, key in keys.items() if key is None):
+            keys = by_alias(sessions, named)
+            for name in (name for name in sessions if name not in keys):
                 raise InputError(
                     f"detectors has no entry for session {name!r}.{suggestion(name, named)}"
                 )
             _warn_of_spares("session", [name for name in named if name not in keys.values()])
-            return {name: named[key] for name, key in keys.items() if key is not None}
+            return {name: named[key] for name, key in keys.items()}
         if isinstance(given, list | tuple):
             files = [Path(str(getattr(source, "name", source))) for source in given]
             stems = [file.stem for file in files]
@@ -157,7 +162,7 @@ def _by_session(records: Records, sessions: Sessions, heading: str) -> dict[str,
         named = len(values) > 1 and not any(map(NUMERIC.fullmatch, values))
         likely = named or name == word(heading) or re.fullmatch(PERIOD, name)
         if likely and all(values.intersection(aliases) for aliases in sessions.values()):
-            records = replace(records, roles=records.roles | {"session": index})
+            records = records.having(session=index)
             break
     groups: dict[str, list[Row]] = {}
     if "session" in records.roles:

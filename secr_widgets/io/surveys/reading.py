@@ -33,7 +33,7 @@ from secr_widgets.io.tables.forms import CAPTURES, DETECTORS, Columns, chosen_co
 from secr_widgets.io.tables.log import OpenLog, open_log, warn
 from secr_widgets.io.tables.rframes import chosen
 from secr_widgets.io.tables.sheet_reading import is_long_csv, read_sheet
-from secr_widgets.io.tables.sheets import Sheet, categorical
+from secr_widgets.io.tables.sheets import Sheet
 from secr_widgets.io.tables.sources import Loaded, Source, load
 from secr_widgets.io.tables.units import Space
 
@@ -171,12 +171,12 @@ def read_survey(
 
 def _read_captures(source: object, name: str | None, options: Options) -> tuple[Sheet, list[Table]]:
     """The captures, and any other tables in their file, with the likeliest detectors first."""
-    how: dict[str, Any] = {"encoding": options.encoding, "decimal": options.decimal}
     form = CAPTURES.choosing(options.columns)
     if isinstance(source, Loaded) and is_long_csv(source):
         with suppress(InputError):  # With no header, or an unusual one, it is read row by row.
-            return read_sheet(source, form, **how, needed=None)[0].without_blank("session"), []
-    tables = read_tables(source, 3, 1, **how, early=refuse_wide)
+            sheet, _ = read_sheet(source, form, options.encoding, options.decimal, needed=None)
+            return sheet.without_blank("session"), []
+    tables = read_tables(source, 3, 1, options.encoding, options.decimal, early=refuse_wide)
     table = pick(tables, form, 0, skip=_holds_detectors)
     alike = {other.title: other for other in tables if has_header(other, form)}
     several_in_r = table.classes is not None and len(alike) > 1
@@ -197,8 +197,7 @@ def _from_sheet(
     found = select(meanings.with_session_column(sheet, matcher.declared), options)
     sheet = found.sheet
     signed = meanings.signed_occasions(sheet, found.surveyed, options.dayfirst)
-    session = sheet.get("session")
-    session = categorical(["1"])[np.zeros(len(sheet), np.intp)] if session is None else session
+    session = sheet["session"] if "session" in sheet.head.roles else sheet.constant("1")
     if (blank := found.surveyed & np.asarray(session == "")).any():
         raise sheet.error(blank, "the session is missing: add it.")
     last = (

@@ -16,7 +16,7 @@ from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.shapes import polygons, transects
 from secr_widgets.io.tables.cells import MISSING, cell
 from secr_widgets.io.tables.columns import Records
-from secr_widgets.io.tables.forms import DETECTOR
+from secr_widgets.io.tables.forms import DETECTOR, word
 from secr_widgets.io.tables.tokens import Row
 from secr_widgets.io.tables.units import Space
 
@@ -151,7 +151,7 @@ def _rings(xy: FloatArray) -> list[tuple[int, list[tuple[float, float]]]]:
 
 def _with_id_column(records: Records) -> Records:
     """The same rows, knowing which column names the shape and which only numbers its vertices."""
-    words = [re.sub(r"[\W_]", "", name).lower() for name in records.header]
+    words = list(map(word, records.header))
     if not words:
         return records
     roles = dict(records.roles)

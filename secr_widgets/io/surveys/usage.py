@@ -141,10 +141,7 @@ def parse_usage(
     if all(len(row) == 1 and row[0].isdecimal() for row in figures):
         figures = _unjoined(records, [row[0] for row in figures], occasions, latest)
     width = max(map(len, figures))
-    within_limit(f"occasions of usage in {table.name}", width, MAX_OCCASIONS)
-    within_limit(
-        f"detector-occasions in {table.name}", width * len(figures), MAX_DETECTOR_OCCASIONS
-    )
+    _check_size(table.name, len(figures), width)
     usage = np.empty((len(figures), width))
     known: dict[str, float] = {}
     for at, (row, texts) in enumerate(zip(records.rows, figures, strict=True)):
@@ -159,6 +156,11 @@ def parse_usage(
         if usage[at].min() < 0:
             raise table.error(row, "usage cannot be negative. Covariates go after a /.")
     return usage
+
+
+def _check_size(name: str, detectors: int, occasions: int) -> None:
+    within_limit(f"occasions of usage in {name}", occasions, MAX_OCCASIONS)
+    within_limit(f"detector-occasions in {name}", detectors * occasions, MAX_DETECTOR_OCCASIONS)
 
 
 def _unjoined(
@@ -191,9 +193,7 @@ def _unjoined(
                 "effort of a single occasion, pass occasions=1.",
             )
         table.warn(short, f"leading zeros were added to make the usage {width} digits long.")
-    within_limit(f"occasions of usage in {table.name}", width * joined, MAX_OCCASIONS)
-    size = width * joined * len(words)
-    within_limit(f"detector-occasions in {table.name}", size, MAX_DETECTOR_OCCASIONS)
+    _check_size(table.name, len(words), width * joined)
     return [list(word.zfill(width)) if joined else [word] for word in words]
 
 
@@ -205,10 +205,8 @@ def _at_slash(cells: list[str], may_be_usage: list[bool]) -> tuple[list[str], li
         match = _SLASH.fullmatch(re.sub(r"^(usage|effort)\s*(?=/)", "", text, flags=re.IGNORECASE))
         if match and (may_be_usage[index] or not match[1]):
             left, right = (part.strip() for part in match.groups())
-            return [*cells[:index], *filter(None, [left])], [
-                *filter(None, [right]),
-                *cells[index + 1 :],
-            ]
+            before = [*cells[:index], *filter(None, [left])]
+            return before, [*filter(None, [right]), *cells[index + 1 :]]
     return cells, None
 
 

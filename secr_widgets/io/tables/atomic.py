@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -53,3 +53,25 @@ def write_files(files: Iterable[tuple[FilePath, str | bytes]], overwrite: bool =
         for leftover in (*drafts.values(), *claimed):
             with suppress(OSError):
                 leftover.unlink()
+
+
+def write_folder(
+    folder: FilePath, contents: Mapping[str, str | bytes], overwrite: bool = False
+) -> list[Path]:
+    """Write each named file into `folder`, which is made if necessary, and return their paths."""
+    home = as_path(folder)
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The folder {home} cannot be made ({error.strerror}). Choose another name."
+        ) from None
+    write_files([(home / name, content) for name, content in contents.items()], overwrite)
+    return [home / name for name in contents]
+
+
+def write_missing(folder: FilePath, contents: Mapping[str, bytes]) -> list[Path]:
+    """Write each named file that is not in `folder` yet, and return the paths of them all."""
+    home = as_path(folder)
+    write_folder(home, {n: own for n, own in contents.items() if not os.path.lexists(home / n)})
+    return [home / name for name in contents]

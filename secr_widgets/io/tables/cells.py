@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -95,12 +96,8 @@ class Table:
                 continue
             while name in columns:
                 name += "_"
-            pairs, words = (
-                list(zip(rows, cells, strict=True)),
-                {t for t in known if not is_quantity(t)},
-            )
-            if name in (self.classes or ()):
-                words = known
+            pairs = list(zip(rows, cells, strict=True))
+            words = {t for t in known if name in (self.classes or ()) or not is_quantity(t)}
             if index and names[0] and not names[index] and "" in cells:
                 self.warn(
                     [row for row, text in pairs if text],
@@ -111,20 +108,22 @@ class Table:
                     [row for row, text in pairs if text in words],
                     f"{name} is not a number here, so the whole column is read as text.",
                 )
-            if known and not words:
-                figures = {t: self.number(row, t, name) for t, row in _firsts(pairs) if t in known}
-                columns[name] = pd.Series([figures.get(text, np.nan) for text in cells])
-            else:
-                columns[name] = pd.Series([text if text in known else None for text in cells])
+            columns[name] = self.typed(cells, name, rows)
         return pd.DataFrame(columns)
 
-    def typed(self, texts: Sequence[str], heading: str = "") -> "pd.Series[Any]":
-        """Numbers if all the texts that are not gaps are numbers; otherwise text."""
+    def typed(
+        self, texts: Sequence[str], heading: str = "", rows: Sequence[Row] = ()
+    ) -> "pd.Series[Any]":
+        """Numbers if all the texts that are not gaps are numbers; otherwise text.
+
+        A number that cannot be read is an error if its `rows` are given, and else makes all text.
+        """
         known = set(texts) - MISSING
         if known and heading not in (self.classes or ()) and all(map(is_quantity, known)):
-            with suppress(InputError):
-                figures = {text: self.number(Row(0, []), text, "") for text in known}
-                return pd.Series([figures.get(text) for text in texts], dtype=float)
+            with nullcontext() if rows else suppress(InputError):
+                firsts = _firsts(zip(rows or repeat(Row(0, [])), texts, strict=False))
+                figures = {t: self.number(row, t, heading) for t, row in firsts if t in known}
+                return pd.Series([figures.get(text, np.nan) for text in texts])
         return pd.Series([text if text in known else None for text in texts])
 
     def _with_point(self, row: Row, text: str) -> str:
@@ -168,9 +167,9 @@ def read_tables(
     source: object,
     cells: int,
     numbers: int,
-    *,
     encoding: str | None = None,
     decimal: str | None = None,
+    *,
     limit: int = MAX_ROWS,
     early: Callable[[str, int, list[list[str]]], None] = lambda *_: None,
 ) -> list[Table]:
@@ -183,11 +182,7 @@ def read_tables(
     decimal = decimal if decimal is None else choice("decimal", decimal, (".", ","))
     if isinstance(source, pd.DataFrame):
         within_limit("rows in the DataFrame", len(source), limit)
-        early(
-            DATAFRAME,
-            len(source),
-            [list(map(label_of, r)) for r in source.head(3).to_numpy()],
-        )
+        early(DATAFRAME, len(source), [list(map(label_of, r)) for r in source.head(3).to_numpy()])
         return [_from_frame(source)]
     file = load(source)
     name, content = file.name, file.content
@@ -226,11 +221,9 @@ def yes_or_no(text: str) -> bool | None:
     """What a cell says, if it says yes or no. A gap is no."""
     if text.lower() in ("true", "t", "yes", "y", "1", "x"):
         return True
-    return (
-        False
-        if text in MISSING or text.lower() in ("false", "f", "no", "none", "n", "0", "-", "na")
-        else None
-    )
+    if text in MISSING or text.lower() in ("false", "f", "no", "none", "n", "0", "-", "na"):
+        return False
+    return None
 
 
 def is_quantity(text: str) -> bool:

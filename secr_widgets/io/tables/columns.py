@@ -1,10 +1,11 @@
 """Finding a table's header, its records, and which column holds what."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.display import listed
@@ -25,7 +26,9 @@ LIKE_A_DATE = re.compile(r"\d{1,4}[-/.](\d\d?|[A-Za-z]{3,9})[-/.]\d{1,4}\b.*")
 class UnknownHeadings(InputError):
     """A table needs `columns=`. Its headings are in `columns`."""
 
-    columns: tuple[Column, ...] = ()
+    def __init__(self, message: str, kind: str = "", source: str = "", header: Sequence[str] = ()):
+        super().__init__(message)
+        self.columns = tuple(Column(kind, source, heading, IGNORED) for heading in header)
 
 
 class Dated(InputError):
@@ -59,6 +62,10 @@ class Records:
         """The cells of a column."""
         return [cells[index] if index < len(cells) else "" for _, cells, _ in self.rows]
 
+    def rows_where(self, chosen: ArrayLike) -> list[Row]:
+        """The rows for which `chosen` is true."""
+        return [self.rows[at] for at in np.flatnonzero(chosen)]
+
     def having(self, **roles: int) -> "Records":
         """The same rows, with roles for more of their columns."""
         return replace(self, roles=self.roles | roles)
@@ -76,10 +83,9 @@ class Records:
     def text(self, role: str) -> list[str]:
         """The same cells, which may have no gaps."""
         if "" in (values := self.values(role)):
-            rows = [row for row, text in zip(self.rows, values, strict=True) if not text]
-            raise self.table.error(
-                rows[0], f"the {role} is missing{self.table.also(rows)}: add it."
-            )
+            rows = self.rows_where([not text for text in values])
+            problem = f"the {role} is missing{self.table.also(rows)}: add it."
+            raise self.table.error(rows[0], problem)
         return values
 
     def numbers(self, role: str) -> FloatArray:
@@ -130,11 +136,12 @@ class Records:
         """How many columns there are."""
         return max(len(self.header), max((len(cells) for _, cells, _ in self.rows), default=0))
 
-    def others(self) -> list[int]:
+    def others(self, columns: Iterable[int] | None = None) -> list[int]:
         """The columns with no role, leaving out unnamed ones at the start, such as row numbers."""
         taken = {index for role in self.roles for index in self.parts(role)}
-        first = min(taken)
-        return [i for i in range(self.width) if i not in taken and (i > first or self.heading(i))]
+        first = min(taken, default=0)
+        columns = range(self.width) if columns is None else columns
+        return [i for i in columns if i not in taken and (i > first or self.heading(i))]
 
     def note_roles(self, others: Mapping[int, str], kind: str = "") -> None:
         """Record each column's role. `others` gives those without one; the rest were ignored."""
@@ -300,13 +307,12 @@ def unreadable(table: Table, row: Row, form: Form) -> InputError:
         return table.error(header, "this has occasion numbers, and no dates: use sw.read_survey.")
     if lacking and (form.headed or (headed and len(top) > 1)):
         example = ", ".join(f"{role!r}: ..." for role in lacking)
-        error = UnknownHeadings(
+        message = (
             f"{table.where(header)}: no column is headed {listed(lacking)}. The columns are "
             f"{listed(header.cells, 30)}. Rename them, or say which is which with "
             f"columns={{{example}}}.{form.alternative}"
         )
-        error.columns = tuple(Column(form.kind, table.name, name, IGNORED) for name in header.cells)
-        return error
+        return UnknownHeadings(message, form.kind, table.name, header.cells)
     return table.error(
         row,
         f"expected {form.description}; got {' '.join(row.cells)[:80]!r}. If this is a title, "

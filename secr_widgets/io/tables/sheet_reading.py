@@ -118,9 +118,8 @@ def _head(table: Table, form: Form) -> tuple[Records, int]:
     names, after = header.cells, [row for row in table.rows[:25] if row.line > header.line]
     if after and all(len(r.cells) == len(names) + 1 and r.cells[0].isdecimal() for r in after):
         names = ["", *names]  # R's write.table gives no heading to the names of its rows.
-    return Records(
-        replace(table, rows=table.rows[:100]), [], names, form.roles(names), form
-    ), header.line
+    head = Records(replace(table, rows=table.rows[:100]), [], names, form.roles(names), form)
+    return head, header.line
 
 
 def _batches(name: str, content: bytes, separator: str, start: int) -> Iterator[Batch]:
@@ -162,9 +161,8 @@ def _collect(head: Records, batches: Iterator[Batch], wanted: Collection[str] | 
         for index in list(parts):
             cells = columns[index] if index < len(columns) else [""] * len(batch)
             parts[index].append(pd.factorize(np.array(cells, dtype=object)))
-            if index not in needed and len(parts[index][-1][1]) > max(
-                MOST_VALUES, 0.9 * len(batch)
-            ):
+            distinct = len(parts[index][-1][1])
+            if index not in needed and distinct > max(MOST_VALUES, 0.9 * len(batch)):
                 del parts[index]
     return Sheet(head, np.concatenate(lines), {i: _joined(parts.pop(i)) for i in list(parts)})
 

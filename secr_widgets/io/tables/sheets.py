@@ -82,7 +82,7 @@ class Sheet:
     def joined(self, indices: Sequence[int]) -> pd.Categorical:
         """One column whose values are those of these columns, with spaces between them."""
         if len(indices) == 1:
-            return self.columns[indices[0]] if indices[0] in self.columns else self._blank()
+            return self.columns[indices[0]] if indices[0] in self.columns else self.constant("")
         if (key := tuple(indices)) not in self._made:
             parts = [self.joined([index]) for index in indices]
             codes, first = groups_of(*(part.codes for part in parts))
@@ -105,14 +105,13 @@ class Sheet:
             n: list(dict.fromkeys([n, *own])) for n, *own in zip(column[first], *parts, strict=True)
         }
 
-    def _blank(self) -> pd.Categorical:
-        return categorical([""])[np.zeros(len(self), dtype=np.intp)]
+    def constant(self, text: str) -> pd.Categorical:
+        """A column that has this text in every row."""
+        return categorical([text])[np.zeros(len(self), dtype=np.intp)]
 
     def spare(self) -> list[int]:
         """The columns with no role, leaving out unnamed ones at the start, such as row numbers."""
-        taken = {index for role in self.head.roles for index in self.head.parts(role)}
-        first = min(taken, default=0)
-        return [i for i in self.columns if i not in taken and (i > first or self.head.heading(i))]
+        return self.head.others(self.columns)
 
     def records(self, rows: IntArray) -> Records:
         """Some of the rows as lists of cells, with only the columns that have a role."""
@@ -205,18 +204,10 @@ def stacked(sheets: Sequence[Sheet], titles: Sequence[str], name: str) -> Sheet:
             if places.setdefault(key, len(header)) == len(header):
                 header.append(heading)
             found[-1][places[key]] = column
-    columns = {
-        index: categorical(
-            np.concatenate(
-                [
-                    np.asarray(own[index], dtype=object) if index in own else [""] * len(sheet)
-                    for own, sheet in zip(found, sheets, strict=True)
-                ],
-                dtype=object,
-            )
-        )
-        for index in range(len(header))
-    }
+    columns = {}
+    for index in range(len(header)):
+        parts = (own.get(index, s.constant("")) for own, s in zip(found, sheets, strict=True))
+        columns[index] = categorical(np.concatenate([np.asarray(p, dtype=object) for p in parts]))
     which = np.repeat(np.arange(len(sheets)), list(map(len, sheets)))
     columns[len(header)] = categorical(titles)[which]
     first = sheets[0].head

@@ -32,6 +32,10 @@ UNIT = f"(?:(?:in)?(?:{'|'.join(SPELLINGS.values())}))?"
 _ANGLE = r"(?:decimal|gps)?(?:{})(?:dd|deg|degrees?|wgs84|[xyensw])?"
 LONGITUDE = _ANGLE.format(r"lon|long|lng|\w*longitude")
 LATITUDE = _ANGLE.format(r"lat|\w*latitude")
+NOT_METRES = (
+    "the coordinates look like degrees or kilometres. For longitude and latitude pass "
+    "crs='EPSG:4326', for kilometres units='km', and for metres units='m'."
+)
 
 
 class Space:
@@ -67,6 +71,11 @@ class Space:
             note(f"{name}: x and y were converted from {units} to metres.")
         return xy * METRES_IN[units or "m"]
 
+    def flat_system(self, xy: FloatArray, source: Any) -> Any:
+        """The system in metres for these points, which are in the system `source`."""
+        flat = self.stated if self.stated and not self.stated.is_geographic else source
+        return in_metres(xy if flat == source else transformed(xy, source, flat), flat)
+
     def projected(self, xy: FloatArray, name: str, source: Any) -> FloatArray:
         """Points in the system `source`, put into this reading's own."""
         if source.is_geographic and (np.abs(xy) > (360, 90)).any():
@@ -75,8 +84,7 @@ class Space:
                 "degrees, and the right way round."
             )
         if self.crs is None:
-            flat = self.stated if self.stated and not self.stated.is_geographic else source
-            self.crs = in_metres(xy if flat == source else transformed(xy, source, flat), flat)
+            self.crs = self.flat_system(xy, source)
         if source == self.crs:
             return xy
         note(f"{name} was projected from {source.name} to {crs_name(self.crs)}, in metres.")
@@ -118,10 +126,7 @@ def on_globe(xy: FloatArray) -> bool:
 def check_scale(name: str, xy: FloatArray, spacing: float) -> None:
     """Warn if points so close together are unlikely to be in metres."""
     if on_globe(xy) and (xy % 1).any() and not spacing >= 0.5:
-        warn(
-            f"{name}: the coordinates look like degrees or kilometres. For longitude and "
-            "latitude pass crs='EPSG:4326', for kilometres units='km', and for metres units='m'."
-        )
+        warn(f"{name}: {NOT_METRES}")
     elif spacing < 3:
         warn(
             f"{name}: the points are only {spacing:.3g} m apart. If the coordinates are in "

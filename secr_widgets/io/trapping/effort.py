@@ -12,7 +12,7 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.io.records.detections import Status
 from secr_widgets.io.records.effort import Effort, in_order
-from secr_widgets.io.records.placing import plain_name
+from secr_widgets.io.records.placing import match_names, plain_name
 from secr_widgets.io.records.sessions import warn_of_empty_sessions
 from secr_widgets.io.tables.dates import DAY
 from secr_widgets.io.tables.log import note
@@ -49,9 +49,8 @@ def efforts_of(study: Sessions, occasions: checks.Occasions | None) -> list[Effo
             name, traps, checks.edges_of(own, name), covariates=timeline.covariates(own)
         )
         if study.max_gap is None and not timeline.counting:
-            effort = replace(
-                effort, pauses=timeline.skipped(usual.get(name, own) if not stated else own)[1]
-            )
+            _, pauses = timeline.skipped(own if stated else usual.get(name, own))
+            effort = replace(effort, pauses=pauses)
         efforts.append(effort)
     added = [name for name in sessions if name not in times]
     guessed = [name for name in added if name not in stated]
@@ -101,10 +100,8 @@ def _not_set(study: Sessions) -> pd.DataFrame:
 
 def _switched_off(traps: Detectors, times: FloatArray, rows: pd.DataFrame) -> Detectors:
     usage = np.array(traps.effort(len(times)))
-    index = {plain_name(name): at for at, name in enumerate(traps.ids)}
-    for name, time in zip(rows["name"], rows["time"], strict=True):
-        if (trap := index.get(plain_name(name))) is not None:
-            usage[trap, np.searchsorted(times, time)] = 0
+    trap = match_names(rows["name"], traps.ids)
+    usage[trap[trap >= 0], np.searchsorted(times, rows["time"][trap >= 0])] = 0
     return replace(traps, usage=usage)
 
 
@@ -169,11 +166,7 @@ def _usage(ids: Sequence[str], times: FloatArray, nights: pd.DataFrame, source: 
 
 def _check_status(study: Sessions) -> None:
     table = study.traps.nights
-    if (
-        study.nights is None
-        or not table
-        or not {"date", "detector"} <= table.sheet.head.roles.keys()
-    ):
+    if study.nights is None or not table or {"date", "detector"} - table.sheet.head.roles.keys():
         return
     keys, animals = ["session", "time"], study.rows.loc[study.found.table.index]
     captures = pd.MultiIndex.from_frame(animals[[*keys, "name"]].astype(object))

@@ -78,10 +78,8 @@ def inferred_grid(used: Sequence[str], spacing: tuple[float, float], detector: s
     """The grid that these traps are part of."""
     form = _form_of(used, digits=False)
     seen = np.array(sorted({place for name in used if (place := _place(name, form))}))
-    low, high = (
-        np.where(seen.min(axis=0) <= 3, np.minimum(seen.min(axis=0), 1), seen.min(axis=0)),
-        seen.max(axis=0),
-    )
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    low = np.where(low <= 3, np.minimum(low, 1), low)
     cells, pattern = _between(low, high), ""
     for weights, words in ALTERNATING:
         parity = np.unique(seen @ weights % 2, axis=0)

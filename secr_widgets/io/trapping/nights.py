@@ -35,11 +35,8 @@ def nights_in(sheet: Sheet, options: Options, required: bool = False) -> EffortT
         if flags and re.fullmatch("(trap)?(set|open|active|used)", word(head.heading(index))):
             roles["effort"] = index
     sheet = sheet.having(roles)
-    day = (
-        days_of(sheet, np.ones(len(sheet), dtype=bool), options.dayfirst).day
-        if "date" in roles
-        else None
-    )
+    every_row = np.ones(len(sheet), dtype=bool)
+    day = days_of(sheet, every_row, options.dayfirst).day if "date" in roles else None
     table = effort_in(sheet, options, required, day)
     for index in sheet.spare() if table.by and "date" in roles else ():
         if (unset := where(sheet.columns[index], NOT_SET.fullmatch)).any():
@@ -105,15 +102,9 @@ def share_out(
     pairs = days.merge(spans, on=common) if common else days.merge(spans, how="cross")
     pairs["away"] = np.maximum(pairs["min"] - pairs["day"], pairs["day"] - pairs["max"]).clip(0)
     nearest = pairs.sort_values("away").groupby([*common, "day"], observed=True)
-    first, last, away = (nearest[name].transform("first") for name in ("min", "max", "away"))
+    first, last, away = (nearest[c].transform("first").sort_index() for c in ("min", "max", "away"))
     # Sessions that overlap in time, as neighbouring plots do, share all their nights.
-    pairs = pairs[
-        (
-            (pairs["min"] <= last.sort_index())
-            & (pairs["max"] >= first.sort_index())
-            & (away.sort_index() < 7 * DAY)
-        )
-    ]
+    pairs = pairs[(pairs["min"] <= last) & (pairs["max"] >= first) & (away < 7 * DAY)]
     shared = own.drop(columns="session", errors="ignore").merge(
         pairs[[*common, "day", "session"]], how="left"
     )

@@ -13,6 +13,7 @@ from secr_widgets.engine.common.limits import MAX_OCCASIONS, within_limit
 from secr_widgets.engine.common.validation import InputError, choice, integer
 from secr_widgets.engine.data.harm import Harm
 from secr_widgets.engine.data.labels import label_of
+from secr_widgets.io.surveys.matching import by_alias
 from secr_widgets.io.tables import dates
 from secr_widgets.io.tables.dates import DAY, date_text
 from secr_widgets.io.tables.log import note, warn
@@ -91,10 +92,7 @@ def stated_occasions(
         return {} if given is None else dict.fromkeys(sessions, given)
     known = list(dict.fromkeys(alias for aliases in sessions.values() for alias in aliases))
     named = {choice("A session in occasions", str(key), known): own for key, own in given.items()}
-    keys = {
-        name: next((a for a in aliases if a in named), None) for name, aliases in sessions.items()
-    }
-    return {name: named[key] for name, key in keys.items() if key is not None}
+    return {name: named[key] for name, key in by_alias(sessions, named).items()}
 
 
 def completed(

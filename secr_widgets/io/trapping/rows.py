@@ -43,13 +43,10 @@ def tidied(sheet: Sheet) -> Sheet:
         form = head.form.choosing({**head.form.chosen, "date": parts})
         sheet = replace(sheet, head=(head := replace(head, form=form)))
     if "check" not in roles and not head.form.declines("check"):
-        for index in [roles.get("time"), roles.get("session"), *sheet.spare()]:
-            names = [] if index is None else [t for t in sheet.columns[index].categories if t]
-            if (
-                index is not None
-                and 1 < len(names) < 9
-                and not np.isnan([*map(hour_of, names)]).any()
-            ):
+        stated = [roles[role] for role in ("time", "session") if role in roles]
+        for index in [*stated, *sheet.spare()]:
+            names = [text for text in sheet.columns[index].categories if text]
+            if 1 < len(names) < 9 and not np.isnan([*map(hour_of, names)]).any():
                 roles = {r: at for r, at in roles.items() if at != index} | {"check": index}
                 break
     sheet = sheet.having(roles)
@@ -90,14 +87,10 @@ def _with_title_rows(sheet: Sheet) -> Sheet:
     if not (alone := filled[0] & (np.sum(filled, axis=0) == 1))[:-1].any():
         return sheet
     names = list(first[alone].unique())
-    words = [
-        n
-        for n, day in zip(names, dates.days_of(names), strict=True)
-        if day != day and not n.isdecimal()
-    ]
-    if not (alone := alone & np.asarray(first.isin(words))).any() or sheet.head.roles.get(
-        "plot"
-    ) == min(sheet.columns):
+    days = zip(names, dates.days_of(names), strict=True)
+    words = [name for name, day in days if np.isnan(day) and not name.isdecimal()]
+    alone &= np.asarray(first.isin(words))
+    if not alone.any() or sheet.head.roles.get("plot") == min(sheet.columns):
         return sheet
     above = pd.Series(np.asarray(first)).where(alone).ffill().fillna("(none)")
     columns = {**sheet.columns, len(sheet.head.header): categorical(above.to_numpy())}
@@ -127,7 +120,7 @@ def checks_of(
         if (bad := found.kept & np.asarray(named == "")).any():
             raise sheet.error(bad, "the check is missing: add it, or delete the row.")
         return moments.day, named
-    nameless = categorical([""])[np.zeros(len(sheet), np.intp)]
+    nameless = sheet.constant("")
     if sheet.head.form.declines("check"):
         return moments.day, nameless
     clock = dates.with_times(moments, sheet.get("time")).time

@@ -40,16 +40,12 @@ class Sessions:
                 raise sheet.error(blank, f"{sheet.head.heading(index)} is missing: add it.")
             shown &= np.asarray(sheet.columns[index] != "")
         parts = {key: sheet.columns[index] for key, index in self.parts.items()}
-        self.rows = pd.DataFrame({**parts, "day": day, "check": check, "name": sheet["detector"]})[
-            shown
-        ]
+        rows = pd.DataFrame({**parts, "day": day, "check": check, "name": sheet["detector"]})
+        self.rows = rows[shown]
         self.nights = self._nights()
         self._name_sessions(max_gap)
-        both = (
-            pd.concat([t[["day", "check"]] for t in self.tables])
-            .astype({"check": object})
-            .drop_duplicates()
-        )
+        both = pd.concat([t[["day", "check"]] for t in self.tables]).astype({"check": object})
+        both = both.drop_duplicates()
         names = categorical(both["check"].to_numpy())
         order = (
             pd.Series(check_order(names, both["day"].to_numpy())).groupby(np.asarray(names)).first()
@@ -103,12 +99,10 @@ class Sessions:
             nights = nights.merge(pd.concat([days, unseen.merge(usual, how="cross")]), on="day")
         filtered = nights.groupby([*own, "day"], observed=True)["amount"].transform("max") == 0
         caught = nights["day"].isin(self.rows["day"]) & (self.found.options.when_off != "drop")
-        wholly = (
-            nights.groupby(list(own), observed=True)["amount"].transform("max") == 0
-            if own
-            else False
-        )
-        return nights[~(wholly | filtered & ~caught)].reset_index(drop=True)
+        unused = filtered & ~caught
+        if own:
+            unused |= nights.groupby(list(own), observed=True)["amount"].transform("max") == 0
+        return nights[~unused].reset_index(drop=True)
 
     def _name_sessions(self, max_gap: float | None) -> None:
         own, theirs = list(self.parts), [] if self.nights is None else self._night_parts
@@ -134,11 +128,9 @@ class Sessions:
             self.nights = share_out(self.nights, self.rows, common, source)
             return
         sheet = self.found.sheet
-        rows = (
-            share_out(self.rows.reset_index(names="at"), self.nights, common, sheet.name)
-            if set(own) < set(theirs)
-            else None
-        )
+        rows = None
+        if set(own) < set(theirs):
+            rows = share_out(self.rows.reset_index(names="at"), self.nights, common, sheet.name)
         if rows is not None and rows["at"].duplicated().any():  # The trap's name may settle it.
             set_in = set(zip(self.nights["session"], self.nights["detector"], strict=True))
             rows = rows[

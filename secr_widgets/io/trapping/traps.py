@@ -117,17 +117,9 @@ class Traps:
 
     def names_are_shared(self, sheet: Sheet, rows: np.ndarray) -> bool:
         """Whether the plots of the captures use the same names for their traps."""
-        plot = (
-            sheet.get("plot")
-            if sheet.source is None or "plot" in sheet.head.roles
-            else sheet.source
-        )
-        if (
-            plot is None
-            or self._placed is None
-            or self._ranged
-            or isinstance(self._placed, Mapping)
-        ):
+        plot = sheet["plot"] if "plot" in sheet.head.roles else sheet.source
+        one_table = not (self._placed is None or self._ranged or isinstance(self._placed, Mapping))
+        if plot is None or not one_table:
             return True
         trap = sheet["detector"].codes[rows]
         return len(groups_of(trap, plot.codes[rows])[1]) > len(np.unique(trap))

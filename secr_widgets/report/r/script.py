@@ -6,12 +6,12 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from secr_widgets.engine.common.display import RCall
-from secr_widgets.engine.common.validation import DataWarning, InputError
+from secr_widgets.engine.common.display import FilePath, RCall
+from secr_widgets.engine.common.validation import DataWarning
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.io.surveys.r_calls import folded, in_r
-from secr_widgets.io.tables.atomic import as_path, write_files
+from secr_widgets.io.tables.atomic import write_folder
 from secr_widgets.report.r.data import Data
 from secr_widgets.report.r.model import Call, obstacles
 from secr_widgets.report.r.results import Results
@@ -47,18 +47,9 @@ class Script:
         self.code = RCall("\n".join(map(_wrapped, "\n".join(lines).splitlines())))
         self.files = data.files
 
-    def write(self, folder: object, overwrite: bool) -> Path:
+    def write(self, folder: FilePath, overwrite: bool) -> Path:
         """Write the script and its data, and give the script's path."""
-        home = as_path(folder)
-        try:
-            home.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"The folder {home} cannot be made ({error.strerror}). Choose another name."
-            ) from None
-        texts = {NAME: f"{self.code}\n"} | self.files
-        write_files([(home / name, text) for name, text in texts.items()], overwrite)
-        return home / NAME
+        return write_folder(folder, {NAME: f"{self.code}\n"} | self.files, overwrite)[0]
 
 
 def _renamed(spelling: Spelling) -> Iterator[str]:
