@@ -168,9 +168,8 @@ def _route(costs: Costs, detectors: Detectors) -> tuple[FloatArray, float]:
     if not isinstance(costs.route, str):
         path = np.asarray(costs.route, dtype=float)
     elif costs.route == "spacings":
-        return np.zeros((0, 2)), float(np.nan_to_num(detectors.spacing)) * (
-            len(detectors) - 1 + closed
-        )
+        legs = len(detectors) - 1 + closed
+        return np.zeros((0, 2)), float(np.nan_to_num(detectors.spacing)) * legs
     elif costs.route == "shortest":
         path = detectors.xy[shortest_route(detectors, closed=closed)]
     else:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -14,7 +13,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from secr_widgets.design.batches import MAX_REPLICATES
+from secr_widgets.design.batches import MAX_REPLICATES, entropy_from
 from secr_widgets.design.cost import Cost, Costs, cost_of
 from secr_widgets.design.design_warnings import OPTIMISED, crowding, design_warnings, widest_cluster
 from secr_widgets.design.expected import Expected, counts_by_centre
@@ -28,6 +27,7 @@ from secr_widgets.design.traffic_light import TrafficLight, judge
 from secr_widgets.engine.common.arrays import FloatArray, Seed
 from secr_widgets.engine.common.display import Axes, counted, facts_html, figure, warnings_html
 from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_OCCASIONS, MAX_PAIRS, within_limit
+from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.common.validation import (
     InputError,
     choice,
@@ -49,6 +49,7 @@ from secr_widgets.engine.simulation.variation import ALIKE, Variation
 FROM_BUFFER: Any = None
 
 
+@hide_private_fields
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """A planned survey, with its expected sample size and precision.
@@ -656,7 +657,7 @@ class Design:
         later, shared = self.at_density_ratio(ratio), flag("shared_detection", shared_detection)
         count, test = integer("replicates", replicates, 1, MAX_REPLICATES), checked_test(test)
         critical_value(alpha, 2)  # Refuses a bad alpha before the long wait.
-        pairs = Pairs(self, later, shared, int(generator(seed).integers(2**63)))
+        pairs = Pairs(self, entropy_from(seed), later, shared)
         table = pairs_table(pairs.collect(count, executor, "pairs of surveys"))
         return SimulatedPower(table, float(ratio), shared, test, float(alpha))
 
@@ -801,13 +802,6 @@ class Design:
     @cached_property
     def _counts(self) -> FloatArray:
         return counts_by_centre(self.detectors, self.detection, self.occasions, self.mask.xy)
-
-
-# `replace` copies only the fields that are arguments, so the two private ones must be arguments
-# too. Users never pass them, and this keeps them out of what `sw.Design?` shows.
-_signature = inspect.signature(Design.__init__)
-_public = [each for name, each in _signature.parameters.items() if not name.startswith("_")]
-vars(Design.__init__)["__signature__"] = _signature.replace(parameters=_public)
 
 
 def marked_as_optimised(design: Design) -> Design:

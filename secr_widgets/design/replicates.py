@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from secr_widgets.design.batches import MAX_REPLICATES, Batches, Row, fitting_mask
+from secr_widgets.design.batches import MAX_REPLICATES, Batches, Row, entropy_from, numbered
 from secr_widgets.design.design import Design
 from secr_widgets.design.simulated_power import Pairs
 from secr_widgets.design.summary import summarise_replicates
@@ -26,10 +25,9 @@ from secr_widgets.engine.common.validation import (
     integer,
     reject_unknown,
 )
-from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.simulation.variation import ALIKE
-from secr_widgets.inference.fitting import OPTIONS, fit
+from secr_widgets.inference.fitting import OPTIONS
 from secr_widgets.inference.model.estimable import require_estimable
 from secr_widgets.inference.results.precision import se_at_truth
 
@@ -144,16 +142,13 @@ def simulate_spacings(
 
 def as_table(rows: Iterable[Row]) -> pd.DataFrame:
     """The rows of a job as `replicate` gives them."""
-    table = pd.DataFrame(list(rows), columns=list(COLUMNS))
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="replicate"))
+    return numbered(rows, COLUMNS)
 
 
 @dataclass(frozen=True)
 class Job(Batches):
-    """All that a worker needs. Replicate i has its own stream of random numbers."""
+    """The replicates of `replicate`, as one object that can be sent to a worker."""
 
-    design: Design
-    entropy: int
     method: str
     fit_options: dict[str, Any]
     pairs: Pairs | None = None
@@ -165,10 +160,10 @@ class Job(Batches):
         method = choice("method", method, METHODS)
         if fit_options and method != "fit":
             raise InputError(f'{", ".join(fit_options)} would be ignored: use method="fit".')
-        entropy = int(generator(seed).integers(2**63))
-        if method == "hessian" and instance("design", design, Design).variation != ALIKE:
+        design = instance("design", design, Design)
+        if method == "hessian" and design.variation != ALIKE:
             raise InputError('The Hessian method takes animals to be alike: use method="fit".')
-        return cls(instance("design", design, Design), entropy, method, fit_options)
+        return cls(design, entropy_from(seed), method, fit_options)
 
     @property
     def batch_size(self) -> int:
@@ -189,24 +184,13 @@ class Job(Batches):
             return row | {"failed": True, "problem": str(reason)}
         return row | {"failed": False, "problem": ""}
 
-    @cached_property
-    def _mask(self) -> Mask:
-        return self.design.mask if self.fit_options else fitting_mask(self.design)
-
     def _analyse(self, survey: Survey) -> Row:
         design = self.design
         if self.method == "hessian":
             require_estimable(survey)
             truth = design.detection, design.mean_density, design.distribution
-            if np.isnan(se := se_at_truth(survey, self._mask, *truth)):
+            if np.isnan(se := se_at_truth(survey, self.mask, *truth)):
                 raise NotEstimable("The Hessian at the true values is singular.")
             return {"se": se}
-        options: dict[str, Any] = {"distribution": design.distribution}
-        if not {"buffer", "spacing"} & self.fit_options.keys():
-            options["mask"] = self._mask
-        if "detectfn" not in self.fit_options:
-            options["start"] = design.detection
-        result = fit(survey, warn=False, **(options | self.fit_options))
-        if not result.converged:
-            raise NotEstimable(result.warnings[0])
+        result = self.fit(survey, design.mask if self.fit_options else self.mask, self.fit_options)
         return dict(zip(("D", "se", "lcl", "ucl"), result.estimates.to_numpy()[0], strict=True))

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.design.batches import Batches, Row, fitting_mask
+from secr_widgets.design.batches import Batches, Row, numbered
 from secr_widgets.design.power import assumption, change_in_words, critical_value
 from secr_widgets.engine.common.display import counted, facts_html, percent, warnings_html
 from secr_widgets.engine.common.validation import NotEstimable
-from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.model.links import Z_95
-from secr_widgets.inference.results.fit import Fit
 
 if TYPE_CHECKING:
     from secr_widgets.design.design import Design
@@ -127,63 +123,43 @@ class SimulatedPower:
 
 def pairs_table(rows: Iterable[Row]) -> pd.DataFrame:
     """The rows that `Pairs` makes, as `SimulatedPower` holds them."""
-    table = pd.DataFrame(list(rows), columns=list(PAIR_COLUMNS))
-    table = table.astype({"ratio": float, "se_log": float})
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="replicate"))
+    return numbered(rows, PAIR_COLUMNS).astype({"ratio": float, "se_log": float})
 
 
 @dataclass(frozen=True)
 class Pairs(Batches):
     """Pairs of independent surveys. The first of pair i is replicate i of `replicate`."""
 
-    before: Design
     after: Design
     shared_detection: bool
-    entropy: int
 
     def row(self, index: int) -> Row:
         """Simulate one pair, and estimate the ratio of its densities."""
         rng = np.random.default_rng([self.entropy, index])
-        before, after = self.before.simulate(rng), self.after.simulate(rng)
+        before, after = self.design.simulate(rng), self.after.simulate(rng)
         row: Row = {"n_before": before.n_animals, "n_after": after.n_animals}
         try:
             return row | self._estimate(before, after) | {"problem": ""}
         except NotEstimable as reason:
             return row | {"ratio": np.nan, "se_log": np.nan, "problem": str(reason)}
 
-    @cached_property
-    def _mask(self) -> Mask:
-        return fitting_mask(self.before)
-
     def _estimate(self, before: Survey, after: Survey) -> Row:
         for when, survey in (("before", before), ("after", after)):
             if not survey.n_animals:
                 raise NotEstimable(f"No animal was detected in the survey {when} the change.")
         if self.shared_detection:
-            both = self._fit(_joined(before, after), {"D": "survey"})
+            both = self.fit(_joined(before, after), self.mask, {"model": {"D": "survey"}})
             ratio, se_log = _with_log_se(both.density_ratio("after 1", "before 1"))
         else:
             # With no parameter in common, two small fits give the answer of one large one, sooner.
             (first, se_first), (later, se_later) = (
-                _with_log_se(self._fit(survey, {}).estimates) for survey in (before, after)
+                _with_log_se(self.fit(survey, self.mask, {}).estimates)
+                for survey in (before, after)
             )
             ratio, se_log = later / first, float(np.hypot(se_first, se_later))
         if not 0 < se_log < np.inf:
             raise NotEstimable("The ratio of the densities has no confidence interval.")
         return {"ratio": ratio, "se_log": se_log}
-
-    def _fit(self, survey: Survey, model: dict[str, str]) -> Fit:
-        result = fit(
-            survey,
-            model=model,
-            mask=self._mask,
-            distribution=self.before.distribution,
-            start=self.before.detection,
-            warn=False,
-        )
-        if not result.converged:
-            raise NotEstimable(result.warnings[0])
-        return result
 
 
 def _with_log_se(estimates: pd.DataFrame) -> tuple[float, float]:

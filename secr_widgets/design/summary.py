@@ -51,14 +51,9 @@ def summarise_replicates(replicates: pd.DataFrame) -> pd.DataFrame:
         raise InputError("replicates must be the table that sw.replicate gives.")
     good = replicates[~replicates["failed"].astype(bool)]
     estimate, se, low, high, truth = good[["D", "se", "lcl", "ucl", "true_D"]].to_numpy(float).T
-    rows = {
-        "replicates": (len(replicates), np.nan),
-        "failed": (len(replicates) - len(good), np.nan),
-    }
-    summary: dict[str, tuple[float, float]] = {
-        **rows,
-        **{name: _mean(replicates[name].to_numpy(float)) for name in "nrm"},
-    }
+    counts = {"replicates": len(replicates), "failed": len(replicates) - len(good)}
+    summary = {name: (float(count), np.nan) for name, count in counts.items()}
+    summary |= {name: _mean(replicates[name].to_numpy(float)) for name in "nrm"}
     if np.isfinite(se).any():
         summary["rse"] = _mean(se / np.where(np.isnan(estimate), truth, estimate))
     if np.isfinite(estimate).any():

@@ -58,5 +58,7 @@ def plot_reruns(replicates: pd.DataFrame, model: str, ax: Axes) -> None:
     replicate_intervals(replicates, top=2.5 * replicates["true_D"].iloc[0], ax=ax)
     reruns = Reruns.of(replicates)
     failed = f" ({reruns.failed} failed)" * bool(reruns.failed)
-    count = f"{reruns.held} of {reruns.count} confidence intervals cover the true density{failed}"
+    count = (
+        f"{reruns.covered} of {reruns.count} confidence intervals cover the true density{failed}"
+    )
     title(ax, f"Reruns of your design with the model “{literal(model)}”\n{count}")

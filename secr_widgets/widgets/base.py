@@ -186,11 +186,12 @@ def slider(label: str, value: float, low: float, high: float, step: float = 1) -
     return labelled(ipywidgets.FloatSlider, label, readout_format=f".{decimals}f", **limits)
 
 
-def facts(*pairs: tuple[str, str], spacing: str = "") -> str:
+def facts(*pairs: tuple[str, ...], spacing: str = "") -> str:
     """HTML for a strip of labelled figures. A `spacing` of "medium" or "tight" closes them up."""
-    items = "".join(
-        f"<div><small>{escape(name)}</small> <b>{escape(value)}</b></div>" for name, value in pairs
-    )
+    items = ""
+    for name, value, *footnotes in pairs:
+        under = "".join(f" <small>{escape(text)}</small>" for text in footnotes)
+        items += f"<div><small>{escape(name)}</small> <b>{escape(value)}</b>{under}</div>"
     classes = f"sw-facts sw-{spacing}" if spacing else "sw-facts"
     return f'<div class="{classes}">{items}</div>'
 

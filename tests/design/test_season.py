@@ -124,7 +124,7 @@ def test_the_captures_are_of_the_revealed_animals_and_hint_at_no_others():
 def test_a_report_is_scored():
     report = Report(2.3, 2.1, 2.6, {})
     assert report.error(2) == pytest.approx(0.15)
-    assert [report.holds(density) for density in (2, 2.5, 3)] == [False, True, False]
+    assert [report.covers(density) for density in (2, 2.5, 3)] == [False, True, False]
     table = pd.DataFrame({"D": [1, 1.9, 2.8, 3, np.nan], "true_D": 2})
     assert report.luck(table.assign(failed=table.D.isna())) == 0.75
 

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.replicates import Job
-from secr_widgets.design.season.island import Truth, hide_population, make_island
+from secr_widgets.design.season.island import Pilot, Truth, hide_population, make_island
 from secr_widgets.engine.common.arrays import BoolArray
 from secr_widgets.engine.common.validation import (
     InputError,
@@ -30,6 +30,7 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import animal_name
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.simulation.simulate import simulate_survey
+from secr_widgets.engine.simulation.variation import ALIKE, Variation
 from secr_widgets.inference.fitting import OPTIONS, fit
 from secr_widgets.inference.results.fit import Fit
 
@@ -71,8 +72,8 @@ class Report:
         """The estimate's error, as a share of the true `density`."""
         return self.estimate / density - 1
 
-    def holds(self, density: float) -> bool:
-        """Whether the interval holds the true `density`."""
+    def covers(self, density: float) -> bool:
+        """Whether the confidence interval covers the true `density`."""
         return self.lcl <= density <= self.ucl
 
     def luck(self, replicates: pd.DataFrame) -> float:
@@ -124,12 +125,7 @@ class Season:
     @property
     def design(self) -> Design | None:
         """The plan under the pilot's values; None while there are no traps."""
-        if not len(self.detectors):
-            return None
-        pilot = self.pilot
-        return Design(
-            self.detectors, pilot.density, pilot.detection, self.occasions, mask=self.mask
-        )
+        return self._design_for(self.pilot) if len(self.detectors) else None
 
     @property
     def cost(self) -> float:
@@ -210,17 +206,14 @@ class Season:
     def reruns(self, fit_options: dict[str, Any]) -> Job:
         """The same traps and occasions on new populations like the true one, fitted this way."""
         truth = self._revealed()
-        design = Design(
-            self.detectors,
-            truth.density,
-            truth.detection,
-            self.occasions,
-            mask=self.mask,
-            variation=truth.variation,
-        )
+        design = self._design_for(truth, truth.variation)
         if fit_options.get("classes") == "sex":
             fit_options = fit_options | {"classes": "class"}
         return Job.checked(design, self._stream(RERUNS), "fit", fit_options)
+
+    def _design_for(self, animals: Pilot | Truth, variation: Variation = ALIKE) -> Design:
+        plan = self.detectors, animals.density, animals.detection, self.occasions
+        return Design(*plan, mask=self.mask, variation=variation)
 
     def _fit(self, options: dict[str, Any]) -> Fit:
         if not {"buffer", "spacing"} & options.keys():

@@ -8,7 +8,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 
 ALPHA = 0.05
 POINTS_PER_UNIT = 25
-"""Of the interval score. An interval that holds the truth, with an RSE of 15%, then gets 85."""
+"""Of the interval score. An interval that covers the truth, with an RSE of 15%, then gets 85."""
 
 
 def interval_score(lcl: ArrayLike, ucl: ArrayLike, truth: ArrayLike) -> FloatArray:

@@ -118,7 +118,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Reruns:
-    """What a table of replicates shows. No failed rerun is left out of `rse` or `held`.
+    """What a table of replicates shows. No failed rerun is left out of `rse` or `covered`.
 
     `rse` is the median of the fits' own, where a failure's is infinite. `error` is the median
     relative error, and `ratio` the median of upper limit over lower, of those that were fitted.
@@ -126,7 +126,7 @@ class Reruns:
 
     count: int
     failed: int
-    held: int
+    covered: int
     rse: float
     error: float
     ratio: float
@@ -136,11 +136,11 @@ class Reruns:
         """From a table with at least one row."""
         failed = replicates["failed"].to_numpy(bool)
         fitted = replicates.loc[~failed, ["D", "se", "lcl", "ucl", "true_D"]].astype(float)
-        held = (fitted["lcl"] <= fitted["true_D"]) & (fitted["true_D"] <= fitted["ucl"])
+        covered = (fitted["lcl"] <= fitted["true_D"]) & (fitted["true_D"] <= fitted["ucl"])
         rses = [*(fitted["se"] / fitted["D"]).fillna(np.inf), *[np.inf] * int(failed.sum())]
         error, ratio = fitted["D"] / fitted["true_D"] - 1, fitted["ucl"] / fitted["lcl"]
         medians = (np.median(rses), error.median(), ratio.median())
-        return cls(len(failed), int(failed.sum()), int(held.sum()), *map(float, medians))
+        return cls(len(failed), int(failed.sum()), int(covered.sum()), *map(float, medians))
 
     @property
     def grade(self) -> str:
@@ -154,7 +154,7 @@ class Reruns:
     def miss_too_often(self) -> bool:
         """Whether honest 95% intervals would do so badly less than one time in a hundred."""
         fitted = self.count - self.failed
-        return bool(fitted and scipy.special.bdtr(self.held, fitted, 0.95) < 0.01)
+        return bool(fitted and scipy.special.bdtr(self.covered, fitted, 0.95) < 0.01)
 
 
 def judge(season: Season, replicates: pd.DataFrame) -> Verdict:
@@ -224,7 +224,7 @@ def _model(report: Report, truth: Truth, reruns: Reruns) -> Finding:
         return Finding(UNJUDGED, f"{lacks}The design is too weak to test a model.")
     evidence = (
         f"In the reruns, the median error is {reruns.error:+z.0%} and the coverage is "
-        f"{reruns.held} of {reruns.count}."
+        f"{reruns.covered} of {reruns.count}."
     )
     if lacks:
         return Finding(POOR if reruns.miss_too_often else WEAK, f"{lacks}{evidence}")
@@ -249,20 +249,20 @@ def _allowed_for(fit_options: dict[str, Any]) -> set[str]:
 
 
 def _interval(report: Report, truth: Truth, reruns: Reruns | None) -> Finding:
-    ratio, holds = report.ucl / report.lcl, report.holds(truth.density)
+    ratio, covers = report.ucl / report.lcl, report.covers(truth.density)
     span = f"the upper limit is {ratio:,.{int(ratio < 10)}f} times the lower limit"
     missed = f"The true density is {'below' if truth.density < report.lcl else 'above'} it"
     if ratio > USELESS:
-        start = "It is" if holds else f"{missed}. It is also"
+        start = "It is" if covers else f"{missed}. It is also"
         return Finding(POOR, f"{start} too wide to be of any use: {span}.")
     hopeless = reruns is not None and reruns.grade == POOR
     narrow = reruns is not None and np.log(ratio) < 0.6 * np.log(reruns.ratio)
-    if holds and (hopeless or narrow):
+    if covers and (hopeless or narrow):
         reason = "A survey like yours seldom supports such a narrow interval."
         return Finding(WEAK, f"It covers the true density only by luck. {reason}")
-    if holds and ratio > WIDE:
+    if covers and ratio > WIDE:
         return Finding(WEAK, f"It covers the true density, but it is wide: {span}.")
-    if holds:
+    if covers:
         return Finding(SOUND, "It covers the true density, and is narrow enough to be useful.")
     if reruns is None:
         return Finding(POOR, f"{missed}.")

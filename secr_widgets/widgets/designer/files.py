@@ -40,11 +40,14 @@ def changes_from(picker: str, files: list[Any], now: Values) -> tuple[Changes, s
         return {"exclude": read_region(files)}, ""
     region = read_region(files)
     layout = for_region(now, region.area)
-    news = layout and (
-        f"Between sites is now {layout['site_spacing']:,g} m, to suit this region's "
-        f"{region.area / 1e4:,.0f} ha."
+    changes = {"region": region, "stops": None, **layout}
+    if not layout:
+        return changes, ""
+    spacing, hectares = layout["site_spacing"], region.area / 1e4
+    return (
+        changes,
+        f"Between sites is now {spacing:,g} m, to suit this region's {hectares:,.0f} ha.",
     )
-    return {"region": region, "stops": None, **layout}, news or ""
 
 
 def export(

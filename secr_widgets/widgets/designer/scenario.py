@@ -125,7 +125,7 @@ class Scenario:
         if not self.simulates_power:
             return job
         later = self.design.at_density_ratio(self.ratio)
-        return replace(job, pairs=Pairs(self.design, later, self.shared, job.entropy))
+        return replace(job, pairs=Pairs(self.design, job.entropy, later, self.shared))
 
     def outlook(self, replicates: pd.DataFrame | None, pairs: SimulatedPower | None) -> Outlook:
         """The figures of a simulation, where it gives any, and else those of the formulae.
@@ -225,19 +225,13 @@ class Scenario:
             clusters = now["detectors"].get("clusters")
             more = {"covariates": _Table(pd.DataFrame, {"cluster": clusters})} if clusters else {}
             return Call(Detectors, xy.tolist(), kind, tuple(now["detectors"]["ids"]), **more)
-        rows = {"spacing_y": now["row_spacing"]} if now["unequal"] else {}
-        unit = {
-            "grid": Call(
-                grid,
-                now["columns"],
-                now["rows"],
-                now["spacing"],
-                kind,
-                hollow=now["hollow"],
-                **rows,
-            ),
-            "line": Call(line, now["line_detectors"], now["spacing"], kind),
-        }.get(element(now))
+        unit = None
+        if element(now) == "grid":
+            rows = {"spacing_y": now["row_spacing"]} if now["unequal"] else {}
+            size = now["columns"], now["rows"], now["spacing"]
+            unit = Call(grid, *size, kind, hollow=now["hollow"], **rows)
+        elif element(now) == "line":
+            unit = Call(line, now["line_detectors"], now["spacing"], kind)
         if unit and not IN_REGION(now):
             return unit
         options: dict[str, Any] = {"exclude": Name("exclude")} if now["exclude"] else {}
@@ -245,15 +239,8 @@ class Scenario:
             options |= {"cluster": unit, "rotation": now["rotation"], "edge": now["edge"]}
         region, seed = Name("region"), now["layout_seed"]
         if now["layout"] == "random":
-            return Call(
-                random_layout,
-                region,
-                now["sites"],
-                kind,
-                balanced=now["balanced"],
-                seed=seed,
-                **options,
-            )
+            options = {"balanced": now["balanced"], "seed": seed} | options
+            return Call(random_layout, region, now["sites"], kind, **options)
         options |= {"origin": "random", "seed": seed} if now["random_origin"] else {}
         if now["layout"] == "lacework":
             return Call(lacework_layout, region, now["site_spacing"], now["along"], kind, **options)

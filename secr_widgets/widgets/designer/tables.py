@@ -1,6 +1,5 @@
 """The Designer's results as HTML."""
 
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -93,12 +92,7 @@ def headline_html(scenario: Scenario, outlook: Outlook) -> str:
         ("Total cost", f"${total:,.0f}", "" if total else "no prices yet"),
         *((name, known[name], "") for name in LEADING),
     ]
-    items = "".join(
-        f"<div><small>{escape(name)}</small> <b>{escape(value)}</b> "
-        f"<small>{escape(more)}</small></div>"
-        for name, value, more in figures
-    )
-    return f'<div class="sw-facts sw-headline">{items}</div>'
+    return facts(*figures, spacing="headline")
 
 
 def correction_html(scenario: Scenario, outlook: Outlook) -> str:

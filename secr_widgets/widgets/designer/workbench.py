@@ -185,7 +185,8 @@ class Workbench(App):
         0  Small grid         36  0.28
         """
         with self._lock:
-            self._keep(self._scenario, self._replicates, self._pairs, name)
+            name = name.strip() or self._next_name
+            self._summary.append(self._scenario.summary_row(name, self._replicates, self._pairs))
             self._refresh()
 
     def simulate(self, *, wait: bool = False) -> None:
@@ -309,6 +310,10 @@ class Workbench(App):
         now = self._scenario.values
         return 1 if self._executor else int(min(now["cores"], now["replicates"], usable_cores()))
 
+    @property
+    def _next_name(self) -> str:
+        return f"Scenario {len(self._summary) + 1}"
+
     def _outlook(self) -> Outlook:
         return self._scenario.outlook(self._replicates, self._pairs)
 
@@ -383,16 +388,6 @@ class Workbench(App):
         ]
         self._adopt(scenario)
 
-    def _keep(
-        self,
-        scenario: Scenario,
-        replicates: pd.DataFrame | None,
-        pairs: SimulatedPower | None,
-        name: str = "",
-    ) -> None:
-        name = name.strip() or f"Scenario {len(self._summary) + 1}"
-        self._summary.append(scenario.summary_row(name, replicates, pairs))
-
     def _on_progress(self, run: Simulation) -> None:
         with self._guarded(clear=False):
             if run is not self._simulation:
@@ -428,7 +423,7 @@ class Workbench(App):
             self._news = f"The simulation was of an earlier design ({layout}). It is in Summary."
         # If the design changed meanwhile, the summary is the only place left for the result.
         if len(table) and (scenario.values["auto_add"] or not current):
-            self._keep(scenario, table, pairs)
+            self._summary.append(scenario.summary_row(self._next_name, table, pairs))
         self._refresh()
         if run.error:
             raise run.error

@@ -177,14 +177,12 @@ def rerun_summary(report: Report, replicates: pd.DataFrame) -> str:
         earned,
         ("Bias", f"{value['bias']:+z.0%} ± {error['bias']:.0%}"),
         ("Empirical RSE", f"{value['empirical_rse']:.0%} ± {error['empirical_rse']:.0%}"),
-        ("Coverage", f"{reruns.held / (reruns.count - reruns.failed):.0%}"),
+        ("Coverage", f"{reruns.covered / (reruns.count - reruns.failed):.0%}"),
         ("You were closer than", f"{luck:.0%} of reruns"),
     )
-    notes = (
-        [f"{failed} of {len(replicates)} reruns gave no fit, and are not in these means."]
-        if failed
-        else []
-    )
+    notes = []
+    if failed:
+        notes.append(f"{failed} of {reruns.count} reruns gave no fit, and are not in these means.")
     if value["empirical_rse"] > 1:
         median = (replicates["D"] / replicates["true_D"]).median() - 1
         notes.append(f"Extreme estimates distort these means. The median error is {median:+z.0%}.")
