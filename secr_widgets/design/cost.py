@@ -153,9 +153,9 @@ def cost_of(
 
 
 def routed(costs: Costs, detectors: Detectors) -> Costs:
-    """These costs for another layout, with its shortest route found once and for all.
+    """These costs with the shortest route round `detectors` stored, so it is found only once.
 
-    That also takes the place of a route by hand, which suits only the layout it was drawn on.
+    That route also replaces one drawn by hand, which suits only the layout that it was drawn on.
     """
     if isinstance(costs.route, str) and costs.route != "shortest":
         return costs

@@ -51,7 +51,7 @@ def design_warnings(design: Design) -> Iterator[str]:
 
 
 def crowding(detectors: Detectors, arrays: int) -> Iterator[str]:
-    """Signs that a layout is a mistake, however precise it would be."""
+    """Yield a warning if there are too many detectors to run, or if clusters overlap."""
     if (count := len(detectors) * arrays) > MOST_IN_THE_FIELD:
         yield f"Few teams could run {count:,} detectors: check the spacing and the area."
     if widest_cluster(detectors) < np.inf and not detectors.searched:

@@ -93,20 +93,20 @@ class Sites:
 
 
 class _Exposure:
-    """The `hazard` of each site for each cell, over some stretch of time."""
+    """The cumulative `hazard` over a period, for each site (rows) and mask cell (columns)."""
 
     def __init__(self, hazard: FloatArray, animals: FloatArray) -> None:
         self.hazard, self.animals, self.hit = hazard, animals, to_probability(hazard).T
 
     def found(self, chosen: IntArray) -> FloatArray:
-        """The animals that would be detected in that time, after each swap."""
+        """The expected number of animals detected in the period, after each swap."""
         own = self.hazard[chosen]
         missed = self.animals * np.exp(own - own.sum(axis=0))  # by the others: (chosen, cells)
         return np.asarray(self.animals.sum() - missed.sum(axis=1)[:, None] + missed @ self.hit)
 
 
 def improvements(sites: Sites, n: int, rng: np.random.Generator) -> Iterator[IntArray]:
-    """A random choice of `n` sites, then each choice that is better than all before it."""
+    """Yield a random choice of `n` sites, and then each choice that beats all before it."""
     chosen = rng.choice(sites.size, n, replace=False)
     yield chosen.copy()
     if n == sites.size:

@@ -112,12 +112,12 @@ def checked_test(test: str) -> str:
 
 
 def assumption(shared_detection: bool) -> str:
-    """The words that go beside every figure for power."""
+    """Name the assumption about detection, to show beside a figure for power."""
     return f"{'shared' if shared_detection else 'separate'} detection parameters"
 
 
 def change_in_words(ratio: float) -> str:
-    """Such as 'a 50% fall'."""
+    """Describe a ratio of densities in words, such as 'a 50% fall'."""
     size = f"{abs(ratio - 1) * 100:.3g}"
     article = "an" if size[0] == "8" or size.partition(".")[0] in ("11", "18") else "a"
     return "no change" if ratio == 1 else f"{article} {size}% {'fall' if ratio < 1 else 'rise'}"

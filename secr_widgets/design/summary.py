@@ -70,7 +70,7 @@ def summarise_replicates(replicates: pd.DataFrame) -> pd.DataFrame:
 
 
 def simulated_rse(replicates: pd.DataFrame, population: Population) -> float:
-    """The RSE to believe, or NaN: the fits' own if centres are independent, else their spread."""
+    """The mean estimated RSE or, unless centres are independent, the empirical RSE; or NaN."""
     measure = "rse" if population.pattern == "poisson" else "empirical_rse"
     return float(summarise_replicates(replicates)["value"].get(measure, np.nan))
 

@@ -199,7 +199,7 @@ def _on_grid(design: Design, layout: Layout) -> Design:
 
 
 def efficient(table: pd.DataFrame) -> BoolArray:
-    """Which rows are on the frontier. Of two that are equal, it is the first."""
+    """Which plans no other matches for less money. Of two equal plans, the first counts."""
     found, best = np.zeros(len(table), dtype=bool), -np.inf
     cost, power, doubtful = table[["cost", "power", "doubtful"]].to_numpy(float).T
     for row in np.lexsort((-power, cost)):

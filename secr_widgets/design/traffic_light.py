@@ -1,4 +1,4 @@
-"""A quick verdict on a design."""
+"""Judging a design as green, amber or red."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

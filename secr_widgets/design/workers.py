@@ -74,7 +74,7 @@ class Workers(ThreadPoolExecutor):
 
 
 def serve() -> None:
-    """A worker's life: answer each call, until the other end of the pipe is gone."""
+    """Run in a worker process: answer each call, until the other end of the pipe is closed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Interrupting a cell reaches every child.
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     with suppress(EOFError, OSError):

@@ -126,7 +126,7 @@ def test_a_report_is_scored():
     assert report.error(2) == pytest.approx(0.15)
     assert [report.covers(density) for density in (2, 2.5, 3)] == [False, True, False]
     table = pd.DataFrame({"D": [1, 1.9, 2.8, 3, np.nan], "true_D": 2})
-    assert report.luck(table.assign(failed=table.D.isna())) == 0.75
+    assert report.share_further_off(table.assign(failed=table.D.isna())) == 0.75
 
 
 # Recorded from release 87d5870: the island; the pilot; the truth; centres; captures; sexes.

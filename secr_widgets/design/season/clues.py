@@ -1,4 +1,4 @@
-"""What the captures say about the animals, before any model is fitted."""
+"""Summaries of the captures that suggest which model is needed, before any is fitted."""
 
 import numpy as np
 import pandas as pd

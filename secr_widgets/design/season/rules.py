@@ -76,7 +76,7 @@ class Report:
         """Whether the confidence interval covers the true `density`."""
         return self.lcl <= density <= self.ucl
 
-    def luck(self, replicates: pd.DataFrame) -> float:
+    def share_further_off(self, replicates: pd.DataFrame) -> float:
         """The share of fitted replicates that were further from the truth; NaN if none fitted."""
         fitted = replicates[~replicates["failed"].astype(bool)]
         truth = fitted["true_D"]
@@ -84,7 +84,7 @@ class Report:
 
 
 def writing(name: str, text: str) -> str:
-    """A player's own words, if they are short enough to keep."""
+    """Return a player's text, or refuse it if it is too long to save."""
     if len(instance(name, text, str)) > MOST_CHARACTERS:
         raise InputError(f"Shorten your {name} to {MOST_CHARACTERS:,} characters or fewer.")
     return text
@@ -195,7 +195,7 @@ class Season:
 
     @property
     def truth(self) -> Truth | None:
-        """None until the report is made."""
+        """The hidden population; None until the report is made."""
         return self._truth if self.report else None
 
     def caught(self) -> BoolArray:

@@ -1,4 +1,4 @@
-"""A season as a few choices that suit JSON. All else is replayed from the seed."""
+"""Saving a season as the player's choices, in JSON. The rest is replayed from the seed."""
 
 import json
 import zlib

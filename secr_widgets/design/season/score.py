@@ -1,4 +1,4 @@
-"""Points for a 95% interval. The way to score well is to report what you believe."""
+"""Points for a 95% confidence interval, from the interval score, a proper scoring rule."""
 
 import numpy as np
 import pandas as pd

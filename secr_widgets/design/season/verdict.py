@@ -1,4 +1,4 @@
-"""A season judged in words: its design, its model and its interval."""
+"""The verdict on a field season: a grade for its design, its model and its confidence interval."""
 
 from __future__ import annotations
 
@@ -81,17 +81,17 @@ class Verdict:
 
     @property
     def score(self) -> float:
-        """The mean of the two kinds of points."""
+        """The score out of 100, which is the mean of `interval_points` and `method_points`."""
         return (self.interval_points + self.method_points) / 2
 
     @property
     def findings(self) -> dict[str, Finding]:
-        """Each by its subject."""
+        """The three findings, under the keys "Design", "Model" and "Interval"."""
         return {"Design": self.design, "Model": self.model, "Interval": self.interval}
 
     @property
     def headline(self) -> str:
-        """The score, and what it is made of."""
+        """The score and how it was reached, in plain words."""
         own = f"{self.interval_points:.0f} for your confidence interval"
         if not self.reruns:
             return (
@@ -133,7 +133,7 @@ class Reruns:
 
     @classmethod
     def of(cls, replicates: pd.DataFrame) -> Reruns:
-        """From a table with at least one row."""
+        """Summarise a table of replicates that has at least one row."""
         failed = replicates["failed"].to_numpy(bool)
         fitted = replicates.loc[~failed, ["D", "se", "lcl", "ucl", "true_D"]].astype(float)
         covered = (fitted["lcl"] <= fitted["true_D"]) & (fitted["true_D"] <= fitted["ucl"])
@@ -144,7 +144,7 @@ class Reruns:
 
     @property
     def grade(self) -> str:
-        """Of the design."""
+        """The grade of the design, from its median RSE and its share of failed fits."""
         for grade, (rse, failures) in DESIGN_LIMITS.items():
             if round(self.rse, 2) <= rse and self.failed <= failures * self.count:
                 return grade
@@ -152,7 +152,7 @@ class Reruns:
 
     @property
     def miss_too_often(self) -> bool:
-        """Whether honest 95% intervals would do so badly less than one time in a hundred."""
+        """Whether the coverage is significantly below 95%, by a binomial test at the 1% level."""
         fitted = self.count - self.failed
         return bool(fitted and scipy.special.bdtr(self.covered, fitted, 0.95) < 0.01)
 
@@ -193,7 +193,7 @@ def _design(season: Season, truth: Truth, reruns: Reruns, replicates: pd.DataFra
 
 
 def _remedy(season: Season, truth: Truth, replicates: pd.DataFrame) -> str:
-    """The change that would help most."""
+    """Advice on the change to the design that would help most."""
     n, r = replicates[["n", "r"]].astype(float).mean()
     sigmas = season.detectors.spacing / truth.detection.sigma
     unspent = BUDGET - season.cost

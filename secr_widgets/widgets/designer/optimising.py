@@ -58,7 +58,7 @@ class Optimising:
         self.thread = threading.Thread(target=self._play, args=(report,), daemon=True)
 
     def betters(self, old: Scenario, new: Scenario) -> bool:
-        """False if the old layout does as well, and was as good an answer to the question."""
+        """Whether to adopt the new layout: it has a lower RSE, or the old one was not eligible."""
         detectors, exclude = old.design.detectors, old.values["exclude"]
         barred = exclude and inside(shapely.from_wkt(str(exclude)), detectors.xy).any()
         rival = not (self._own or barred) and len(detectors) == self.n

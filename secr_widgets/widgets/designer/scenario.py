@@ -52,7 +52,10 @@ class Outlook:
 
 
 class Scenario:
-    """Making one raises `InputError` if `values` give no design. It never changes afterwards."""
+    """One set of the Designer's settings, with the design, cost and power that they give.
+
+    Making one raises `InputError` if `values` give no design. It never changes afterwards.
+    """
 
     def __init__(self, values: Mapping[str, Any], earlier: "Scenario | None" = None) -> None:
         self.values = now = dict(values)

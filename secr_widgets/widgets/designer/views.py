@@ -47,7 +47,7 @@ MOST_CENTRES = 5000
 
 
 class Views:
-    """Only the view on show is ever drawn."""
+    """The map, plot and chart, with a menu to choose among them. Only one is drawn at a time."""
 
     def __init__(self) -> None:
         self.canvas, self.panel = Canvas(370), Panel(430, 340, (58, 44, 20, 26))

@@ -118,7 +118,7 @@ class Designer(Screen):
         }
 
     def _up_to_date(self, action: Callable[[], object]) -> None:
-        """A button acts on what the controls show."""
+        """Apply any changes that are waiting for Refresh, and then carry out the action."""
         if self._waiting:
             self._apply({})
             self._refresh()

@@ -42,7 +42,7 @@ class Reruns:
         self.run.thread.start()
 
     def stop(self) -> None:
-        """Keep those that are finished."""
+        """Stop the run, and keep the reruns that are finished."""
         if self.run and not self.run.ended:
             self.run.ended = True
             self._on_progress(self.run)

@@ -1,4 +1,4 @@
-"""Where the seasons of one island are kept from one kernel to the next."""
+"""The saved seasons of one island, which are kept in the learner's progress file."""
 
 import json
 import zlib
@@ -12,7 +12,7 @@ MOST_SEASONS, MOST_REVEALS = 5, 50
 
 
 class SavedGames:
-    """An island's saved seasons, latest first. With no record, they last as long as this object."""
+    """An island's saved seasons, latest first. Unless `lasting`, they are kept only in memory."""
 
     def __init__(self, seed: int, *, lasting: bool) -> None:
         self._key = str(seed)
@@ -24,7 +24,7 @@ class SavedGames:
         """The last saved season that could not be resumed."""
 
     def seasons(self) -> list[Choices]:
-        """As they are now: another widget may have saved since."""
+        """Read the saved seasons afresh, since another widget may have saved one."""
         return self._read()[0]
 
     def earlier(self) -> Choices | None:
@@ -72,6 +72,6 @@ def _reached(choices: Choices) -> int:
 
 
 def _identity(choices: Choices) -> int:
-    """The same for the same plan and numbers, so that running a program again is no new try."""
+    """A checksum of the plan and the estimate, so that rerunning a notebook is not a new try."""
     made = [choices["traps"], choices["occasions"], choices["report"]["density"]]
     return zlib.crc32(json.dumps(made).encode())

@@ -172,13 +172,13 @@ def rerun_summary(report: Report, replicates: pd.DataFrame) -> str:
             "Too few reruns gave a useful fit to measure bias or RSE."
         )
     value, error = summary["value"], summary["mc_error"]
-    luck, failed = report.luck(replicates), int(value["failed"])
+    further, failed = report.share_further_off(replicates), int(value["failed"])
     html = facts(
         earned,
         ("Bias", f"{value['bias']:+z.0%} ± {error['bias']:.0%}"),
         ("Empirical RSE", f"{value['empirical_rse']:.0%} ± {error['empirical_rse']:.0%}"),
         ("Coverage", f"{reruns.covered / (reruns.count - reruns.failed):.0%}"),
-        ("You were closer than", f"{luck:.0%} of reruns"),
+        ("You were closer than", f"{further:.0%} of reruns"),
     )
     notes = []
     if failed:

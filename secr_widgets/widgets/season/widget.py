@@ -418,6 +418,6 @@ class FieldSeason(Screen):
         )
 
     def _wait(self) -> None:
-        """For the reruns that the verdict needs. Their thread needs the lock, so do not hold it."""
+        """Wait for the reruns that the verdict needs. Do not hold the lock, as they need it."""
         if run := self._reruns.awaited:
             run.thread.join()
