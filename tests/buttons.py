@@ -1,7 +1,7 @@
 """Pressing a widget's button from Python."""
 
-from secr_widgets.widgets.base import _tree
+from secr_widgets.widgets.base import descendants
 
 
 def press(explorer, label):
-    next(w for w in _tree(explorer) if getattr(w, "description", "") == label).click()
+    next(w for w in descendants(explorer) if getattr(w, "description", "") == label).click()

@@ -56,7 +56,7 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
 
     def _show(self, *children: Any) -> None:
         """Lay out `children`, with the status line last unless one of them holds it."""
-        placed = any(self._status_line in _tree(child) for child in children)
+        placed = any(self._status_line in descendants(child) for child in children)
         status = () if placed else (self._status_line,)
         self.children = (self._styles, *children, *status)
 
@@ -110,9 +110,8 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """Beside the widget go words for when its kernel is gone, and a note of which kernel."""
         with self._lock:
-            if len(self._styles.children) == 1 and any(
-                "sw-slot" in w._dom_classes for w in _tree(self)
-            ):
+            has_canvas = any(part.has_trait("scene") for part in descendants(self))
+            if has_canvas and len(self._styles.children) == 1:
                 retry = self._button("Try again", self._start_again)
                 notice = ipywidgets.HBox(
                     [ipywidgets.HTML(STALLED), retry], layout={"display": "none"}
@@ -124,7 +123,7 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
 
     def _start_again(self) -> None:
         """Give the browser a new model of each canvas, since one that failed never recovers."""
-        for parent in list(_tree(self)):
+        for parent in list(descendants(self)):
             scripted = [
                 w for w in getattr(parent, "children", ()) if isinstance(w, anywidget.AnyWidget)
             ]
@@ -145,10 +144,11 @@ def _kernel_id() -> str:
     return Path(settings.get("connection_file", "")).stem.removeprefix("kernel-")
 
 
-def _tree(widget: Any) -> Iterator[Any]:
+def descendants(widget: Any) -> Iterator[Any]:
+    """The widget itself, and every widget that is laid out within it."""
     yield widget
     for child in getattr(widget, "children", ()):
-        yield from _tree(child)
+        yield from descendants(child)
 
 
 def _close_tree(widget: Any) -> None:

@@ -1,13 +1,13 @@
 """The base of the small widgets that each teach one idea."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import ipywidgets
 
 from secr_widgets.engine.common.validation import flag, integer, number
-from secr_widgets.widgets.base import App, column, labelled, row, selection, slider
+from secr_widgets.widgets.base import App, column, descendants, labelled, row, selection, slider
 from secr_widgets.widgets.canvas import Canvas, Gesture
 
 
@@ -72,18 +72,19 @@ class Explorer(App):
     def _start(self, *children: Any) -> None:
         """Show `children`, begin to follow the controls, and draw for the first time."""
         self._show(*children)
+        self._canvases = [part for part in descendants(self) if isinstance(part, Canvas)]
         self._parts += self.controls.values()
         for control in self.controls.values():
             control.observe(self._changed, "value")
         with self._lock:
-            self._refresh()
+            self._redraw()
 
     @contextmanager
     def _change(self) -> Iterator[None]:
         """Hold the lock while the state is changed, and then show the result."""
         with self._lock:
             yield
-            self._refresh()
+            self._redraw()
 
     @contextmanager
     def _without_refresh(self) -> Iterator[None]:
@@ -97,7 +98,7 @@ class Explorer(App):
     def _changed(self, *_: object) -> None:
         with self._lock:
             if not self._setting:
-                self._callback(self._refresh)()
+                self._callback(self._redraw)()
 
     def _set(self, exactly: bool = False, /, **values: Any) -> None:
         """Move some controls, sliders to their nearest stops unless `exactly`, and refresh once."""
@@ -132,6 +133,13 @@ class Explorer(App):
         button = self._button(label, lambda: run(not canvas.ticking))
         button.button_style, canvas.on_tick = "primary", tick
         return button
+
+    def _redraw(self) -> None:
+        """Refresh, and send each canvas all its changes at once, so that none is half drawn."""
+        with ExitStack() as stack:
+            for canvas in self._canvases:
+                stack.enter_context(canvas.hold_sync())
+            self._refresh()
 
     def _refresh(self) -> None:
         """Bring everything shown up to date with the controls."""

@@ -11,7 +11,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.plots.style import ESTIMATE
-from secr_widgets.widgets.base import facts, note, slider
+from secr_widgets.widgets.base import facts, slider
 from secr_widgets.widgets.canvas import Gesture, handle, paths
 from secr_widgets.widgets.explorers.refit import CELL, Refit
 
@@ -97,4 +97,3 @@ class Buffer(Refit):
                 for name, text in figures.items()
             ),
         )
-        self._warnings.value = note(*self.fit.warnings)

@@ -150,20 +150,19 @@ class Curvature(Explorer):
         routes = [[(b, 0), (b, d), (left, d)] for b, d in zip(logs, densities, strict=True)]
         below, above = np.diff(densities)
         middles = (densities[1:] + densities[:-1]) / 2
-        with self._back.hold_sync():
-            self._back.axes(
-                self._axis,
-                ("Density D (per ha)", (0, TOP_DENSITY)),
-                f"The limits are {below:.1f} per ha below the estimate and {above:.1f} above it.",
-                title="Back to animals per hectare",
-            )
-            self._back.layers = [
-                curve("D = exp(log D)", x, np.exp(x), "ink", width=1.5),
-                paths("_Routes", routes, MUTED, width=1),
-                curve("95% confidence interval", logs[::2], 0, ESTIMATE, width=9),
-                curve("_Interval", left, densities[::2], ESTIMATE, width=9),
-                texts(
-                    np.column_stack([[left + 0.13] * 2, middles]),
-                    [f"{below:.1f} below", f"{above:.1f} above"],
-                ),
-            ]
+        self._back.axes(
+            self._axis,
+            ("Density D (per ha)", (0, TOP_DENSITY)),
+            f"The limits are {below:.1f} per ha below the estimate and {above:.1f} above it.",
+            title="Back to animals per hectare",
+        )
+        self._back.layers = [
+            curve("D = exp(log D)", x, np.exp(x), "ink", width=1.5),
+            paths("_Routes", routes, MUTED, width=1),
+            curve("95% confidence interval", logs[::2], 0, ESTIMATE, width=9),
+            curve("_Interval", left, densities[::2], ESTIMATE, width=9),
+            texts(
+                np.column_stack([[left + 0.13] * 2, middles]),
+                [f"{below:.1f} below", f"{above:.1f} above"],
+            ),
+        ]

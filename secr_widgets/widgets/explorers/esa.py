@@ -89,36 +89,34 @@ class Esa(Explorer):
         lines = np.arange(0, SIDE + 1, CELL)
         mesh = [[(at, 0), (at, SIDE)] for at in lines] + [[(0, at), (SIDE, at)] for at in lines]
         squares, sweep = paths("_Cells", mesh, "#8884", width=0.6), cells // ACROSS * CELL
-        with self._map.hold_sync():
-            whole = not counted.any()  # A counted cell is blank, and would read as 0.
-            self._map.shade(self.mask, p * ~counted, "p(x), 0 to 1", readable=whole, crisp=True)
-            self._map.layers = [
-                squares,
-                detector_markers("Detector", self.detectors),
-                paths("_Line", [[(sweep, 0), (sweep, SIDE)]], ESTIMATE, width=2.5),
-                handle("Sweep", (np.clip(sweep, 45, SIDE - 45), 0.9 * SIDE), ESTIMATE),
-            ]
+        whole = not counted.any()  # A counted cell is blank, and would read as 0.
+        self._map.shade(self.mask, p * ~counted, "p(x), 0 to 1", readable=whole, crisp=True)
+        self._map.layers = [
+            squares,
+            detector_markers("Detector", self.detectors),
+            paths("_Line", [[(sweep, 0), (sweep, SIDE)]], ESTIMATE, width=2.5),
+            handle("Sweep", (np.clip(sweep, 45, SIDE - 45), 0.9 * SIDE), ESTIMATE),
+        ]
         side, km2 = np.sqrt(self.esa * M2_PER_HA), self.esa / HA_PER_KM2
         box = ((SIDE - side) / 2,) * 2 + ((SIDE + side) / 2,) * 2
-        with self._pile.hold_sync():
-            self._pile.frame(
-                (0, 0, SIDE, SIDE), f"A solid square of {km2:.2f} km², at the same scale.", "km"
-            )
-            self._pile.paint(
-                box, np.ones((1, 1)), "The same amount of ground, with p = 1", RAMPS["detection"]
-            )
-            self._pile.layers = [
-                squares,
-                paths(
-                    "The grid's own area",
-                    [corners(self.detectors.bounds)],
-                    MUTED,
-                    closed=True,
-                    dashed=True,
-                    width=2,
-                ),
-                texts((SIDE / 2, 0.94 * SIDE), [f"ESA so far: {km2:.2f} km²"], size=15),
-            ]
+        self._pile.frame(
+            (0, 0, SIDE, SIDE), f"A solid square of {km2:.2f} km², at the same scale.", "km"
+        )
+        self._pile.paint(
+            box, np.ones((1, 1)), "The same amount of ground, with p = 1", RAMPS["detection"]
+        )
+        self._pile.layers = [
+            squares,
+            paths(
+                "The grid's own area",
+                [corners(self.detectors.bounds)],
+                MUTED,
+                closed=True,
+                dashed=True,
+                width=2,
+            ),
+            texts((SIDE / 2, 0.94 * SIDE), [f"ESA so far: {km2:.2f} km²"], size=15),
+        ]
         self._facts.value = facts(
             ("Cells counted", f"{cells} of {len(self.mask)}"),
             ("Their area", f"{cells * self.mask.cell_area / HA_PER_KM2:.2f} km²"),

@@ -57,9 +57,8 @@ class Hazard(Explorer):
             ("Probability of no visit", f"{1 - g0:.2f}"),
             ("Probability of at least one visit (g0)", f"{g0:.2f}"),
         )
-        with self._visits.hold_sync(), self._curves.hold_sync():
-            self._draw_visits(g0)
-            self._draw_curves()
+        self._draw_visits(g0)
+        self._draw_curves()
 
     def _draw_visits(self, g0: float) -> None:
         probability = scipy.stats.poisson.pmf(VISITS, self._lambda0)

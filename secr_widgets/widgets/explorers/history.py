@@ -103,7 +103,7 @@ class History(Explorer):
             self._best = 0
         else:
             self.centre = gesture.within(BOUNDS)
-        self._refresh()
+        self._redraw()
 
     def _refresh(self) -> None:
         (each,), hits, xy = factors(self.centre, self.hits), self.hits, CAMERAS.xy
@@ -112,37 +112,35 @@ class History(Explorer):
         words = [
             f"{'hit' if hit else 'miss'} {value:.2f}" for hit, value in zip(hits, each, strict=True)
         ]
-        with self._map.hold_sync():
-            self._map.layers = [
-                paths("_Misses", [[self.centre, at] for at in xy[~hits]], "#8886", dashed=True),
-                paths("_Hits", [[self.centre, at] for at in xy[hits]], CAPTURE, width=2),
-                *camera_layers(hits),
-                texts(xy + np.array([0, 9]), words),
-                handle("Centre", self.centre, TRUTH, "centre"),
-            ]
-            self._map.overlay = {}
-            if self.controls["show_all"].value:
-                shade_history(self._map, hits, "Probability of this history")
+        self._map.layers = [
+            paths("_Misses", [[self.centre, at] for at in xy[~hits]], "#8886", dashed=True),
+            paths("_Hits", [[self.centre, at] for at in xy[hits]], CAPTURE, width=2),
+            *camera_layers(hits),
+            texts(xy + np.array([0, 9]), words),
+            handle("Centre", self.centre, TRUTH, "centre"),
+        ]
+        self._map.overlay = {}
+        if self.controls["show_all"].value:
+            shade_history(self._map, hits, "Probability of this history")
         order = np.argsort(hits, kind="stable")  # Misses first, or their small steps would be lost.
         at, hit, running = np.arange(len(xy)), hits[order], np.cumprod(each[order])
-        with self._chart.hold_sync():
-            self._chart.axes(
-                ("Camera", (-0.6, len(xy) - 0.4)),
-                ("Probability", (0, 1.08)),
-                f"The nine factors, whose product is {figure(self.chance, digits=2)}.",
-                title="Multiply them, from left to right",
-                xticks=dict(enumerate(CAMERAS.ids[k] for k in order)),
-            )
-            self._chart.layers = [
-                bars("Miss, 1 − g", at[~hit] - 0.4, at[~hit] + 0.4, each[order][~hit], MUTED, 0.35),
-                bars("Hit, g", at[hit] - 0.4, at[hit] + 0.4, each[order][hit], CAPTURE),
-                curve("Product so far", at, running, MODEL, width=2.5),
-                texts(
-                    np.column_stack([at, each[order] + 0.04]),
-                    [f"×{v:.2f}" for v in each[order]],
-                    size=10,
-                ),
-            ]
+        self._chart.axes(
+            ("Camera", (-0.6, len(xy) - 0.4)),
+            ("Probability", (0, 1.08)),
+            f"The nine factors, whose product is {figure(self.chance, digits=2)}.",
+            title="Multiply them, from left to right",
+            xticks=dict(enumerate(CAMERAS.ids[k] for k in order)),
+        )
+        self._chart.layers = [
+            bars("Miss, 1 − g", at[~hit] - 0.4, at[~hit] + 0.4, each[order][~hit], MUTED, 0.35),
+            bars("Hit, g", at[hit] - 0.4, at[hit] + 0.4, each[order][hit], CAPTURE),
+            curve("Product so far", at, running, MODEL, width=2.5),
+            texts(
+                np.column_stack([at, each[order] + 0.04]),
+                [f"×{v:.2f}" for v in each[order]],
+                size=10,
+            ),
+        ]
         self._facts.value = facts(
             ("Product of the misses", f"{each[~hits].prod():.3f}"),
             ("Product of the hits", f"{each[hits].prod():.4f}"),

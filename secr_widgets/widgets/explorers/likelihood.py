@@ -166,15 +166,14 @@ class Likelihood(Explorer):
             * show_surface,
             handle("You", trail[-1], MODEL),
         ]
-        with self._surface_chart.hold_sync():
-            self._surface_chart.layers = layers
-            if not show_surface:
-                self._surface_chart.overlay = {}
-            elif not self._surface_chart.overlay:
-                box = SIGMA[0], G0[0], SIGMA[1], G0[1]
-                self._surface_chart.paint(
-                    box, self._whole_surface(), "Log-likelihood: low to high", RAMPS["other"]
-                )
+        self._surface_chart.layers = layers
+        if not show_surface:
+            self._surface_chart.overlay = {}
+        elif not self._surface_chart.overlay:
+            box = SIGMA[0], G0[0], SIGMA[1], G0[1]
+            self._surface_chart.paint(
+                box, self._whole_surface(), "Log-likelihood: low to high", RAMPS["other"]
+            )
 
     def _whole_surface(self) -> FloatArray:
         """A picture of the surface in bands, from 0 where it is lowest to 1 at its maximum."""
@@ -195,14 +194,13 @@ def _compare(
     at, (seen, expected) = np.arange(len(counts)), np.transpose(list(counts.values()))
     words = "; ".join(f"{k}: {a:.0f} observed, {b:.0f} expected" for k, (a, b) in counts.items())
     top = max(1.8 * seen.max(), 1.1 * expected.max())  # It stays still for any guess that is near.
-    with chart.hold_sync():
-        chart.axes(
-            (label, (-0.5, len(at) - 0.5)),
-            ("Number", (0, top)),
-            f"{title}. {words}.",
-            title=title,
-            xticks=dict(enumerate(counts)),
-        )
-        chart.layers = paired_bars(
-            at, 0.035 * top, ("Observed", seen, CAPTURE), ("Your guess expects", expected, MODEL)
-        )
+    chart.axes(
+        (label, (-0.5, len(at) - 0.5)),
+        ("Number", (0, top)),
+        f"{title}. {words}.",
+        title=title,
+        xticks=dict(enumerate(counts)),
+    )
+    chart.layers = paired_bars(
+        at, 0.035 * top, ("Observed", seen, CAPTURE), ("Your guess expects", expected, MODEL)
+    )

@@ -135,16 +135,15 @@ class ManyAnimals(Explorer):
     ) -> None:
         name, heights = combined
         earlier = [np.column_stack([SIGMAS, one])[::2] for one in own[:-1]]
-        with chart.hold_sync():
-            summary = f"The {name.lower()} of the curves is highest at σ = {self.estimate:g} m."
-            chart.axes(SIGMA_AXIS, axis, summary, title=title)
-            chart.layers = [
-                paths("Earlier animals", earlier, "#858d9766", width=0.8),
-                curve("Latest animal", SIGMAS, own[-1], CAPTURE, width=1.5),
-                curve("_True σ", SIGMA, axis[1], TRUTH, dashed=True, width=1.5),
-                curve(name, SIGMAS, heights, MODEL, width=3),
-                markers("_Maximum", (self.estimate, heights.max()), "estimate", ESTIMATE, size=5),
-            ]
+        summary = f"The {name.lower()} of the curves is highest at σ = {self.estimate:g} m."
+        chart.axes(SIGMA_AXIS, axis, summary, title=title)
+        chart.layers = [
+            paths("Earlier animals", earlier, "#858d9766", width=0.8),
+            curve("Latest animal", SIGMAS, own[-1], CAPTURE, width=1.5),
+            curve("_True σ", SIGMA, axis[1], TRUTH, dashed=True, width=1.5),
+            curve(name, SIGMAS, heights, MODEL, width=3),
+            markers("_Maximum", (self.estimate, heights.max()), "estimate", ESTIMATE, size=5),
+        ]
 
 
 def _below_maximum(curves: FloatArray) -> FloatArray:

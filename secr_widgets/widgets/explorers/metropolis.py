@@ -143,7 +143,7 @@ class Metropolis(Explorer):
 
     def _dragged(self, gesture: Gesture) -> None:
         self.proposal, self.stage = np.array([gesture.x, gesture.y]), "compare"
-        self._refresh()
+        self._redraw()
 
     def _refresh(self) -> None:
         (old, new, probability), shown, here = (
@@ -190,16 +190,15 @@ class Metropolis(Explorer):
                 bars(f"_{name}", x - 0.3, x + 0.3, value / top, colour),
                 texts((x, value / top + 0.06), [f"{value:.{digits}f}"]),
             ]
-        with self._chart.hold_sync():
-            self._chart.axes(
-                ("", (-0.6, 1.6)),
-                ("", (0, 1)),
-                told[shown],
-                title=title,
-                xticks={x: name for x, (name, *_) in enumerate(pair)},
-                yticks={},
-            )
-            self._chart.layers = layers
+        self._chart.axes(
+            ("", (-0.6, 1.6)),
+            ("", (0, 1)),
+            told[shown],
+            title=title,
+            xticks={x: name for x, (name, *_) in enumerate(pair)},
+            yticks={},
+        )
+        self._chart.layers = layers
         self._facts.value = facts(
             ("Steps", f"{len(self.draws) - 1}"), ("Proposals accepted", f"{self._moves}")
         )

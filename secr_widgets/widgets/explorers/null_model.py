@@ -120,13 +120,12 @@ class NullModel(Explorer):
         )
         self.true_esa = (usual_esa + changed_esa) / 2 if self._classes else usual_esa
         detections = self._detected.sum(axis=(0, 2))
-        with self._map.hold_sync():
-            p = detection_probability(self._cameras, fitted, self._mask, OCCASIONS)
-            self._map.shade(self._mask, p, "The null model's p(x), 0 to 1")
-            self._map.layers = [
-                detector_markers("Camera", self._cameras, size=3),
-                *scene.centre_layers(self._centres, detections, self._second),
-            ]
+        p = detection_probability(self._cameras, fitted, self._mask, OCCASIONS)
+        self._map.shade(self._mask, p, "The null model's p(x), 0 to 1")
+        self._map.layers = [
+            detector_markers("Camera", self._cameras, size=3),
+            *scene.centre_layers(self._centres, detections, self._second),
+        ]
         scene.show_curves(self._curves, self._usual, changed, fitted, classes=self._classes)
         if self._classes:
             scene.show_areas(self._bars, usual_esa, changed_esa, self.true_esa, self.fit.esa)

@@ -45,42 +45,40 @@ def show_curves(
     if classes:
         at_sigma = float(changed.probability(changed.sigma))
         handles.append(handle("σ", (changed.sigma, at_sigma), MODEL))
-    with chart.hold_sync():
-        chart.axes(
-            ("Distance d from the centre (m)", (-3, FARTHEST)),
-            ("g(d)", (0, 0.46 if classes else 0.33)),
-            "Two true detection functions, and the single one that the null model fits.",
-            title="Detection functions",
-            hint="Drag g0 up and down" + ", or σ from side to side" * classes + ".",
-        )
-        chart.layers = [
-            curve(names[0], d, usual.probability(d), "ink"),
-            curve(names[1], d, changed.probability(d), MODEL),
-            curve("Null model", d, fitted.probability(d), ESTIMATE, dashed=True, width=2.5),
-            *handles,
-        ]
+    chart.axes(
+        ("Distance d from the centre (m)", (-3, FARTHEST)),
+        ("g(d)", (0, 0.46 if classes else 0.33)),
+        "Two true detection functions, and the single one that the null model fits.",
+        title="Detection functions",
+        hint="Drag g0 up and down" + ", or σ from side to side" * classes + ".",
+    )
+    chart.layers = [
+        curve(names[0], d, usual.probability(d), "ink"),
+        curve(names[1], d, changed.probability(d), MODEL),
+        curve("Null model", d, fitted.probability(d), ESTIMATE, dashed=True, width=2.5),
+        *handles,
+    ]
 
 
 def show_areas(chart: Chart, first: float, second: float, true: float, fitted: float) -> None:
     """A bar for the ESA of each class, of the population, and of the null model."""
     areas = {"Class 1": first, "Class 2": second, "True ESA (mean)": true, "Null model": fitted}
     colours = (MUTED, MODEL, TRUTH, ESTIMATE)
-    with chart.hold_sync():
-        chart.axes(
-            ("", (-0.5, 3.5)),
-            ("ESA (ha)", (0, 8.5)),
-            "; ".join(f"{name}: {area:.1f} ha" for name, area in areas.items()),
-            title="Effective sampling areas",
-            xticks=dict(enumerate(areas)),
+    chart.axes(
+        ("", (-0.5, 3.5)),
+        ("ESA (ha)", (0, 8.5)),
+        "; ".join(f"{name}: {area:.1f} ha" for name, area in areas.items()),
+        title="Effective sampling areas",
+        xticks=dict(enumerate(areas)),
+    )
+    chart.layers = [
+        layer
+        for at, (area, colour) in enumerate(zip(areas.values(), colours, strict=True))
+        for layer in (
+            bars("_ESA", at - 0.35, at + 0.35, area, colour),
+            texts((at, area + 0.8), [f"{area:.1f} ha"]),
         )
-        chart.layers = [
-            layer
-            for at, (area, colour) in enumerate(zip(areas.values(), colours, strict=True))
-            for layer in (
-                bars("_ESA", at - 0.35, at + 0.35, area, colour),
-                texts((at, area + 0.8), [f"{area:.1f} ha"]),
-            )
-        ]
+    ]
 
 
 def show_occasions(chart: Chart, survey: Survey) -> None:
@@ -89,17 +87,16 @@ def show_occasions(chart: Chart, survey: Survey) -> None:
     first = counts["new_animals"].to_numpy()
     again, at = counts["detections"].to_numpy() - first, np.arange(1, len(first) + 1)
     top = max(60, 1.2 * first.max(), 1.2 * again.max())
-    with chart.hold_sync():
-        chart.axes(
-            ("Occasion", (0.4, len(at) + 0.6)),
-            ("Detections", (0, top)),
-            f"First captures by occasion: {first.tolist()}. Recaptures: {again.tolist()}.",
-            title="What the cameras recorded",
-            xticks={occasion: str(occasion) for occasion in at.tolist()},
-        )
-        chart.layers = paired_bars(
-            at, 0.09 * top, ("First captures", first, MUTED), ("Recaptures", again, MODEL)
-        )
+    chart.axes(
+        ("Occasion", (0.4, len(at) + 0.6)),
+        ("Detections", (0, top)),
+        f"First captures by occasion: {first.tolist()}. Recaptures: {again.tolist()}.",
+        title="What the cameras recorded",
+        xticks={occasion: str(occasion) for occasion in at.tolist()},
+    )
+    chart.layers = paired_bars(
+        at, 0.09 * top, ("First captures", first, MUTED), ("Recaptures", again, MODEL)
+    )
 
 
 def shares(detections: IntArray, second: BoolArray) -> list[tuple[str, str]]:

@@ -119,7 +119,7 @@ class Occasions(Explorer):
         with self._guarded(clear=False):
             if not self._dragging:
                 self._line.ticking = 0
-                self._refresh()
+                self._redraw()
             self._dragging = False
 
     def _refresh(self) -> None:

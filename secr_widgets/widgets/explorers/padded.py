@@ -135,7 +135,7 @@ class PaddedMatrix(Explorer):
     def _update_switch(self, ghost: int) -> None:
         self._ghost, chain = ghost, self._chain
         chain.real[ghost] = chain.rng.random() < chain.chance_real()[ghost - DETECTED]
-        self._refresh()
+        self._redraw()
 
     def _switches(self, xy: np.ndarray, size: float) -> list[Layer]:
         on, ghosts = self._chain.real[DETECTED:], xy[DETECTED:]

@@ -94,7 +94,7 @@ class PatchyWood(Explorer):
         )
         while any(map(_excludes_one, self.intervals.values())):  # Open with no false alarm.
             self._xy = self._random_sites()
-            self._refresh()
+            self._redraw()
 
     def move(self, treatment: int, plot: int, to: ArrayLike) -> None:
         """Move one plot, but not out of the wood.
@@ -203,20 +203,17 @@ class PatchyWood(Explorer):
         means = [
             f"{name}: {one.mean():.0f}" for name, one in zip(TREATMENTS, densities, strict=True)
         ]
-        with self._each.hold_sync():
-            self._each.axes(
-                ("Voles per ha", (0, top)),
-                ("", (0.3, 2.7)),
-                f"Mean estimated density per hectare. {'; '.join(means)}",
-                title="Estimated density of each plot",
-                yticks=dict(zip((2, 1), TREATMENTS, strict=True)),
-            )
-            self._each.layers = [
-                markers(f"_{name}", np.column_stack([one, y + spread]), "estimate", colour, size=5)
-                for (name, colour), one, y in zip(
-                    TREATMENTS.items(), densities, (2, 1), strict=True
-                )
-            ]
+        self._each.axes(
+            ("Voles per ha", (0, top)),
+            ("", (0.3, 2.7)),
+            f"Mean estimated density per hectare. {'; '.join(means)}",
+            title="Estimated density of each plot",
+            yticks=dict(zip((2, 1), TREATMENTS, strict=True)),
+        )
+        self._each.layers = [
+            markers(f"_{name}", np.column_stack([one, y + spread]), "estimate", colour, size=5)
+            for (name, colour), one, y in zip(TREATMENTS.items(), densities, (2, 1), strict=True)
+        ]
 
     def _show_ratio(self) -> None:
         layers = [curve("_No effect", 0, [0.3, 3], INK, width=1.5, dashed=True)]
@@ -246,16 +243,15 @@ class PatchyWood(Explorer):
             if name == BETWEEN and self._counted == 1:
                 tally = "needs 2 or more plots"
             pairs.append((f"False alarms {name[0].lower()}{name[1:]}", tally))
-        with self._ratio.hold_sync():
-            self._ratio.axes(
-                ("Fenced ÷ grazed (the fences have no effect)", (-FARTHEST, FARTHEST)),
-                ("", (0.3, 3)),
-                "; ".join(f"{label}: {text}" for label, text in pairs[:2]),
-                title="95% confidence intervals of the ratio",
-                xticks={-3: "1/8", -2: "1/4", -1: "1/2", 0: "1", 1: "2", 2: "4", 3: "8"},
-                yticks={},
-            )
-            self._ratio.layers = layers
+        self._ratio.axes(
+            ("Fenced ÷ grazed (the fences have no effect)", (-FARTHEST, FARTHEST)),
+            ("", (0.3, 3)),
+            "; ".join(f"{label}: {text}" for label, text in pairs[:2]),
+            title="95% confidence intervals of the ratio",
+            xticks={-3: "1/8", -2: "1/4", -1: "1/2", 0: "1", 1: "2", 2: "4", 3: "8"},
+            yticks={},
+        )
+        self._ratio.layers = layers
         self._facts.value = facts(*pairs, spacing="tight")
 
 

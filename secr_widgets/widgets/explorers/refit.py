@@ -12,7 +12,7 @@ from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.plots.style import DETECTOR
-from secr_widgets.widgets.base import row
+from secr_widgets.widgets.base import note, row
 from secr_widgets.widgets.canvas import Canvas, Layer, detector_markers, paths
 from secr_widgets.widgets.chart import Chart
 from secr_widgets.widgets.explorers.base import Explorer
@@ -65,10 +65,10 @@ class Refit(Explorer):
             detectors = paths("Searched", shapes, DETECTOR)
         else:
             detectors = detector_markers("Detector", data.detectors)
-        with self._map.hold_sync():
-            self._map.shade(mask, p, "p(x) on the mask, 0 to 1")
-            self._map.layers = [*edge[:-1], detectors, edge[-1]]
+        self._map.shade(mask, p, "p(x) on the mask, 0 to 1")
+        self._map.layers = [*edge[:-1], detectors, edge[-1]]
         self._draw_chart(control.description, control.value, control.max)
+        self._warnings.value = note(*self.fit.warnings)
         return float(density[0])
 
     def _draw_chart(self, label: str, now: float, most: float) -> None:

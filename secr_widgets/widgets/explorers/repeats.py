@@ -119,8 +119,8 @@ class Repeats(Explorer):
         panels = [
             column(row(self._charts[n]), self._summaries[n]).add_class("sw-beside") for n in methods
         ]
-        self._show(row(*buttons, self._count), row(*panels))
-        self.add()
+        self._survey(1)
+        self._start(row(*buttons, self._count), row(*panels))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -151,12 +151,14 @@ class Repeats(Explorer):
         [16.0, 13.0, 24.0, 16.0]
         """
         with self._change():
-            for _ in range(integer("surveys", surveys, 1, 100_000)):
-                self._rows += [
-                    (name, self._seed, *_figures(draw, self._seed))
-                    for name, draw in self._draw.items()
-                ]
-                self._seed += 1
+            self._survey(integer("surveys", surveys, 1, 100_000))
+
+    def _survey(self, times: int) -> None:
+        for _ in range(times):
+            self._rows += [
+                (name, self._seed, *_figures(draw, self._seed)) for name, draw in self._draw.items()
+            ]
+            self._seed += 1
 
     def _next(self) -> bool:
         self.add()
@@ -190,8 +192,7 @@ class Repeats(Explorer):
             if len(good) < surveys or name in self._missing:
                 pairs.append((self._missing.get(name, "No estimate"), f"{surveys - len(good)}"))
             self._summaries[name].value = facts(*pairs, spacing="medium")
-            with self._charts[name].hold_sync():
-                self._chart(name, estimate, low, high, "; ".join(map(" ".join, pairs)))
+            self._chart(name, estimate, low, high, "; ".join(map(" ".join, pairs)))
 
     def _chart(self, name: str, estimate: Any, low: Any, high: Any, summary: str) -> None:
         chart, truth, top = self._charts[name], self._truth[name], self._top[name]

@@ -276,12 +276,12 @@ class Search(Explorer):
                 self._sketch.begin(self._sketch.shape.kind)
             else:
                 self._sketch.choose(self._menu.value)
-            self._refresh()
+            self._redraw()
 
     def _played(self, _: object) -> None:
         with self._guarded(clear=False):
             if not self._setting:
-                self._refresh()
+                self._redraw()
 
     def _touched(self, gesture: Gesture) -> None:
         with self._change():

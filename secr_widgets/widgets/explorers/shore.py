@@ -10,7 +10,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.plots.style import DETECTOR
-from secr_widgets.widgets.base import facts, note, slider
+from secr_widgets.widgets.base import facts, slider
 from secr_widgets.widgets.canvas import handle, water
 from secr_widgets.widgets.explorers.refit import CELL, Refit
 
@@ -86,4 +86,3 @@ class Shore(Refit):
             ("Density D", figure(density, " per ha")),
             ("Change in D", f"{density / self._dry - 1:+z.1%}"),
         )
-        self._warnings.value = note(*self.fit.warnings)

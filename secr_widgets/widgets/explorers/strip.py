@@ -131,15 +131,14 @@ class Strip(Explorer):
                 markers("Centre, detected", centres[caught], "centre", TRUTH, size=3.5),
             ]
         layers += [handle("Edge", (east + width, (south + north) / 2), ESTIMATE)] * self._movable
-        with self._map.hold_sync():
-            hint = "Drag the edge of the strip." * self._movable
-            self._map.frame(
-                self._live.mask.bounds,
-                "Map of a grid of detectors, with a strip round it.",
-                "km",
-                hint,
-            )
-            self._map.layers = layers
+        hint = "Drag the edge of the strip." * self._movable
+        self._map.frame(
+            self._live.mask.bounds,
+            "Map of a grid of detectors, with a strip round it.",
+            "km",
+            hint,
+        )
+        self._map.layers = layers
 
     def _draw_curve(self, width: float, density: float, truth: float | None) -> None:
         self._curve.axes(

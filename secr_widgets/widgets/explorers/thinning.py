@@ -142,16 +142,15 @@ class Thinning(Explorer):
         tally = Counter(int((arrival < density).sum()) for arrival in self._arrivals)
         piles = [(n, 0.002 + 0.003 * up) for n, times in tally.items() for up in range(times)]
         heights = count_probability(COUNTS, expected)
-        with self._counts.hold_sync():
-            self._counts.axes(
-                ("Animals detected, n", (0, COUNTS[-1])),
-                ("Probability", (0, TALLEST)),
-                f"The Poisson distribution of the count, whose mean is {expected:.1f}.",
-                title="Possible counts at this density",
-            )
-            self._counts.layers = [
-                bars("Poisson", COUNTS - 0.5, COUNTS + 0.5, heights, MODEL, 0.45),
-                markers("Simulated", piles, "centre", "ink", size=3),
-                curve(f"Observed, {self.n}", self.n, [0, TALLEST], CAPTURE, width=1, dashed=True),
-                curve("_Observed", self.n, [0, self.probability], CAPTURE, width=4),
-            ]
+        self._counts.axes(
+            ("Animals detected, n", (0, COUNTS[-1])),
+            ("Probability", (0, TALLEST)),
+            f"The Poisson distribution of the count, whose mean is {expected:.1f}.",
+            title="Possible counts at this density",
+        )
+        self._counts.layers = [
+            bars("Poisson", COUNTS - 0.5, COUNTS + 0.5, heights, MODEL, 0.45),
+            markers("Simulated", piles, "centre", "ink", size=3),
+            curve(f"Observed, {self.n}", self.n, [0, TALLEST], CAPTURE, width=1, dashed=True),
+            curve("_Observed", self.n, [0, self.probability], CAPTURE, width=4),
+        ]

@@ -122,7 +122,7 @@ class Trail(Explorer):
     def _ready_made(self, name: str) -> ipywidgets.Button:
         def choose() -> None:
             self._strokes = [list(line) for line in READY_MADE[name]]
-            self._refresh()
+            self._redraw()
 
         return self._button(name, choose)
 
@@ -133,7 +133,7 @@ class Trail(Explorer):
                 self._strokes.append([self._brush])
             self._strokes[-1].append(to)
         self._brush = to
-        self._refresh()
+        self._redraw()
 
     def _refresh(self) -> None:
         lines = shapely.MultiLineString([[line[0], *line] for line in self._strokes])
@@ -223,12 +223,11 @@ def _show_bars(
     if truth:
         ticks[0] = "Using true ESA"
         layers.append(curve("True density", [-0.5, 2.5], truth, INK, dashed=True, width=1))
-    with chart.hold_sync():
-        chart.axes(
-            ("", (-0.5, 2.5)),
-            (label, (0, top)),
-            f"{title}. " + "; ".join(f"{name}: {value:.0f}" for name, value in values.items()),
-            title=title,
-            xticks=ticks,
-        )
-        chart.layers = layers
+    chart.axes(
+        ("", (-0.5, 2.5)),
+        (label, (0, top)),
+        f"{title}. " + "; ".join(f"{name}: {value:.0f}" for name, value in values.items()),
+        title=title,
+        xticks=ticks,
+    )
+    chart.layers = layers
