@@ -150,9 +150,7 @@ def _model(fit: Fit) -> Iterator[str]:
         f"Efford 2008), taking the population to be closed{each}."
     )
     yield f"We maximised {how if model.conditional else 'the full likelihood'}, with {count}."
-    formulas = [
-        f"{p} ~ {its.formula.text}" for p, its in model.predictors.items() if its.formula.text
-    ]
+    formulas = [f"{parameter} ~ {text}" for parameter, text in model.formulas.items()]
     variables = {n: v for its in model.predictors.values() for n, v in its.variables.items()}
     meanings = [
         f"{n} is {TERMS[n]}" for n, v in variables.items() if n in TERMS and not v.covariate

@@ -49,8 +49,8 @@ class Posterior:
         parameters (σ in metres), N (the number of animals in the state space) and psi (the
         inclusion probability).
     centres : numpy.ndarray
-        The activity centres in metres, with shape (saved draws, M, 2). They are saved for only some
-        draws, evenly spread along each chain. The detected animals come first, and then the
+        The activity centres in metres, with shape (saved draws, M, 2). Between 100 and 200 draws
+        of a long chain are saved, evenly spread. The detected animals come first, and then the
         augmented individuals.
     real : numpy.ndarray of bool
         The inclusion indicators z in the same draws, with shape (saved draws, M). An individual is

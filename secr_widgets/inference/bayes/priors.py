@@ -1,7 +1,5 @@
 """The prior distributions of the parameters."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,11 +1,14 @@
 """Standard errors by the delta method, and Wald confidence intervals on the link scale."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.densities import HECTARES_IN
+from secr_widgets.engine.common.display import figure, percent
 from secr_widgets.inference.model.links import COLUMNS, natural, wald
 
 Row = tuple[float, float, float, float]
@@ -41,3 +44,9 @@ def back_transformed(parameter: str, link: float, se: float, level: float) -> Ro
 def table(rows: dict[str, Row]) -> pd.DataFrame:
     """A DataFrame of named rows, with the columns estimate, se, lcl and ucl."""
     return pd.DataFrame(np.array(list(rows.values())), index=list(rows), columns=_COLUMNS.copy())
+
+
+def density_text(row: Iterable[float], unit: str, level: float) -> str:
+    """A `Row` of animals per hectare in words, per another `unit` of area, with its interval."""
+    estimate, _, low, high = (figure(HECTARES_IN[unit] * value) for value in row)
+    return f"{estimate} animals per {unit} ({percent(level)} confidence interval {low} to {high})"

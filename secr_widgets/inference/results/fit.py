@@ -13,14 +13,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from secr_widgets.engine.common.arrays import FloatArray, Seed
-from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
+from secr_widgets.engine.common.densities import readable_unit
 from secr_widgets.engine.common.display import (
     Axes,
     FilePath,
     counted,
     estimates_html,
-    figure,
-    percent,
     warnings_html,
 )
 from secr_widgets.engine.common.signatures import hide_private_fields
@@ -43,7 +41,7 @@ from secr_widgets.inference.results import effects, extrapolation
 from secr_widgets.inference.results.abundance import Regions, abundance_table
 from secr_widgets.inference.results.centres import centres_table
 from secr_widgets.inference.results.closure import ClosureTest, closure_test
-from secr_widgets.inference.results.delta import table
+from secr_widgets.inference.results.delta import density_text, table
 from secr_widgets.inference.results.estimates import Estimator
 from secr_widgets.inference.results.evaluation import log_likelihood_at
 from secr_widgets.inference.results.fitted import FittedModel
@@ -488,11 +486,7 @@ class Fit:
         return replace(mask, crs=mask.crs or self.crs).with_covariates(D=surface)
 
     def abundance(
-        self,
-        region: Regions | None = None,
-        session: str | None = None,
-        *,
-        realised: bool = False,
+        self, region: Regions | None = None, session: str | None = None, *, realised: bool = False
     ) -> pd.DataFrame:
         """Estimate the number of animals whose activity centres are in a region.
 
@@ -931,12 +925,10 @@ class Fit:
         footer = f"{extent} of {mask.spacing:.3g} m. ESA {self.esa:,.2f} ha. AIC {self.aic:.2f}."
         density = self.estimates.to_numpy()[0]
         if (unit := readable_unit(density[0])) != "ha":
-            middle, _, low, high = (figure(value) for value in HECTARES_IN[unit] * density)
-            interval = f"{percent(self.level)} confidence interval {low} to {high}"
-            footer = f"D is {middle} per {unit} ({interval}). {footer}"
+            footer = f"D is {density_text(density, unit, self.level)}. {footer}"
         units = parameter_units(self.survey)
-        table = estimates_html(self._heading, self.estimates, footer, units, self.level)
-        return warnings_html("Warning", self.warnings) + table + warnings_html("Note", self.notes)
+        shown = estimates_html(self._heading, self.estimates, footer, units, self.level)
+        return warnings_html("Warning", self.warnings) + shown + warnings_html("Note", self.notes)
 
     @property
     def _heading(self) -> str:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from secr_widgets.engine.common.densities import HECTARES_IN, area_text, readable_unit
-from secr_widgets.engine.common.display import figure, listed, percent
+from secr_widgets.engine.common.densities import area_text, readable_unit
+from secr_widgets.engine.common.display import listed
 from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.results.delta import density_text
 from secr_widgets.inference.results.estimates import Estimator
 
 NOTES = {
@@ -22,8 +23,7 @@ def density_notes(estimator: Estimator) -> Iterator[str]:
     model = estimator.model
     if model.variables("D", "cell") and estimator.optimum.converged:
         sampled = estimator.derived()
-        unit = readable_unit(sampled[0])
-        middle, _, low, high = (figure(HECTARES_IN[unit] * value) for value in sampled)
+        quoted = density_text(sampled, readable_unit(sampled[0]), estimator.level)
         masks = {stratum.mask for stratum in model.strata}
         whole = (
             f"the whole mask ({area_text(masks.pop().area)})" if len(masks) == 1 else "the masks"
@@ -31,9 +31,8 @@ def density_notes(estimator: Estimator) -> Iterator[str]:
         yield (
             f"Density varies from place to place in this model, and D is its mean over {whole}. "
             "That mean changes with the buffer, because a wider buffer takes in different ground. "
-            f"Within the effective sampling area, density is {middle} animals per {unit} "
-            f"({percent(estimator.level)} confidence interval {low} to {high}). This is n / ESA, "
-            "which does not depend on the buffer."
+            f"Within the effective sampling area, density is {quoted}. This is n / ESA, which does "
+            "not depend on the buffer."
         )
     caught = {stratum.session.name for stratum in model.strata if stratum.session.n_animals}
     empty = [name for name in estimator.sessions if name not in caught]

@@ -151,8 +151,5 @@ def _refitted(fitted: FittedModel, option: Candidate) -> FittedModel | None:
         optimum = maximise_likelihood(other, guess)
     except InputError:
         return None
-    return (
-        FittedModel(survey, fitted.masks, other, optimum, fitted.level)
-        if optimum.converged
-        else None
-    )
+    refitted = FittedModel(survey, fitted.masks, other, optimum, fitted.level)
+    return refitted if optimum.converged else None

@@ -15,10 +15,9 @@ from secr_widgets.engine.data.labels import label_of
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import covariates_of
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.inference.model.strata import Stratum
+from secr_widgets.inference.model.strata import Stratum, strata_of
 from secr_widgets.inference.model.variables import Variable
-from secr_widgets.inference.results.fit import Fit
-from secr_widgets.inference.results.fitted import fitted_model
+from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.io.surveys.r_calls import in_r, mask_call, r_call
 from secr_widgets.io.surveys.writing import mask_text, survey_texts
 from secr_widgets.report.r.spelling import Spelling, in_sorted_order, level_words, words_for
@@ -30,12 +29,9 @@ class Data:
     `options` are the arguments of secr.fit that hold the covariates of sessions and occasions.
     """
 
-    def __init__(self, fit: Fit, spelling: Spelling) -> None:
-        self._fit, self._spelling = fit, spelling
-        self._strata = [  # Whole sessions, whatever the groups.
-            Stratum(session, at, mask, np.arange(session.n_animals))
-            for at, (session, mask) in enumerate(zip(fit.survey.sessions, fit.masks, strict=True))
-        ]
+    def __init__(self, fitted: FittedModel, spelling: Spelling) -> None:
+        self._fitted, self._spelling = fitted, spelling
+        self._strata = strata_of(fitted.survey, fitted.masks, None)  # Sessions, not split by group.
         self.files: dict[str, str] = {}
         self.lines: list[str] = []
         self._survey()
@@ -84,7 +80,7 @@ class Data:
             self._varying(stratum, name, each.replace("i", str(stratum.index + 1)))
 
     def _masks(self) -> None:
-        masks = self._fit.masks
+        masks = self._fitted.masks
         names = _numbered("mask", len(masks) if len(set(masks)) > 1 else 1)
         for at, name in enumerate(names):
             self.lines += self.mask(name, masks[at], at)
@@ -148,8 +144,7 @@ class Data:
 
     def _known_levels(self) -> dict[str, Sequence[str]]:
         """The levels of the animals' covariates that give their classes or their groups."""
-        model = fitted_model(self._fit).model
-        groups = list(dict.fromkeys(stratum.group for stratum in model.strata))
+        model, groups = self._fitted.model, self._fitted.estimator.groups
         pairs = (model.class_column, model.classes), (model.group_column, groups)
         return {column: levels for column, levels in pairs if column}
 

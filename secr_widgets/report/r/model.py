@@ -13,8 +13,7 @@ from secr_widgets.engine.common.display import RCall, joined
 from secr_widgets.inference.model.formulas import Factor
 from secr_widgets.inference.model.names import RESPONSES
 from secr_widgets.inference.model.predictors import Predictor
-from secr_widgets.inference.results.fit import Fit
-from secr_widgets.inference.results.fitted import fitted_model
+from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.io.surveys.r_calls import in_r, r_call
 from secr_widgets.report.r.spelling import Spelling
 
@@ -27,9 +26,9 @@ ARITHMETIC = {r"np\.sqrt": "sqrt", r" \*\* ": "^", r"(?<=\d)\.0\b": ""}
 CURVE = re.compile(r"(?P<kind>poly|bs|cr)\((?P<inner>.*), (?:degree|df)=(?P<size>\d+)(, .*)?\)")
 
 
-def obstacles(fit: Fit) -> Iterator[str]:
+def obstacles(fit: FittedModel) -> Iterator[str]:
     """Why secr cannot fit this model; nothing if it can."""
-    model = fitted_model(fit).model
+    model = fit.model
     if model.having("lognormal"):
         yield "It has no lognormal random effect. Its nearest model is the finite mixture, h2."
     if len(responses := [term for term in RESPONSES if model.having(term)]) > 1:
@@ -61,7 +60,7 @@ def obstacles(fit: Fit) -> Iterator[str]:
         yield "It reads one type of detector for all the sessions. Fit each type separately."
 
 
-def _idle_occasions(fit: Fit) -> list[list[int]]:
+def _idle_occasions(fit: FittedModel) -> list[list[int]]:
     """For each session of traps, the occasions on which none was set, counted from 1."""
     return [
         (np.flatnonzero(~s.effort.any(axis=0)) + 1).tolist() * (s.detectors.detector in TRAPS)
@@ -69,39 +68,43 @@ def _idle_occasions(fit: Fit) -> list[list[int]]:
     ]
 
 
-def _safe_distance(fit: Fit) -> float:
+def _safe_distance(fit: FittedModel) -> float:
     """How far from traps secr can use a cell, if some are farther than that; otherwise infinity.
 
     secr 5.5.0 miscounts any cell in which the hazard at every multi-catch trap rounds to zero.
     """
     pairs = zip(fit.survey.sessions, fit.masks, strict=True)
     traps = [(s.detectors, mask) for s, mask in pairs if s.detectors.detector in TRAPS]
-    if not (traps and fit.converged):
+    if not (traps and fit.optimum.converged):
         return np.inf
     farthest = max(detectors.distance_to(mask.xy).max() for detectors, mask in traps)
-    distances, narrowest = np.linspace(0, farthest, 500), fitted_model(fit).narrowest
+    distances, narrowest = np.linspace(0, farthest, 500), fit.narrowest
     least = 1e-250 if narrowest.g0 is None else 1e-14
     usable = distances[narrowest.hazard(distances) > least]
     return np.inf if usable[-1] == farthest else float(usable[-1])
 
 
-def _can_trim(fit: Fit) -> bool:
+def _can_trim(fit: FittedModel) -> bool:
     """Whether the cells beyond that distance can be left out with no effect on any figure."""
-    model, places = fitted_model(fit).model, {s.detectors.xy.tobytes() for s in fit.survey.sessions}
+    model, places = fit.model, {s.detectors.xy.tobytes() for s in fit.survey.sessions}
     flat = not model.variables("D", "cell") and model.distribution == "poisson"
-    return flat and len(places) == len(set(fit.masks)) == 1 and _safe_distance(fit) > fit.reach
+    one_layout = len(places) == len(set(fit.masks)) == 1
+    return flat and one_layout and _safe_distance(fit) > fit.widest.reach
 
 
 class Call:
     """`lines` fit the model to `ch` and `mask`, and leave it in `fit`."""
 
-    def __init__(self, fit: Fit, spelling: Spelling, covariates: Mapping[str, RCall]) -> None:
-        self._fit, self._spelling, model = fit, spelling, fitted_model(fit).model
+    def __init__(
+        self, fit: FittedModel, spelling: Spelling, covariates: Mapping[str, RCall]
+    ) -> None:
+        self._fit, self._spelling, model = fit, spelling, fit.model
         self._comments: dict[str, None] = {}
         formulas = [self._formula(its) for its in model.predictors.values() if its.formula.terms]
         details: dict[str, object] = {"fastproximity": False}
         details |= {"distribution": "binomial"} if model.distribution == "binomial" else {}
         groups = None if model.conditional else model.group_column
+        converged = fit.optimum.converged
         options: dict[str, Any] = {
             "mask": RCall("mask"),
             "detectfn": model.detectfn,
@@ -113,14 +116,14 @@ class Call:
             and r_call("list", **{k: float(v) for k, v in model.fixed.items()}),
             "binomN": 1 if model.trials == "usage" else model.trials,
             **covariates,
-            "start": fit.converged and [round(value, 1) + 0 for value in self._start()],
+            "start": converged and [round(value, 1) + 0 for value in self._start()],
             "details": r_call("list", **details),
         }
         given = [f"  {name} = {in_r(value)}," for name, value in options.items() if value]
         self.lines = [
             *(f"# {comment}" for comment in self._comments),
             *self._trimming(),
-            *[START] * fit.converged,
+            *[START] * converged,
             "# Without fastproximity = FALSE, secr would add up the occasions, which changes the "
             "model if effort or detection varies among them.",
             "fit <- secr.fit(",
@@ -147,8 +150,8 @@ class Call:
 
     def _start(self) -> Iterator[float]:
         """The intercepts and the effects of factors, rounded. Every slope starts at zero."""
-        estimator = fitted_model(self._fit).estimator
-        for parameter, predictor in fitted_model(self._fit).model.predictors.items():
+        estimator = self._fit.estimator
+        for parameter, predictor in self._fit.model.predictors.items():
             if not predictor.names:
                 continue
             baseline = estimator.baseline(parameter)

@@ -7,8 +7,7 @@ import numpy as np
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.display import RCall
 from secr_widgets.inference.results.abundance import habitat_in
-from secr_widgets.inference.results.fit import Fit
-from secr_widgets.inference.results.fitted import fitted_model
+from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.io.surveys.r_calls import in_r, r_call
 from secr_widgets.report.r.data import Data
 from secr_widgets.report.r.spelling import Spelling, level_words
@@ -77,11 +76,11 @@ with_limits <- function(figure, counting = 0) {{
 class Results:
     """`lines` leave the report's figures in `results`, and print them."""
 
-    def __init__(self, fit: Fit, tables: Tables, spelling: Spelling, data: Data) -> None:
-        self._fit, self._model, self._tables = fit, fitted_model(fit).model, tables
+    def __init__(self, fit: FittedModel, tables: Tables, spelling: Spelling, data: Data) -> None:
+        self._fit, self._model, self._tables = fit, fit.model, tables
         self._spelling, self._data = spelling, data
         self._names = [session.name for session in fit.survey.sessions]
-        groups = fitted_model(fit).estimator.groups
+        groups = fit.estimator.groups
         self._groups = dict(zip(groups, level_words(groups, "animal"), strict=True))
         self._scale = f"{HECTARES_IN[tables.unit]} * " * (tables.unit != "ha")
         self._setup: list[str] = []
@@ -101,7 +100,7 @@ class Results:
         ]
 
     def _baseline_values(self) -> dict[str, RCall]:
-        estimator, values = fitted_model(self._fit).estimator, {}
+        estimator, values = self._fit.estimator, {}
         for parameter, predictor in self._model.predictors.items():
             for name, value in estimator.baseline(parameter).items():
                 variable = predictor.variables[name]
@@ -165,7 +164,7 @@ class Results:
 
     def _densities(self) -> Iterator[tuple[str, str]]:
         strata = self._model.strata
-        for label, own in fitted_model(self._fit).estimator.density_rows().items():
+        for label, own in self._fit.estimator.density_rows().items():
             sessions = sorted({strata[at].index for at in own})
             groups = list(dict.fromkeys(strata[at].group for at in own))
             predictor = self._model.predictors["D"]
@@ -183,9 +182,7 @@ class Results:
         if derived or self._model.conditional:
             if (self._groups or self._model.class_column) and not self._model.conditional:
                 return None  # secr gives no ESA for these models.
-            strata = fitted_model(self._fit).density.strata(
-                sessions[0], groups[0] if chosen else None
-            )
+            strata = self._fit.density.strata(sessions[0], groups[0] if chosen else None)
             if len(sessions) > 1 or not any(self._model.strata[at].members.size for at in strata):
                 return None
             which = f"{sessions[0] + 1}{group}"
@@ -200,7 +197,7 @@ class Results:
 
     def _parameters(self) -> Iterator[tuple[str, str]]:
         for parameter, predictor in list(self._model.predictors.items())[1:]:
-            for label, point in fitted_model(self._fit).estimator.points(parameter):
+            for label, point in self._fit.estimator.points(parameter):
                 values = {
                     self._spelling.name(variable): self._spelling.value(variable, point[name])
                     for name, variable in predictor.variables.items()
@@ -226,12 +223,10 @@ class Results:
             )
             yield label, self._limits(ratio or None)
         for label, (session, region) in tables.regions.items():
-            cells, area, _ = habitat_in(label, region, fitted_model(self._fit), session)
+            cells, area, _ = habitat_in(label, region, self._fit, session)
             name = ""
             if self._model.variables("D", "cell") and cells is not self._fit.masks[session]:
                 name = f"region{sum(file.startswith('region') for file in self._data.files) + 1}"
                 self._setup += self._data.mask(name, cells, session)
-            yield (
-                f"N in {label}",
-                self._limits(self._density([session], [], name), f"{area:.8g} * "),
-            )
+            density = self._density([session], [], name)
+            yield f"N in {label}", self._limits(density, f"{area:.8g} * ")

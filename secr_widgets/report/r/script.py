@@ -25,8 +25,9 @@ class Script:
     """`code` reads the `files`, fits the same model with secr, and prints the report's figures."""
 
     def __init__(self, fit: Fit, tables: Tables) -> None:
-        spelling = Spelling(fitted_model(fit).model)
-        data = Data(fit, spelling)
+        fitted = fitted_model(fit)
+        spelling = Spelling(fitted.model)
+        data = Data(fitted, spelling)
         lines = [
             "# Run this script in the folder that holds its data. It needs the package secr.",
             "library(secr)",
@@ -35,15 +36,19 @@ class Script:
             *data.lines,
             "",
         ]
-        if reasons := " ".join(obstacles(fit)):
+        if reasons := " ".join(obstacles(fitted)):
             lines += [f"message({in_r(f'secr cannot fit this model. {reasons}')})", "fit <- NULL"]
         elif not fit.converged:
             failed = "This model failed to fit in secr-widgets, so do not trust its estimates here."
-            lines += [*Call(fit, spelling, data.options).lines, f"message({in_r(failed)})", "fit"]
+            lines += [
+                *Call(fitted, spelling, data.options).lines,
+                f"message({in_r(failed)})",
+                "fit",
+            ]
         else:
             with warnings.catch_warnings(action="ignore", category=DataWarning):  # On the page.
-                results = Results(fit, tables, spelling, data)
-            lines += [*Call(fit, spelling, data.options).lines, "", *results.lines]
+                results = Results(fitted, tables, spelling, data)
+            lines += [*Call(fitted, spelling, data.options).lines, "", *results.lines]
         self.code = RCall("\n".join(map(_wrapped, "\n".join(lines).splitlines())))
         self.files = data.files
 

@@ -72,19 +72,14 @@ class Spelling:
         """The covariates that are in the model, by axis and name."""
         own = {stratum.session.name: 0 for stratum in model.strata}
         self.sessions = dict(zip(own, in_sorted_order(list(own)), strict=True))
-        keys = [*self.variables]
+        keys = dict.fromkeys(self.variables)
         for stratum in model.strata:
             for axis in OWNERS:
-                table = (
-                    stratum.mask.covariates
-                    if axis == "cell"
-                    else covariates_of(stratum.session, axis)
-                )
-                keys += [(axis, str(name)) for name in table]
-        keys = list(dict.fromkeys(keys))
-        self.covariates = dict(
-            zip(keys, words_for((name for _, name in keys), RESERVED), strict=True)
-        )
+                cells = axis == "cell"
+                table = stratum.mask.covariates if cells else covariates_of(stratum.session, axis)
+                keys |= {(axis, str(name)): None for name in table}
+        words = words_for((name for _, name in keys), RESERVED)
+        self.covariates = dict(zip(keys, words, strict=True))
 
     def name(self, variable: Variable) -> str:
         """A variable's name in a formula."""
