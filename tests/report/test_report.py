@@ -31,7 +31,8 @@ TAGS = {
     "li",
     "pre",
 }
-TAGS |= {"code", "table", "caption", "thead", "tr", "th", "td", "figure", "figcaption", "img"}
+TAGS |= {"table", "caption", "thead", "tbody", "tr", "th", "td"}
+TAGS |= {"code", "figure", "figcaption", "img"}
 HOSTILE = "<script>$x^$</script>&"
 
 
