@@ -89,6 +89,11 @@ def complaints(thing):
         listed = {name.strip() for entry in described for name in entry.name.split(",")}
         if listed >= set(inspect.signature(thing).parameters):
             found.pop("PR01", None)
+    if any(entry.name.startswith("**") for entry in docstring["Parameters"]):
+        # "Other Parameters" lists the keywords that such an argument takes.
+        keywords = {entry.name for entry in docstring["Other Parameters"]}
+        if set(re.findall(r"'(.+?)'", found.get("PR02", ""))) <= keywords:
+            found.pop("PR02", None)
     if is_error(thing):
         found.pop("PR01", None)
     return [f"{code}: {text}" for code, text in found.items() if code not in NOT_REQUIRED]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import scipy
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
@@ -41,6 +42,11 @@ def added_up(index: IntArray, values: Any, size: int = 0) -> FloatArray:
     return np.asarray(np.bincount(index, values, size), dtype=np.float64)
 
 
+def rows_of(covariates: pd.DataFrame, rows: IntArray | BoolArray) -> pd.DataFrame:
+    """Select rows of a table of covariates, and renumber them. An empty table stays empty."""
+    return covariates.iloc[rows].reset_index(drop=True) if len(covariates.columns) else covariates
+
+
 def distinct_rows(table: Any) -> tuple[IntArray, IntArray]:
     """Where each different row first appears, and the index among those of every row."""
     seen: dict[bytes, int] = {}
@@ -65,10 +71,5 @@ def distances(a: FloatArray, b: FloatArray) -> FloatArray:
 def bounds_of(xy: FloatArray, margin: float = 0.0) -> Bounds:
     """The rectangle round some points, widened by `margin` on each side."""
     x, y = xy.T  # A column at a time is many times quicker than along an axis.
-    west, south, east, north = (
-        x.min() - margin,
-        y.min() - margin,
-        x.max() + margin,
-        y.max() + margin,
-    )
-    return float(west), float(south), float(east), float(north)
+    west, south, east, north = map(float, (x.min(), y.min(), x.max(), y.max()))
+    return west - margin, south - margin, east + margin, north + margin

@@ -21,6 +21,7 @@ from secr_widgets.engine.common.arrays import (
     bounds_of,
     distances,
     frozen,
+    rows_of,
 )
 from secr_widgets.engine.common.display import Axes, FilePath, RCall, counted, facts_html
 from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
@@ -34,10 +35,7 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.edges import Edges
 from secr_widgets.engine.data.import_log import ImportLog
-from secr_widgets.engine.data.projection import (
-    crs_name,
-    metric_crs,
-)
+from secr_widgets.engine.data.projection import crs_name, metric_crs
 
 POINT_TYPES = ("multi", "single", "proximity", "count")
 DETECTOR_TYPES = (*POINT_TYPES, "polygon", "polygonX", "transect", "transectX")
@@ -260,15 +258,12 @@ class Detectors:
         >>> sw.grid(3, 3).subset([0, 4, 8]).ids
         ('1', '5', '9')
         """
-        covariates = self.covariates
-        if len(covariates.columns):
-            covariates = covariates.iloc[indices].reset_index(drop=True)
         return replace(
             self,
             xy=self.xy[indices],
             ids=tuple(self.ids[index] for index in indices),
             usage=None if self.usage is None else self.usage[indices],
-            covariates=covariates,
+            covariates=rows_of(self.covariates, indices),
             shapes=tuple(self.shapes[index] for index in indices) if self.searched else (),
         )
 
@@ -425,10 +420,8 @@ class Detectors:
             facts.append(("Usage", counted(self.usage.shape[1], "occasion")))
         if len(self.covariates.columns):
             facts.append(("Covariates", ", ".join(map(str, self.covariates.columns))))
-        return (
-            facts_html(counted(len(self), f"{self.detector} detector"), facts)
-            + self.account._repr_html_()
-        )
+        title = counted(len(self), f"{self.detector} detector")
+        return facts_html(title, facts) + self.account._repr_html_()
 
 
 def grid(

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from secr_widgets.engine.common.arrays import rows_of
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.limits import MAX_DETECTORS, within_limit
 from secr_widgets.engine.common.validation import DataWarning, InputError, choice, positive
@@ -77,9 +78,8 @@ def discretize(
     if detector is not None:
         detector = choice("detector", detector, ("count", "proximity", "multi"))
     if isinstance(data, Detectors):
-        return _Pieces(
-            data, spacing, occasions if data.usage is None else data.usage.shape[1], detector
-        ).points
+        occasions = occasions if data.usage is None else data.usage.shape[1]
+        return _Pieces(data, spacing, occasions, detector).points
     if not isinstance(data, Survey):
         raise InputError(f"Give a Survey or Detectors to discretize; got {type(data).__name__}.")
     designs = {(session.detectors, session.occasions) for session in data.sessions}
@@ -89,6 +89,8 @@ def discretize(
 
 
 class _Pieces:
+    """The pixels or segments of some searched shapes. `points` has a detector for each."""
+
     def __init__(
         self, detectors: Detectors, spacing: float, occasions: int, kind: str | None
     ) -> None:
@@ -105,21 +107,19 @@ class _Pieces:
         self._parts = [cut(shape, spacing) for shape in detectors.shapes]
         sizes = list(map(len, self._parts))
         self._first = np.cumsum([0, *sizes])
-        owner, pieces = np.repeat(np.arange(len(detectors)), sizes), np.concatenate(self._parts)
+        self._owner = owner = np.repeat(np.arange(len(detectors)), sizes)
+        pieces = np.concatenate(self._parts)
         ids = [
             f"{name}-{i + 1}"
             for name, n in zip(detectors.ids, sizes, strict=True)
             for i in range(n)
         ]
-        covariates = detectors.covariates
         self.points = Detectors(
             shapely.get_coordinates(shapely.centroid(pieces)),
             kind or usual,
             tuple(ids),
             detectors.effort(occasions)[owner] * (measure(pieces) / whole).round(9)[:, None],
-            covariates.iloc[owner].reset_index(drop=True)
-            if len(covariates.columns)
-            else covariates,
+            rows_of(detectors.covariates, owner),
             crs=detectors.crs,
             account=detectors.account,
         )
@@ -140,8 +140,7 @@ class _Pieces:
                 warnings.warn(message, DataWarning, stacklevel=4)
         animal, occasion, detector = rows.T
         indices = {"animal": animal, "occasion": occasion, "detector": detector}
-        owner = np.repeat(np.arange(len(self._parts)), np.diff(self._first))
-        varying = {name: values[owner] for name, values in session.varying.items()}
+        varying = {name: values[self._owner] for name, values in session.varying.items()}
         plain = replace(session, _origin=None, calendar=None, varying=varying)
         return replace(plain, detectors=self.points, locations=None, **indices)
 

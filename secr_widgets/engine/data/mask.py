@@ -21,6 +21,7 @@ from secr_widgets.engine.common.arrays import (
     FloatArray,
     IntArray,
     bounds_of,
+    rows_of,
 )
 from secr_widgets.engine.common.display import Axes, FilePath, RCall, facts_html
 from secr_widgets.engine.common.limits import MAX_MASK_CELLS, within_limit
@@ -37,10 +38,7 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.import_log import ImportLog
-from secr_widgets.engine.data.projection import (
-    crs_name,
-    metric_crs,
-)
+from secr_widgets.engine.data.projection import crs_name, metric_crs
 from secr_widgets.engine.data.regions import Habitat, RegionLike, as_region, is_map, origin_of
 
 MOST_AUTOMATIC_CELLS = 40_000
@@ -248,7 +246,7 @@ class Mask:
         **covariates : array_like, callable, path or Layer
             Each keyword names a covariate. Give a value for every cell, a function of the arrays x
             and y in metres, the name of a GeoTIFF file, or a `sw.Layer` of a map.
-            Cells to which a map gives no value are dropped.
+            `sw.Layer` also says what to do with cells to which the map gives no value.
 
         Returns
         -------
@@ -653,8 +651,6 @@ def spacing_warning(mask: Mask) -> str:
 
 
 def _subset(mask: Mask, keep: BoolArray, *accounts: ImportLog) -> Mask:
-    covariates = mask.covariates
-    if len(covariates.columns):
-        covariates = covariates[keep].reset_index(drop=True)
+    covariates = rows_of(mask.covariates, keep)
     account = ImportLog.joined([mask.account, *accounts])
     return replace(mask, xy=mask.xy[keep], covariates=covariates, buffer=None, account=account)

@@ -14,10 +14,7 @@ from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray, FloatArray
 from secr_widgets.engine.common.display import facts_html
 from secr_widgets.engine.common.validation import InputError, points
 from secr_widgets.engine.data.import_log import ImportLog
-from secr_widgets.engine.data.projection import (
-    Crs,
-    reprojected,
-)
+from secr_widgets.engine.data.projection import Crs, reprojected
 
 RegionLike: TypeAlias = BaseGeometry | ArrayLike | list[Any] | PathLike[str]
 """A shapely polygon, a list of x and y round an outline, a map's file, or a list of these."""

@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, frozen
+from secr_widgets.engine.common.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    added_up,
+    frozen,
+    rows_of,
+)
 from secr_widgets.engine.common.display import counted, listed
 from secr_widgets.engine.common.signatures import hide_private_fields
 from secr_widgets.engine.common.validation import InputError, points
@@ -173,9 +180,8 @@ class Session:
     @property
     def mean_locations(self) -> FloatArray:
         """The mean x and y of each animal's detections in metres, as an array of (animals, 2)."""
-        totals = np.zeros((self.n_animals, 2))
-        np.add.at(totals, self.animal, self.xy)
-        return totals / np.bincount(self.animal, minlength=self.n_animals)[:, None]
+        totals = [added_up(self.animal, along) for along in self.xy.T]
+        return np.column_stack(totals) / np.bincount(self.animal)[:, None]
 
     def where(self, detections: IntArray) -> str:
         r"""Say where some detections are in the file that they were read from.
@@ -211,12 +217,8 @@ class Session:
         return f"<Session {self.name!r}: {self}>"
 
     def __str__(self) -> str:
-        sizes = {
-            "animal": self.n_animals,
-            "detection": self.n_detections,
-            "occasion": self.occasions,
-        }
-        return ", ".join(counted(size, noun) for noun, size in sizes.items())
+        sizes = self.n_animals, self.n_detections, self.occasions
+        return ", ".join(map(counted, sizes, ("animal", "detection", "occasion")))
 
 
 def animal_name(index: int) -> str:
@@ -265,9 +267,6 @@ def covariates_of(session: Session, kind: str) -> Any:
 def subset_animals(session: Session, animals: IntArray) -> Session:
     """Return the session of just these animals, whose indices are in rising order."""
     theirs = np.isin(session.animal, animals)
-    table = (
-        session.covariates.iloc[animals] if len(session.covariates.columns) else session.covariates
-    )
     return replace(
         session,
         animals=tuple(session.animals[index] for index in animals),
@@ -275,6 +274,6 @@ def subset_animals(session: Session, animals: IntArray) -> Session:
         occasion=session.occasion[theirs],
         detector=session.detector[theirs],
         removed=session.removed[animals],
-        covariates=table.reset_index(drop=True),
+        covariates=rows_of(session.covariates, animals),
         locations=session.xy[theirs] if session.detectors.searched else None,
     )

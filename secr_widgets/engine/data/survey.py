@@ -28,9 +28,7 @@ from secr_widgets.engine.data.import_log import TITLE, ImportLog
 from secr_widgets.engine.data.layouts import mask_findings
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.overview import period_of, place_facts, session_facts
-from secr_widgets.engine.data.projection import (
-    Crs,
-)
+from secr_widgets.engine.data.projection import Crs
 from secr_widgets.engine.data.session import Session, covariates_of
 
 

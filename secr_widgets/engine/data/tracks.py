@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray
+from secr_widgets.engine.common.arrays import FloatArray, IntArray, added_up
 from secr_widgets.engine.data.session import Session
 
 
@@ -39,12 +39,12 @@ class Tracks:
 
     def total(self, values: FloatArray) -> FloatArray:
         """For each animal, the sum of a value that each detection has."""
-        return np.asarray(np.bincount(self.session.animal, values, len(self.counts)), float)
+        return added_up(self.session.animal, values, len(self.counts))
 
     @cached_property
     def centres(self) -> FloatArray:
         """The mean place of each animal."""
-        return np.column_stack([self.total(axis) / self.counts for axis in self.xy.T])
+        return self.session.mean_locations
 
     @cached_property
     def squares(self) -> FloatArray:

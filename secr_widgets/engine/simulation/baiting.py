@@ -19,9 +19,14 @@ def baited_session(
     appeal: FloatArray | float = 1,
     trap_response: float = 1,
 ) -> Session:
-    """Each detector's hazard is multiplied by its `appeal`, and by `trap_response` (bk)."""
+    """Simulate a session with a trap-specific behavioural response (`bk`).
+
+    Each detector's hazard is multiplied by its `appeal`, and also by `trap_response` for the
+    animals that it has already detected.
+    """
     naive = hazards(detectors, detection, centres) * np.reshape(appeal, (-1, 1))
-    returning, h = trap_response * naive, naive.copy()
+    returning = trap_response * naive
+    h: FloatArray = naive.copy()
 
     def hazard(_: IntArray, history: History) -> FloatArray:
         np.copyto(h, returning, where=history.Bk)  # Once changed, a hazard stays so.

@@ -10,13 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import (
-    HA_PER_KM2,
-    FloatArray,
-    IntArray,
-    Seed,
-    frozen,
-)
+from secr_widgets.engine.common.arrays import HA_PER_KM2, FloatArray, IntArray, Seed, frozen
 from secr_widgets.engine.common.limits import MAX_OCCASIONS
 from secr_widgets.engine.common.validation import InputError, generator, integer, number
 from secr_widgets.engine.data.detectors import Detectors

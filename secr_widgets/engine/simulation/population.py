@@ -1,4 +1,4 @@
-"""How activity centres are scattered."""
+"""The activity centres of a simulated population."""
 
 from __future__ import annotations
 

@@ -6,12 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import (
-    BoolArray,
-    FloatArray,
-    IntArray,
-    distinct_rows,
-)
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, distinct_rows
 from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.import_log import ImportLog
 from secr_widgets.engine.data.session import Session, simulated_session
@@ -72,10 +67,8 @@ class FittedSimulator:
         return Survey(tuple(self._session(real, drawn, rng) for real, drawn in pairs))
 
     def _session(self, real: Session, drawn: Drawn, rng: np.random.Generator) -> Session:
-        model, made = (
-            self._model,
-            simulated_session(real.detectors, real.occasions, drawn.rows, drawn.xy),
-        )
+        model = self._model
+        made = simulated_session(real.detectors, real.occasions, drawn.rows, drawn.xy)
         caught = drawn.rows[first_of_each(drawn.rows[:, 0]), 0]
         owners = list(zip(drawn.stratum[caught], drawn.animal_type[caught], strict=True))
         table: dict[str, Any] = {}
@@ -90,12 +83,9 @@ class FittedSimulator:
             share = np.concatenate([each.mixture.known >= 0 for each in model.matrices]).mean()
             classes = np.array(model.classes, dtype=object)[drawn.second[caught]]
             table[model.class_column] = pd.Series(classes).where(rng.random(len(caught)) < share)
-        taken = {
-            name: getattr(made, name) for name in ("animals", "animal", "occasion", "detector")
-        }
         return replace(
             real,
-            **taken,
+            **{name: getattr(made, name) for name in ("animals", "animal", "occasion", "detector")},
             removed=drawn.removed[caught],
             covariates=pd.DataFrame(table),
             locations=drawn.xy if real.detectors.searched else None,
