@@ -51,7 +51,7 @@ class Screen(Workbench):
         self.controls["cancel"].disabled = True
 
     def _refresh(self, *, hold: bool = False) -> None:
-        """Bring the whole display up to date, with the numbers first, since the picture is slower."""
+        """Update the whole display, with the numbers first, since the picture is slower."""
         scenario, form, out = self._scenario, self._form, self._form.outputs
         table, outlook = self._replicates, self._outlook()
         self._syncing = True
