@@ -85,7 +85,7 @@ def fit(
         - ``b`` is a behavioural response to any earlier capture, and ``bk`` is a response to an
           earlier capture at the same detector. ``B`` and ``Bk`` last for only one occasion.
         - ``h2`` is a finite mixture of two classes of animal.
-        - ``lognormal`` is a random effect of the individual.
+        - ``lognormal`` is a random effect of the individual, which is normal on the link scale.
         - ``g`` gives each of the `groups` a value of its own.
         - ``x`` and ``y`` are the standardised coordinates of a mask cell, for trends in density.
     classes : str, optional
@@ -93,10 +93,11 @@ def fit(
         the term ``h2``, and may be missing for some animals.
     groups : str, optional
         The name of an individual covariate that is known for every animal. Each of its values is
-        a separate population, and the term ``g`` lets their parameters differ.
+        a separate population, and the reported D is their total. The groups have equal
+        parameters, density included, except where a formula has the term ``g``.
     fixed : dict of str to float, optional
         Parameters to hold at known values, such as ``{"sigma": 25}``. They are on the natural
-        scale, with σ in metres and D in animals per hectare.
+        scale, with σ in metres and D in animals per hectare of each group.
     trials : int or "usage", optional
         The number of trials on each occasion, which makes the counts of count detectors binomial
         rather than Poisson. "usage" takes that number from the usage of each detector.
@@ -105,7 +106,8 @@ def fit(
         animals on the mask as fixed, which gives a narrower confidence interval for density.
     conditional : bool, default False
         Whether to maximise the likelihood conditional on n. That fits only the detection
-        parameters, which may then depend on individual covariates. Density is derived as n / ESA.
+        parameters, which may then depend on individual covariates. Density is then derived as the
+        sum of 1 / ESA over the animals detected.
     start : Detection, optional
         Starting values for the optimiser. By default they are worked out from the recaptures.
     level : float, default 0.95
@@ -192,14 +194,10 @@ def fit(
     with progress_bar("Fitting", "steps") as progress:
 
         def fit_on(masks: tuple[Mask, ...]) -> Fit:
-            built = build_model(survey, masks, spec)
-            return Fit(
-                survey,
-                masks,
-                built,
-                maximise_likelihood(built, guess, progress.update),
-                level=level,
+            built, optimum = maximise_likelihood(
+                build_model(survey, masks, spec), guess, progress.update
             )
+            return Fit(survey, masks, built, optimum, level=level)
 
         if mask is not None:
             result = fit_on(session_masks(survey, mask))

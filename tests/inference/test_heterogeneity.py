@@ -168,3 +168,29 @@ def test_known_classes_are_named_and_not_compared_with_latent_ones():
         sw.aic_table(known, latent)
     with pytest.raises(sw.InputError, match=r"no covariate 'clas'\. Did you mean 'class'"):
         sw.fit(survey, classes="clas")
+
+
+@pytest.mark.slow
+def test_a_random_effect_is_integrated_well_when_animals_have_many_detections():
+    """With the coarsest rule alone, this SD of 1 comes out at 0.55, with an upper limit of 0.64."""
+    cameras, truth = sw.grid(6, 6, 30, "count"), sw.Detection("HHN", lambda0=0.5, sigma=25)
+    survey = sw.simulate_survey(
+        cameras, truth, 8, density=8, variation=sw.Variation(g0_sd=1), seed=1
+    )
+    mask = sw.make_mask(cameras, 100, spacing=14)
+    fit = sw.fit(survey, "HHN", mask=mask, model={"lambda0": "lognormal"})
+
+    # The same likelihood, with the random effect summed over an even grid of 241 values.
+    D, lambda0, sd, sigma = fit.coefficients.estimate
+    session, z = survey.session(), np.linspace(-6, 6, 241)
+    weight, rate = np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum(), np.exp(lambda0 + sd * z)
+    d = np.linalg.norm(cameras.xy[:, None] - mask.xy, axis=2)
+    log_k = -0.5 * (d / np.exp(sigma)) ** 2
+    exposure, a_D = 8 * np.outer(rate, np.exp(log_k).sum(axis=0)), mask.cell_area * np.exp(D)
+    expected = -a_D * (weight @ -np.expm1(-exposure)).sum()
+    for i in range(session.n_animals):
+        at = session.detector[session.animal == i]
+        log_p = len(at) * np.log(rate)[:, None] + log_k[at].sum(axis=0) - exposure
+        expected += np.log(a_D * (weight @ np.exp(log_p)).sum())
+    assert fit.log_likelihood == pytest.approx(expected, abs=0.25)
+    assert fit.estimates.lcl["sd of lambda0"] < 1 < fit.estimates.ucl["sd of lambda0"]

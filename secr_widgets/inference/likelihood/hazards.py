@@ -20,7 +20,7 @@ from secr_widgets.inference.likelihood.log_shapes import FLOOR, log_shape
 
 
 class Hazards(NamedTuple):
-    """The hazards and their slopes, which are derivatives in the log of each parameter."""
+    """The hazards, and their `slopes`: the partial derivatives in the log of each parameter."""
 
     h: FloatArray
     """(curves, cells): the hazard of each distinct curve."""
@@ -88,22 +88,22 @@ def _of_search(
     detectfn: str,
     planar: bool,
     overlap: Overlap,
-    shape: IntArray,
+    detector: IntArray,
     d: FloatArray,
     term_curve: IntArray,
     links: FloatArray,
 ) -> Hazards:
-    """Compute h as the share of cues in each `shape`, and k(d) / C at `d` from each cue."""
+    """Compute h as the share of cues in a searched shape, and k(d) / C at `d` from each cue."""
     scales = np.exp(links[1:].T)  # (curves, σ and any z or w)
     # The first row of these two arrays has the value, and the other rows have its derivatives.
-    shares, log_C = np.empty((len(links), len(shape), d.shape[1])), np.empty(links.shape)
+    shares, log_C = np.empty((len(links), len(detector), d.shape[1])), np.empty(links.shape)
     examples, alike = distinct_rows(scales)
     for number, example in enumerate(examples):
         own, curves = tuple(scales[example]), alike == number
         C = [cues.total(detectfn, planar, *near) for near in cues.nudged(own)]
         log_C[:, curves] = cues.with_derivatives(np.log(C))[:, None]
-        by_shape = overlap.shares(detectfn, own, derivatives=True)
-        shares[:, curves] = by_shape[shape[curves]].swapaxes(0, 1)
+        by_detector = overlap.shares(detectfn, own, derivatives=True)
+        shares[:, curves] = by_detector[detector[curves]].swapaxes(0, 1)
     if detectfn in ("HHN", "HEX"):  # C is proportional to σ² or σ, so this derivative is exact.
         log_C[1] = 1 + planar
     log_k = log_shape(detectfn, d, *scales.T[:, term_curve, None])

@@ -4,9 +4,10 @@ On the log scale, and without constants, equations 4 to 8 all have the same form
 
     log Pr(ω_i | x) = Σ over the detections of i [log h(x) + log(expm1(q) / q)] - H_i(x)
 
-H_i is the cumulative hazard to which animal i was exposed. q is u h at a proximity detector, and
-H_s, the hazard of all the traps on that occasion, at a trap. A count detector has no such correction.
-In a search, the intensity at the cue takes the place of h.
+H_i is the cumulative hazard to which animal i was exposed over the whole survey. The correction in
+q comes from writing 1 - exp(-q) as q · [expm1(q) / q] · exp(-q), whose last factor joins H_i. At
+a proximity detector q is u h. At a trap it is H_s, the hazard of all the traps on that occasion. A
+count detector needs no correction. In a search, the intensity at the cue takes the place of h.
 
 Animals differ only in how many times each term counts. So each term is computed once, as a row of
 `terms`, and the counts are a row of `weights`. For example, take two count detectors, three cells
@@ -20,8 +21,14 @@ detected once at the first detector, and three times at the second:
 array([[ -4.33,  -5.22,  -7.11],
        [-10.32,  -8.44,  -7.55]])
 
-The first number is 2 log 0.4 - 5 (0.4 + 0.1). Covariates, responses and removals add rows to
-`terms`, as `model/exposure.py` explains, but the product stays the same.
+The first number is 2 log 0.4 - 5 (0.4 + 0.1). In general `terms` has four blocks of rows. The last
+three begin as the cumulative hazards of `model/exposure.py`, and are then changed in place:
+
+    One row for each             Finally holds                           Weight
+    detection term               log h, plus any correction in u h       the number of detections
+    animal type                  H_i if never detected, less log a D(x)  -1
+    response or removal          the change that it makes to H_i         -1
+    occasion of capture (traps)  the correction in H_s                   +1
 """
 
 from typing import NamedTuple
@@ -41,16 +48,18 @@ class Histories:
 
     def __init__(self, matrices: DesignMatrices) -> None:
         self.matrices, self.exposure = matrices, matrices.exposure
-        self.example, self.curve = matrices.curves
+        self.first_of_curve, self.curve_of_combination = matrices.curves
         combinations, effort = self.exposure.combinations, self.exposure.effort
-        self.curve_detector = combinations.detector[self.example]
-        self.term_curve = self.curve[self.exposure.term_combination]
-        self.types, self.terms = int(combinations.animal_type.max()) + 1, len(self.term_curve)
+        self.curve_detector = combinations.detector[self.first_of_curve]
+        self.term_curve = self.curve_of_combination[self.exposure.term_combination]
+        self.n_types, self.n_terms = int(combinations.animal_type.max()) + 1, len(self.term_curve)
         # The matrix of effort is (cumulative hazards, curves).
-        self.shape = self.exposure.weights.shape[1] - self.terms, len(self.example)
-        size = self.shape[0] * self.shape[1]
+        self.effort_shape = self.exposure.weights.shape[1] - self.n_terms, len(self.first_of_curve)
+        size = self.effort_shape[0] * self.effort_shape[1]
         within_limit("pairs of history and hazard", size, MAX_ENTRIES, SIMPLER)
-        self.effort_position = effort.row * self.shape[1] + self.curve[effort.combination]
+        self.effort_position = (
+            effort.row * self.effort_shape[1] + self.curve_of_combination[effort.combination]
+        )
         self.weights_transposed = scipy.sparse.csr_array(self.exposure.weights.T)
 
 
@@ -75,12 +84,12 @@ class ForwardSweep:
     def __init__(self, histories: Histories, values: FloatArray) -> None:
         self.histories, effort = histories, histories.exposure.effort
         self.links = values[histories.matrices.index]  # (parameters, combinations)
-        self.curve_links = self.links[:, histories.example]
+        self.curve_links = self.links[:, histories.first_of_curve]
         # λ0 multiplies the effort rather than the hazard, so it never needs a curve of its own.
         self.log_lambda0 = self.links[0] * histories.matrices.has_lambda0
         self.lambda0 = np.exp(self.log_lambda0)
         self.amount = effort.amount * self.lambda0[effort.combination]
-        rows, curves = histories.shape
+        rows, curves = histories.effort_shape
         self.effort = added_up(histories.effort_position, self.amount, rows * curves)
         self.effort = self.effort.reshape(rows, curves)
 
@@ -88,7 +97,10 @@ class ForwardSweep:
         """Return log[a D(x) Pr(ω_i | x)] as (animals, cells). `log_weight` is log a D(x)."""
         histories, exposure = self.histories, self.histories.exposure
         terms = np.empty((exposure.weights.shape[1], hazards.h.shape[1]))
-        log_h, cumulative = terms[: histories.terms], terms[histories.terms :]  # views of `terms`
+        log_h, cumulative = (
+            terms[: histories.n_terms],
+            terms[histories.n_terms :],
+        )  # views of `terms`
         np.add(hazards.log_h, self.log_lambda0[exposure.term_combination, None], out=log_h)
         np.matmul(self.effort, hazards.h, out=cumulative)
 
@@ -104,7 +116,7 @@ class ForwardSweep:
             trap_slope = (ratio - 1) / H
             H[:] = correction
 
-        naive = cumulative[: histories.types]  # H_i of an animal that is never detected
+        naive = cumulative[: histories.n_types]  # H_i of an animal that is never detected
         p = -np.expm1(-naive)
         naive -= log_weight  # Each animal subtracts one of these rows, and so gains log a D(x).
         return exposure.weights @ terms, Saved(hazards, p, trap_slope, binary_slope)

@@ -1,7 +1,7 @@
 """Integrating out what is unknown about each animal: its centre x, and its mixture component c.
 
 The integral over x is a sum over the mask. Its cells are taken in blocks that fit the processor's
-cache. Density is relative to the stratum's baseline throughout; `total.py` multiplies that in.
+cache. Density is relative to its geometric mean throughout; `total.py` multiplies that back in.
 """
 
 from dataclasses import dataclass
@@ -28,14 +28,14 @@ KEPT = 1_000_000
 class Cells:
     """The points over which a centre is integrated, each with an `area` in hectares.
 
-    log D, less its mean over the mask, is `predictors @ slopes @ beta`. `predictors` has the
-    columns of the design matrix that vary between cells, and `slopes` picks their coefficients.
+    log D, less its mean over the mask, is `predictors @ selection @ beta`. `predictors` has the
+    columns of the design matrix that vary between cells, and `selection` picks their coefficients.
     """
 
     xy: FloatArray
     area: FloatArray
     predictors: FloatArray
-    slopes: FloatArray
+    selection: FloatArray
 
     @classmethod
     def of(cls, mask: Mask, density: Linear, merge: int = 1) -> "Cells":
@@ -43,18 +43,18 @@ class Cells:
         varying = np.ptp(density.matrix, axis=0) > 0
         columns = density.matrix[:, varying] - density.matrix.mean(axis=0)[varying]
         predictors = np.broadcast_to(columns, (len(mask), columns.shape[1]))
-        slopes = np.eye(len(varying))[varying]
+        selection = np.eye(len(varying))[varying]
         if merge == 1:
-            return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors, slopes)
+            return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors, selection)
         (x, y), (column, row) = mask.xy.T, (steps // merge for steps in columns_and_rows(mask))
         square = pd.factorize(column + row * (column.max() + 1))[0]
         count = np.bincount(square)
         means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])
-        return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:], slopes)
+        return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:], selection)
 
     def log_weight(self, beta: FloatArray) -> FloatArray:
-        """Return log a D(x) for each cell."""
-        return np.log(self.area) + self.predictors @ (self.slopes @ beta)
+        """Return log a D(x) for each cell, with D relative to its geometric mean."""
+        return np.log(self.area) + self.predictors @ (self.selection @ beta)
 
 
 class Integrals(NamedTuple):
@@ -78,7 +78,7 @@ class Values(NamedTuple):
     posterior: FloatArray
     """(components,): the sum over animals of the posterior probability of being in each."""
     scale: FloatArray
-    """(components, blocks, animals): what turns the result of `_relative` into a posterior."""
+    """(components, blocks, animals): Pr(x, c | ω_i) is `scale` times the result of `_relative`."""
     sweeps: list[ForwardSweep]
     kept: dict[tuple[int, int], tuple[FloatArray, Saved]]
 
@@ -88,11 +88,11 @@ class Integrator:
 
     def __init__(self, session: Session, detectfn: str, histories: Histories, cells: Cells) -> None:
         self.histories, self.matrices, self.cells = histories, histories.matrices, cells
-        self._n, cues = session.n_animals, histories.terms * session.detectors.searched
+        self._n, cues = session.n_animals, histories.n_terms * session.detectors.searched
         rows = max(len(session.detectors.vertices), self._n, cues)
         what = "pairs of cell and detector or animal"
         within_limit(what, rows * len(cells.xy), MAX_PAIRS, "Widen the spacing.")
-        self._rows = max(rows, *histories.shape, histories.terms)
+        self._rows = max(rows, *histories.effort_shape, histories.n_terms)
         self._blocks = blocks(len(cells.xy), self._rows)
         curves = histories.curve_detector, histories.term_curve
         self._hazards = [hazards_in(session, detectfn, cells.xy[b], *curves) for b in self._blocks]
@@ -103,7 +103,7 @@ class Integrator:
         sweeps = [ForwardSweep(self.histories, values) for values in self.matrices.detection(beta)]
         # This is logsumexp in two stages: within each block, and then over blocks and components.
         peaks, sums = np.empty((2, len(sweeps), len(self._blocks), self._n))
-        p = np.empty((len(sweeps), self.histories.types, len(log_weight)))
+        p = np.empty((len(sweeps), self.histories.n_types, len(log_weight)))
         kept, room = {}, KEPT
         for c, sweep in enumerate(sweeps):
             for b, block in enumerate(self._blocks):
@@ -118,8 +118,8 @@ class Integrator:
         total = (scale * sums).sum(axis=(0, 1))
         scale /= total
         posterior = (scale * sums).sum(axis=(1, 2))
-        p *= np.exp(log_weight)
-        return Values(highest + np.log(total), p, posterior, scale, sweeps, kept)
+        detected = p * np.exp(log_weight)
+        return Values(highest + np.log(total), detected, posterior, scale, sweeps, kept)
 
     def __call__(self, beta: FloatArray) -> Integrals:
         """Compute the `values`, and then their gradients."""
@@ -129,8 +129,8 @@ class Integrator:
 
         # The coefficients act through the mixing proportions, through density, and through h.
         gradient, esa_gradient = found.posterior @ log_pi_gradient, (pi * esa.T) @ log_pi_gradient
-        if has_slopes := len(cells.slopes):
-            esa_gradient += np.tensordot(pi, found.detected @ cells.predictors, 1) @ cells.slopes
+        if density_varies := len(cells.selection):
+            esa_gradient += np.tensordot(pi, found.detected @ cells.predictors, 1) @ cells.selection
         for c, matrix in enumerate(self.matrices.detection.matrix):
             reverse = ReverseSweep(found.sweeps[c])
             for b, block in enumerate(self._blocks):
@@ -140,9 +140,9 @@ class Integrator:
                     log_joint, saved = self._forward(found.sweeps[c], b, log_weight)
                     relative = _relative(log_joint)[1]
                 reverse.add(saved, relative, found.scale[c, b], weight[block])
-                if has_slopes:
+                if density_varies:
                     centres = found.scale[c, b] @ relative  # the expected centres in each cell
-                    gradient += centres @ cells.predictors[block] @ cells.slopes
+                    gradient += centres @ cells.predictors[block] @ cells.selection
             of_histories, of_esa = reverse.totals(len(matrix))
             gradient += of_histories @ matrix
             esa_gradient += pi[c] * of_esa @ matrix
@@ -153,7 +153,7 @@ class Integrator:
         mixture, log_weight = self.matrices.mixture, self.cells.log_weight(beta)
         log_pi = mixture.log_proportions(beta)[0]
         total = np.full((self._n, len(log_weight)), -np.inf)
-        p = np.zeros((self.histories.types, len(log_weight)))
+        p = np.zeros((self.histories.n_types, len(log_weight)))
         for c, values in enumerate(self.matrices.detection(beta)):
             sweep, log_prior = ForwardSweep(self.histories, values), mixture.log_possible[c]
             for b, block in enumerate(self._blocks):

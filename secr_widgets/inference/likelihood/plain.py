@@ -19,6 +19,7 @@ from secr_widgets.inference.model.classes import UNKNOWN, known_classes
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links, inverse_logit
 from secr_widgets.inference.model.matrices import quadrature
+from secr_widgets.inference.model.predictors import Table
 from secr_widgets.inference.model.strata import Stratum
 
 
@@ -39,8 +40,8 @@ class Population:
     def log_likelihood(self) -> float:
         """Return the log of the full likelihood (equation 13), or of the conditional one (12)."""
         model, n, a, special = self.model, self.session.n_animals, self.a, scipy.special
-        log_D = model.density(model.values_in("D", self.stratum))(self.beta)
-        D = np.broadcast_to(np.exp(log_D), len(self.x))  # (M,)
+        log_D = self.linear_predictor("D", model.values_in("D", self.stratum), len(self.x))
+        D = np.exp(log_D)  # (M,)
 
         conditional = 0.0
         for i in range(n):
@@ -49,6 +50,7 @@ class Population:
         if model.conditional:
             return conditional
 
+        # The full likelihood allows no individual covariates, so p(x) belongs to no one animal.
         expected_n = np.sum(a * D * self.p(None))  # equation 11
         if model.distribution == "poisson":  # equation 14
             return conditional + float(n * np.log(expected_n) - expected_n)
@@ -56,8 +58,8 @@ class Population:
         if n - 1 >= N:
             return -np.inf
         ways = special.gammaln(N + 1) - special.gammaln(N - n + 1)
-        p = expected_n / N
-        return conditional + float(ways + n * np.log(p) + (N - n) * np.log1p(-p))
+        p_bar = expected_n / N
+        return conditional + float(ways + n * np.log(p_bar) + (N - n) * np.log1p(-p_bar))
 
     def log_history(self, i: int) -> FloatArray:
         """Return log Pr(ω_i | x) in each cell, summed over the mixture (equation 10)."""
@@ -65,8 +67,8 @@ class Population:
         detections = np.flatnonzero(self.session.animal == i)
         occasions = self.session.last_at_risk[i] + 1  # A removal ends the animal's history.
         terms = [
-            np.log(pi) + self.log_probability(detections, occasions, i, in_class, z)
-            for pi, in_class, z in self.components()
+            np.log(pi) + self.log_probability(detections, occasions, i, in_class, epsilon)
+            for pi, in_class, epsilon in self.components()
             if known in (UNKNOWN, in_class)
         ]
         return np.asarray(scipy.special.logsumexp(terms, axis=0))
@@ -75,46 +77,51 @@ class Population:
         """Return p(x) for an animal with the individual covariates of i (equations 9 and 10)."""
         no_detections = np.array([], dtype=np.intp)
         p = np.zeros(len(self.x))
-        for pi, in_class, z in self.components():
-            p += pi * -np.expm1(self.log_probability(no_detections, self.S, i, in_class, z))
+        for pi, in_class, epsilon in self.components():
+            p += pi * -np.expm1(self.log_probability(no_detections, self.S, i, in_class, epsilon))
         return p
 
     def components(self) -> list[tuple[float, int, dict[str, float]]]:
-        """Return the proportion π, the class and the random effects z of each component."""
+        """Return the proportion π, the class and the random effects ε of each component."""
         model, proportions = self.model, [1.0]
         if model.classes:
-            logit = model.rows("pmix", model.values_in("pmix", self.stratum))(self.beta)
+            logit = self.linear_predictor("pmix", model.values_in("pmix", self.stratum), 1)
             pmix = inverse_logit(logit).item()
             proportions = [1 - pmix, pmix]
         random = model.having("lognormal")
         return [
-            (proportion * weight, in_class, dict(zip(random, z, strict=True)))
+            (proportion * weight, in_class, dict(zip(random, epsilon, strict=True)))
             for in_class, proportion in enumerate(proportions)
-            for z, weight in zip(*quadrature(len(random)), strict=True)
+            for epsilon, weight in zip(*quadrature(len(random), model.refinement), strict=True)
         ]
 
     def log_probability(
-        self, detections: IntArray, S: int, i: int | None, in_class: int, z: dict[str, float]
+        self,
+        detections: IntArray,
+        occasions: int,
+        i: int | None,
+        in_class: int,
+        epsilon: dict[str, float],
     ) -> FloatArray:
-        """Return log Pr(ω | x) for the history of S occasions that has these detections."""
+        """Return log Pr(ω | x) for a history of so many occasions, with these detections."""
         session, model, special = self.session, self.model, scipy.special
         detectors = session.detectors
         y = np.zeros((self.K, self.S))  # the number of detections at each detector and occasion
         np.add.at(y, (session.detector[detections], session.occasion[detections]), 1)
-        detection = self.detection_functions(y, i, in_class, z)
-        u, trials = session.effort, np.full((self.K, self.S), model.trials or 1)
+        detection = self.detection_functions(y, i, in_class, epsilon)
+        u, B = session.effort, np.full((self.K, self.S), model.trials or 1)
         if model.trials == "usage":
-            u, trials = np.ones_like(u), u
+            u, B = np.ones_like(u), u
 
         log_P = np.zeros(len(self.x))
-        for s in range(S):
+        for s in range(occasions):
             h = np.array([self.hazard(k, detection[k, s]) for k in range(self.K)])  # (K, M)
             uh = u[:, [s]] * h
             H = uh.sum(axis=0)  # equation 3
             today = detections[session.occasion[detections] == s]
             if detectors.detector == "proximity" or model.trials:  # equation 5
-                g, misses = to_probability(uh), trials[:, [s]] - y[:, [s]]
-                log_P += np.sum(special.xlogy(y[:, [s]], g) - misses * uh, axis=0)
+                p_ks, misses = to_probability(uh), B[:, [s]] - y[:, [s]]
+                log_P += np.sum(special.xlogy(y[:, [s]], p_ks) - misses * uh, axis=0)
                 continue
             for j, k in zip(today, session.detector[today], strict=True):
                 rate = self.cue_intensity(j, detection[k, s]) if detectors.searched else h[k]
@@ -123,7 +130,7 @@ class Population:
                 log_P += np.log(special.exprel(-H))  # exprel(-H) is (1 - exp(-H)) / H
             else:  # equations 4 and 7, and an occasion with no capture in 6 and 8
                 log_P -= H
-        # The effort at each detection is a constant factor, which the fast likelihood leaves out.
+        # The reported log-likelihood is less Σ log u over the detections, which is a constant.
         log_P -= np.log(u[session.detector[detections], session.occasion[detections]]).sum()
         return log_P
 
@@ -141,7 +148,7 @@ class Population:
         return detection.hazard(distances(self.session.xy[[j]], self.x)[0]) / C
 
     def detection_functions(
-        self, y: FloatArray, i: int | None, in_class: int, z: dict[str, float]
+        self, y: FloatArray, i: int | None, in_class: int, epsilon: dict[str, float]
     ) -> dict[tuple[int, int], Detection]:
         """Return the detection function at each detector and occasion, given y (equation 1)."""
         model = self.model
@@ -161,7 +168,12 @@ class Population:
                 else:
                     values = variable.values(self.stratum)
                 table[name] = np.broadcast_to(values, y.shape).ravel()
-            random_effect = z.get(parameter, 0) * (model.spread(parameter) @ self.beta)
-            links.append(model.rows(parameter, table, y.size)(self.beta) + random_effect)
+            random_effect = epsilon.get(parameter, 0) * (model.random_sd(parameter) @ self.beta)
+            links.append(self.linear_predictor(parameter, table, y.size) + random_effect)
         pairs = zip(product(range(self.K), range(self.S)), np.transpose(links), strict=True)
         return {pair: from_links(model.detectfn, link) for pair, link in pairs}
+
+    def linear_predictor(self, parameter: str, table: Table, rows: int) -> FloatArray:
+        """Return Xβ for each row of a table of covariates. A fixed parameter has only an offset."""
+        design = self.model.rows(parameter, table, rows)
+        return design.matrix @ self.beta + design.offset

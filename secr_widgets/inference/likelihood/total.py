@@ -44,18 +44,18 @@ class StratumLikelihood:
         session, matrices = model.strata[index].session, histories.matrices
         self.model, self.n = model, session.n_animals
         self.integrator = Integrator(session, model.detectfn, histories, cells)
-        # The mean of log D over the mask. The integrals have density relative to this baseline.
-        self.baseline = Linear(matrices.density.matrix.mean(axis=0), matrices.density.offset)
+        # The integrals have density relative to its geometric mean over the mask.
+        self.mean_log_D = Linear(matrices.density.matrix.mean(axis=0), matrices.density.offset)
         self._animal_type = matrices.exposure.animal_type
-        self._n_by_type = np.bincount(self._animal_type, minlength=histories.types)
+        self._n_by_type = np.bincount(self._animal_type, minlength=histories.n_types)
         pmix = [matrices.mixture.log_odds.matrix] if matrices.mixture.log_odds else []
-        self._in_integrals = np.vstack([*matrices.detection.matrix, cells.slopes, *pmix]).any(0)
+        self._in_integrals = np.vstack([*matrices.detection.matrix, cells.selection, *pmix]).any(0)
         self._cache: dict[bytes, Integrals] = {}
 
     def __call__(self, beta: FloatArray) -> Evaluation:
         sums = self._integrals(beta)
         log_esa, log_esa_gradient = np.log(sums.esa), sums.esa_gradient / sums.esa[:, None]
-        # The conditional likelihood (equation 12). The baseline density cancels out of it.
+        # The conditional likelihood (equation 12). The mean density cancels out of it.
         value = sums.log_histories - float(self._n_by_type @ log_esa)
         gradient = sums.gradient - self._n_by_type @ log_esa_gradient
         if not self.model.conditional:  # equation 13
@@ -76,7 +76,7 @@ class StratumLikelihood:
         return scores
 
     def _integrals(self, beta: FloatArray) -> Integrals:
-        """Compute the integrals, unless only the baseline density or another session changed."""
+        """Compute the integrals, unless only the mean density or another session changed."""
         key = beta[self._in_integrals].tobytes()
         self._cache[key] = self._cache.pop(key) if key in self._cache else self.integrator(beta)
         if len(self._cache) > CACHED:
@@ -86,21 +86,23 @@ class StratumLikelihood:
     def _log_probability_of_n(self, n: int, beta: FloatArray) -> tuple[float, FloatArray]:
         """Return log Pr(n), without its constant 1 / n!, and the gradient of that."""
         sums, cells, special = self._integrals(beta), self.integrator.cells, scipy.special
-        log_expected = float(self.baseline(beta) + np.log(sums.esa[0]))  # equation 11
-        log_expected_gradient = self.baseline.matrix + sums.esa_gradient[0] / sums.esa[0]
+        log_expected = float(self.mean_log_D(beta) + np.log(sums.esa[0]))  # equation 11
+        log_expected_gradient = self.mean_log_D.matrix + sums.esa_gradient[0] / sums.esa[0]
         expected = np.exp(log_expected)
         if self.model.distribution == "poisson":  # equation 14
             return n * log_expected - expected, (n - expected) * log_expected_gradient
 
-        in_cells = np.exp(self.baseline(beta) + cells.log_weight(beta))  # equation 15
+        in_cells = np.exp(self.mean_log_D(beta) + cells.log_weight(beta))  # equation 15
         N = in_cells.sum()
         p = expected / N
-        if not (n - 1 < N and p < 1):
+        if not (n - 1 < N and p < 1):  # Γ(N - n + 1) has a pole at N = n - 1.
             return -np.inf, log_expected_gradient
         value = special.gammaln(N + 1) - special.gammaln(N - n + 1)
         value += n * np.log(p) + (N - n) * np.log1p(-p)
 
-        log_N_gradient = self.baseline.matrix + (in_cells @ cells.predictors / N) @ cells.slopes
+        log_N_gradient = (
+            self.mean_log_D.matrix + (in_cells @ cells.predictors / N) @ cells.selection
+        )
         by_log_N = N * (special.digamma(N + 1) - special.digamma(N - n + 1) + np.log1p(-p))
         by_log_p = n - (N - n) * p / (1 - p)
         log_p_gradient = log_expected_gradient - log_N_gradient

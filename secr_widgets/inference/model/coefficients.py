@@ -34,6 +34,8 @@ class Model(Specification):
     """For each stratum, the values of the variables in the formulae for detection."""
     classes: tuple[str, ...]
     """The names of the two classes of a finite mixture, if the model has one."""
+    refinement: int = 0
+    """Which of the quadrature rules in `ORDERS` integrates any random effects."""
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -60,7 +62,7 @@ class Model(Specification):
         """Return a vector with 1 for each of the named coefficients, and 0 for the others."""
         return np.array([name in names for name in self.names], dtype=float)
 
-    def spread(self, parameter: str) -> FloatArray:
+    def random_sd(self, parameter: str) -> FloatArray:
         """Return the vector that picks the standard deviation of a random effect out of β."""
         return self.pick(f"{parameter}.lognormal") * self.predictors[parameter].random
 
@@ -113,6 +115,7 @@ class Model(Specification):
                 self.rows("pmix", self.values_in("pmix", stratum)) if self.classes else None,
                 known_classes(stratum.session, self.class_column, self.classes),
                 random_effects=len(self.having("lognormal")),
+                refinement=self.refinement,
             )
             detection, index = self.detection(data, data.exposure.combinations, mixture)
             found.append(
@@ -142,7 +145,7 @@ class Model(Specification):
             rows = self.rows(parameter, distinct, classes * len(first))
             block = rows.matrix.reshape(classes, len(first), -1)[mixture.in_class]
             if parameter in effects:
-                block += effects[parameter][:, None, None] * self.spread(parameter)
+                block += effects[parameter][:, None, None] * self.random_sd(parameter)
             index.append(row + len(offsets))
             blocks.append(block)
             offsets += [float(rows.offset)] * len(first)

@@ -45,11 +45,12 @@ def design_data_of(
 ) -> list[DesignData]:
     """Return the design data of each stratum.
 
-    Animals that have the same individual covariates are of one *type*. In every stratum, type 0 is
-    the median animal of the whole survey, so that sessions can be compared for the same animal.
+    Animals that have the same individual covariates (the same covariate pattern) are of one
+    *type*. In every stratum, type 0 is the *reference animal*, so that sessions can be compared for
+    the same animal. It is the middle one, when all the survey's animals are sorted by covariates.
     """
     values = [{v.name: v.values(s) for v in variables if v.axis not in INDICATORS} for s in strata]
-    individual, timed, responses = (
+    individual, time_varying, responses = (
         [variable.name for variable in variables if variable.axis in axes]
         for axes in (["animal"], ["occasion", "varying"], ["response"])
     )
@@ -66,7 +67,9 @@ def design_data_of(
         DesignData(
             variables,
             own,
-            exposure_of(stratum.session, [own[name] for name in timed], responses, types, trials),
+            exposure_of(
+                stratum.session, [own[name] for name in time_varying], responses, types, trials
+            ),
         )
         for stratum, own, types in zip(strata, values, types, strict=True)
     ]

@@ -1,9 +1,9 @@
 """The sufficient statistics of the capture histories: detections, and the effort behind them.
 
 The hazard h can depend on the animal, the detector and the occasion, but few of its values are
-distinct. A *combination* is an animal type, in one state of behavioural response, at one detector,
-with one set of covariates for the occasion. Within a combination h is the same. The null model has
-one combination for each detector.
+distinct. A *combination* is a distinct row of the design data: an animal type, in one state of
+behavioural response, at one detector, with one set of covariates for the occasion. Within a
+combination h is the same. The null model has one combination for each detector.
 
 Apart from the hazard at each detection, the likelihood needs only *cumulative hazards*, which are
 sums of effort × h over the combinations. They come in three groups, in this order:
@@ -14,6 +14,21 @@ sums of effort × h over the combinations. They come in three groups, in this or
 
 Animals or captures with equal sums share one. So the cost of the likelihood hardly depends on the
 number of occasions. `likelihood/histories.py` shows how these statistics are used.
+
+For example, take two count detectors, three occasions and the response bk. One animal is detected
+at detector 0, on the first two occasions. There are three combinations: naive at each detector, and
+bk at detector 0. Row 0 of the effort is the naive animal's. Row 1 moves two occasions at detector 0
+from the naive combination to the other. The animal has one detection in each of those two.
+
+>>> from secr_widgets import Session, grid
+>>> session = Session("1", grid(2, 1, detector="count"), 3, ("A",), [0, 0], [0, 1], [0, 0])
+>>> found = exposure_of(session, [], ["bk"], np.zeros(1, dtype=int), None)
+>>> row, combination, amount = found.effort
+>>> scipy.sparse.coo_array((amount, (row, combination))).toarray()
+array([[ 3.,  3.,  0.],
+       [-2.,  0.,  2.]])
+>>> found.weights.toarray()  # two detection terms, then the two rows of effort
+array([[ 1.,  1., -1., -1.]])
 """
 
 from collections.abc import Collection, Sequence
@@ -66,12 +81,14 @@ class DetectorOccasions:
     `detector` is its detector and `occasion` is the first of its occasions.
     """
 
-    def __init__(self, session: Session, timed: Sequence[FloatArray]) -> None:
+    def __init__(self, session: Session, time_varying: Sequence[FloatArray]) -> None:
         in_use = session.effort > 0
         in_use[session.detector, session.occasion] = True
         in_use[0, 0] |= not in_use.any()
         detector, occasion = np.nonzero(in_use)
-        values = [np.broadcast_to(column, in_use.shape)[detector, occasion] for column in timed]
+        values = [
+            np.broadcast_to(column, in_use.shape)[detector, occasion] for column in time_varying
+        ]
         first, group = distinct_values([detector, *values], len(detector))
         self.index = np.zeros(in_use.shape, dtype=np.intp)
         self.index[detector, occasion] = group
@@ -118,35 +135,37 @@ class Exposure:
 
 def exposure_of(
     session: Session,
-    timed: Sequence[FloatArray],
+    time_varying: Sequence[FloatArray],
     responses: Collection[str],
     animal_type: IntArray,
     trials: int | str | None,
 ) -> Exposure:
-    """Summarise a session. `timed` has the covariates that change between occasions."""
+    """Summarise a session. `time_varying` has the covariates that change between occasions."""
     animal, occasion, detector = session.animal, session.occasion, session.detector
     everyone, types = np.arange(session.n_animals), int(animal_type.max(initial=0)) + 1
     effort = session.effort * (trials if isinstance(trials, int) else 1)
-    groups, states = DetectorOccasions(session, timed), ResponseStates(session, responses)
+    groups, states = DetectorOccasions(session, time_varying), ResponseStates(session, responses)
 
-    # The three groups of cumulative hazards. `uses` says which animals add or subtract each row.
+    # The three groups of cumulative hazards, and which animals add or subtract each of their rows.
     in_group = added_up(groups.index.ravel(), effort.ravel())
     size = types * len(in_group)
     within_limit("combinations of animal, detector and occasion", size, MAX_ENTRIES, SIMPLER)
     each_type, group = np.divmod(np.arange(size), len(in_group))
     naive = Effort(each_type, groups.code(each_type, 0, group), in_group[group])
-    parts, uses, rows = [naive], [(everyone, animal_type, -1)], types
-
-    def add(part: Effort, row: IntArray, animals: IntArray, sign: int) -> int:
-        parts.append(part._replace(row=part.row + rows))
-        uses.append((animals, row + rows, sign))
-        return int(row.max(initial=-1)) + 1
-
+    blocks = [(naive, everyone, animal_type, -1)]  # the effort, the animals, their rows, the sign
     if responses or session.removed.any():
-        rows += add(*_changes_in_effort(effort, groups, states, animal_type), everyone, -1)
-    first_trap_row = rows
+        changes, row_of_animal = _changes_in_effort(effort, groups, states, animal_type)
+        blocks.append((changes, everyone, row_of_animal, -1))
     if session.detectors.exclusive:
-        rows += add(*_effort_of_traps(session, groups, states, animal_type), animal, 1)
+        of_traps, row_of_capture = _effort_of_traps(session, groups, states, animal_type)
+        blocks.append((of_traps, animal, row_of_capture, 1))
+    parts, uses, rows = [], [], 0
+    for part, animals, own_row, sign in blocks:  # Number the rows of the blocks consecutively.
+        parts.append(part._replace(row=rows + part.row))
+        uses.append((animals, rows + own_row, sign))
+        rows += types if part is naive else int(own_row.max(initial=-1)) + 1
+        if sign < 0:
+            first_trap_row = rows
     row, code, amount = map(np.concatenate, zip(*parts, strict=True))
 
     # The combinations that occur, and the detection terms.
@@ -158,10 +177,10 @@ def exposure_of(
     binary = session.detectors.detector == "proximity" or trials is not None
     first = term = np.arange(len(animal))
     if not session.detectors.searched:
-        first, term = distinct_values([combination, u][: 1 + binary], len(animal))
+        first, term = distinct_values([combination, u] if binary else [combination], len(animal))
 
     entries = [(animal, term, 1), *((who, len(first) + at, sign) for who, at, sign in uses)]
-    who, column, sign = np.hstack([np.broadcast_arrays(*entry) for entry in entries])
+    who, column, weight = np.hstack([np.broadcast_arrays(*entry) for entry in entries])
     shape = len(everyone), len(first) + rows
     return Exposure(
         animal_type=animal_type,
@@ -173,7 +192,7 @@ def exposure_of(
         first_trap_row=first_trap_row,
         term_combination=combination[first],
         term_effort=u[first] if binary else None,
-        weights=scipy.sparse.csr_array((sign.astype(float), (who, column)), shape),
+        weights=scipy.sparse.csr_array((weight.astype(float), (who, column)), shape),
     )
 
 
@@ -186,27 +205,34 @@ def _changes_in_effort(
     effort out, and puts it nowhere.
     """
     sparse = scipy.sparse
-    own_row = np.arange(len(animal_type)) * bool(len(states.animal))  # With bk, none can share.
-    first, row = distinct_rows(np.column_stack([animal_type, own_row, states.general]))
-    size = len(first) * len(groups.detector) * states.general.any()
+    if len(states.animal):  # A trap-specific response is different for every animal.
+        first = row = np.arange(len(animal_type))
+    else:
+        first, row = distinct_rows(np.column_stack([animal_type, states.global_]))
+    size = len(first) * len(groups.detector) * states.global_.any()
     within_limit("pairs of animal and combination", size, MAX_ENTRIES, SIMPLER)
 
     # Each move has an animal, a group, the states before and after, and an amount of effort.
     # The trap-specific responses come first. They affect only the detectors that caught an animal.
-    at_risk = states.general[states.animal] != REMOVED
-    pair, occasion = np.nonzero((states.local[:-1] > 0) & at_risk & (effort[states.detector] > 0))
+    at_risk = states.global_[states.animal] != REMOVED
+    pair, occasion = np.nonzero(
+        (states.trap_specific[:-1] > 0) & at_risk & (effort[states.detector] > 0)
+    )
     animal, detector = states.animal[pair], states.detector[pair]
-    before, after = states.general[animal, occasion], states.at(animal, occasion, detector)
+    before, after = states.global_[animal, occasion], states.at(animal, occasion, detector)
     group = groups.index[detector, occasion]
     moves: list[Any] = [(animal, group, before, after, effort[detector, occasion])]
+
+    # The global responses and removal affect every detector, on the occasions spent in that state.
     detector, occasion = np.nonzero(effort)
     by_occasion = sparse.csr_array(
         (effort[detector, occasion], (occasion, groups.index[detector, occasion])),
         (effort.shape[1], len(groups.detector)),
     )
-    for state in np.setdiff1d(states.general, 0).tolist():
-        sums = (sparse.csr_array((states.general[first] == state) * 1.0) @ by_occasion).tocoo()
-        moves.append((first[sums.row], sums.col, 0 * sums.col, 0 * sums.col + state, sums.data))
+    for state in np.setdiff1d(states.global_, 0).tolist():
+        sums = (sparse.csr_array((states.global_[first] == state) * 1.0) @ by_occasion).tocoo()
+        naive, changed = np.full(sums.nnz, 0), np.full(sums.nnz, state)
+        moves.append((first[sums.row], sums.col, naive, changed, sums.data))
 
     animal, group, before, after, amount = map(np.concatenate, zip(*moves, strict=True))
     stays = after != REMOVED
@@ -223,9 +249,9 @@ def _effort_of_traps(
     """Return the third group of cumulative hazards, and the row that belongs to each capture."""
     animal, occasion, effort = session.animal, session.occasion, session.effort
     like_occasion = distinct_rows(np.vstack([effort, groups.index]).T)[1]
-    keys = [animal_type[animal], like_occasion[occasion], states.general[animal, occasion]]
+    keys = [animal_type[animal], like_occasion[occasion], states.global_[animal, occasion]]
     if len(states.animal):
-        keys.append(distinct_rows(states.local[states.pair[animal], occasion[:, None]])[1])
+        keys.append(distinct_rows(states.trap_specific[states.pair[animal], occasion[:, None]])[1])
     first, row_of_capture = distinct_rows(np.column_stack(keys))
     within_limit("pairs of capture and trap", len(first) * len(effort), MAX_ENTRIES, SIMPLER)
     row, trap = np.nonzero(effort[:, occasion[first]].T)

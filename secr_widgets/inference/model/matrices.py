@@ -10,8 +10,8 @@ from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_val
 from secr_widgets.inference.model.exposure import Exposure
 from secr_widgets.inference.model.links import inverse_logit
 
-NODES = {1: 11, 2: 7}
-"""The number of Gauss-Hermite nodes for each random effect, when there are one and two of them."""
+ORDERS = {0: (1,), 1: (11, 41, 161), 2: (7, 15, 31)}
+"""By the number of random effects: the orders of Gauss-Hermite rule to try, coarsest first."""
 NEGLIGIBLE = 5e-5
 """Nodes with less weight than this are left out."""
 
@@ -28,9 +28,9 @@ class Linear:
 
 
 @cache
-def quadrature(effects: int) -> tuple[FloatArray, FloatArray]:
+def quadrature(effects: int, refinement: int = 0) -> tuple[FloatArray, FloatArray]:
     """Return Gauss-Hermite nodes, as (nodes, effects), and weights for standard normal effects."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(NODES.get(effects, 1))
+    nodes, weights = np.polynomial.hermite_e.hermegauss(ORDERS[effects][refinement])
     grid = np.array(list(product(range(len(nodes)), repeat=effects)), dtype=np.intp)
     weight = (weights / weights.sum())[grid].prod(axis=1)
     kept = weight > NEGLIGIBLE
@@ -57,9 +57,11 @@ class Mixture:
     """(animals,): the class that was recorded for each animal, or -1 if it is unknown."""
 
     @classmethod
-    def of(cls, log_odds: Linear | None, known: IntArray, random_effects: int) -> "Mixture":
+    def of(
+        cls, log_odds: Linear | None, known: IntArray, random_effects: int, refinement: int = 0
+    ) -> "Mixture":
         """Cross the classes with the quadrature nodes."""
-        nodes, weights = quadrature(random_effects)
+        nodes, weights = quadrature(random_effects, refinement)
         classes = 1 if log_odds is None else 2
         in_class, node = np.divmod(np.arange(classes * len(nodes)), len(nodes))
         return cls(in_class, nodes[node], weights[node], log_odds, known)

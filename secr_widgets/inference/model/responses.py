@@ -21,9 +21,9 @@ REMOVED = -1
 class ResponseStates:
     """The state of every animal of a session, for the `responses` that are in the model.
 
-    `general` is (animals, occasions), and holds b and B. `local` holds bk and Bk. It has a row for
-    each `pair` of an `animal` and a `detector` that caught it, and a last row of zeros for all the
-    other pairs.
+    `global_` is (animals, occasions), and holds b and B. `trap_specific` holds bk and Bk. It has a
+    row for each `pair` of an `animal` and a `detector` that caught it, and a last row of zeros for
+    all the other pairs.
     """
 
     def __init__(self, session: Session, responses: Collection[str]) -> None:
@@ -34,17 +34,20 @@ class ResponseStates:
             bits = [BIT[name] * (name in responses) for name in (lasting, transient)]
             return (ever_seen * bits[0] + just_seen * bits[1])[:, :-1]
 
-        self.general = after(session.animal, session.n_animals, "b", "B")
-        self.general[np.arange(session.occasions) > session.last_at_risk[:, None]] = REMOVED
+        self.global_ = after(session.animal, session.n_animals, "b", "B")
+        self.global_[np.arange(session.occasions) > session.last_at_risk[:, None]] = REMOVED
         self.pair = np.full((session.n_animals, len(session.detectors)), -1, dtype=np.intp)
         if {"bk", "Bk"} & set(responses):
             self.pair[session.animal, session.detector] = 0
         self.animal, self.detector = np.nonzero(self.pair == 0)
         self.pair[self.animal, self.detector] = np.arange(len(self.animal))
         pair_of_detection = self.pair[session.animal, session.detector]
-        self.local = after(pair_of_detection, len(self.animal) + 1, "bk", "Bk")
+        self.trap_specific = after(pair_of_detection, len(self.animal) + 1, "bk", "Bk")
 
     def at(self, animal: IntArray, occasion: IntArray, detector: IntArray) -> IntArray:
         """Return the state of each of these animals, on that occasion and at that detector."""
-        both = self.general[animal, occasion] + self.local[self.pair[animal, detector], occasion]
+        both = (
+            self.global_[animal, occasion]
+            + self.trap_specific[self.pair[animal, detector], occasion]
+        )
         return np.asarray(both, dtype=np.intp)

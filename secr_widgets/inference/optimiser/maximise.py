@@ -14,6 +14,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.coefficients import Model
+from secr_widgets.inference.model.matrices import ORDERS
 from secr_widgets.inference.optimiser.newton import (
     CONVERGED,
     Objective,
@@ -31,28 +32,52 @@ from secr_widgets.inference.optimiser.starts import (
     relabelled,
 )
 
+QUADRATURE_TOLERANCE = 0.25
+"""A finer quadrature rule is used if it changes the log-likelihood by more than this."""
+
 
 def maximise_likelihood(
     model: Model, guess: Detection, tick: Callable[[], object] = lambda: None
+) -> tuple[Model, OptimisationResult]:
+    """Find the maximum likelihood estimates. `tick` is called at each evaluation.
+
+    An animal with many detections has a narrow likelihood for its random effect, which can fall
+    between the quadrature nodes. So a model with random effects is checked against the next finer
+    rule, and fitted again if need be. The model that is returned has the rule that was used.
+    """
+    result = _in_three_stages(model, guess, tick)
+    for refinement in range(1, len(ORDERS[len(model.having("lognormal"))])):
+        finer = replace(model, refinement=refinement)
+        full = _Merged(finer, tick)(0, fewest=1)
+        if not abs(full(result.beta).value - result.evaluation.value) > QUADRATURE_TOLERANCE:
+            break
+        model, result = finer, _in_three_stages(finer, guess, tick)
+    return model, result
+
+
+def _in_three_stages(
+    model: Model, guess: Detection, tick: Callable[[], object]
 ) -> OptimisationResult:
-    """Find the maximum likelihood estimates. `tick` is called at each evaluation."""
-    homogeneous = not (model.classes or model.having("lognormal"))
-    half_normal, on_cells = guess.half_normal and homogeneous, _Merged(model, tick)
+    homogeneous, on_cells = not (model.classes or model.having("lognormal")), _Merged(model, tick)
     width = SHAPES.get(model.detectfn, (1,))[0]  # σ, relative to that of a half-normal as wide
+    # Sums of a half-normal hardly change with cells a little smaller than σ. If the full mask
+    # agrees on where the maximum is, it agrees on the standard errors too, to about 0.2%. This is
+    # the only case in which a standard error does not come from the user's own mask.
+    hessian_from_merged_cells = guess.half_normal and homogeneous
 
     # With heterogeneity, some animals have a smaller σ than the average, and need smaller cells.
     coarse = on_cells(guess.sigma / width * (1.6 if homogeneous else 0.8), fewest=100)
     beta, class_gain = _first_stage(model, guess, coarse)
 
     medium = on_cells(_medium_cells(model, guess, beta, homogeneous) / width, fewest=250)
-    tolerance = CONVERGED / 2 if half_normal else 0.05
+    tolerance = CONVERGED / 2 if hessian_from_merged_cells else 0.05
     beta = relabelled(model, maximise(medium, beta, observed_information(coarse, beta), tolerance))
 
-    # Sums of a half-normal hardly change with cells this much smaller than σ. If the full mask
-    # agrees on where the maximum is, it agrees on the standard errors too, to about 0.1%.
     information, full = observed_information(medium, beta), on_cells(0, fewest=1)
-    if half_normal and (result := check_convergence(full(beta), beta, information)).converged:
-        return result
+    if hessian_from_merged_cells:
+        result = check_convergence(full(beta), beta, information)
+        if result.converged:
+            return result
     return replace(finish(full, beta, information), class_gain=class_gain)
 
 

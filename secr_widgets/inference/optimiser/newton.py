@@ -29,7 +29,7 @@ class OptimisationResult:
     covariance: FloatArray
     converged: bool
     class_gain: float = np.inf
-    """For a finite mixture, how much higher the log-likelihood is with two classes than one."""
+    """For a finite mixture, the log of the likelihood ratio of two classes to one class."""
 
 
 def maximise(
@@ -69,7 +69,7 @@ def maximise(
 
 
 def observed_information(objective: Objective, beta: FloatArray) -> FloatArray:
-    """Return minus the Hessian, from finite differences of the exact gradient."""
+    """Return minus the Hessian, from finite differences of the analytic gradient."""
     gradient = objective(beta).gradient
     rows = [gradient - objective(beta + step).gradient for step in STEP * np.eye(len(beta))]
     return (np.array(rows) + np.transpose(rows)) / (2 * STEP)

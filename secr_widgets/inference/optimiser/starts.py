@@ -44,12 +44,12 @@ def first_guess(survey: Survey, detectfn: str, known: float | None = None) -> De
 def first_start(model: Model, guess: Detection, objective: Objective) -> FloatArray:
     """Return coefficients for that guess, with every effect at zero and D at n / ESA."""
     beta = np.array([model.pick(name) for name in guess.parameters]).T @ to_links(guess)
-    beta += FIRST_SPREAD * sum(model.spread(name) for name in model.parameters)
+    beta += FIRST_SPREAD * sum(model.random_sd(name) for name in model.parameters)
     if "D" not in model.names:
         return np.asarray(beta)
     counts = np.array([stratum.session.n_animals for stratum in model.strata])
     density = counts.sum() / objective(beta).esa.sum()
-    if model.distribution == "binomial":  # No stratum can have fewer animals than were caught.
+    if model.distribution == "binomial":  # Start with N above n in every stratum.
         density = max(density, 1.05 * (counts / [s.mask.area for s in model.strata]).max())
     return np.asarray(beta + model.pick("D") * np.log(density))
 
@@ -83,8 +83,8 @@ def mixture_starts(model: Model, beta: FloatArray) -> list[FloatArray]:
 
 
 def relabelled(model: Model, beta: FloatArray) -> FloatArray:
-    """Undo label switching: make class 2 the more detectable, and standard deviations positive."""
-    beta = np.where(sum(model.spread(name) for name in model.parameters), abs(beta), beta)
+    """Undo label switching: class 2 gets the larger σ, or else g0. Make any SD positive."""
+    beta = np.where(sum(model.random_sd(name) for name in model.parameters), abs(beta), beta)
     varying = model.having("h2")
     if not varying or model.class_column or "pmix" in model.fixed:
         return beta

@@ -125,9 +125,9 @@ class Estimator:
             points = dict(self.points(name))
             for label, value in zip(points, self.at(name, list(points.values())), strict=True):
                 yield label, name, value
-            if (spread := self.model.spread(name)).any():
-                sd = abs(float(spread @ self.optimum.beta))
-                yield f"sd of {name}", "sd", LinkValue(sd, spread)
+            if (picks_sd := self.model.random_sd(name)).any():
+                sd = abs(float(picks_sd @ self.optimum.beta))
+                yield f"sd of {name}", "sd", LinkValue(sd, picks_sd)
 
     def points(self, parameter: str) -> list[tuple[str, dict[str, float]]]:
         """The label of each of a detection parameter's rows, and the values of its variables."""

@@ -148,7 +148,7 @@ def _refitted(fitted: FittedModel, option: Candidate) -> FittedModel | None:
         spec = Specification(**model.choices(detectfn=detectfn, formulas=formulas))
         other = build_model(survey, fitted.masks, spec)
         guess = first_guess(survey, detectfn, model.fixed.get("sigma"))
-        optimum = maximise_likelihood(other, guess)
+        other, optimum = maximise_likelihood(other, guess)
     except InputError:
         return None
     refitted = FittedModel(survey, fitted.masks, other, optimum, fitted.level)

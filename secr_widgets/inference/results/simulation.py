@@ -113,7 +113,7 @@ class _Stratum:
         self._types = shares / shares.sum() if shares.any() else np.ones(len(shares)) / len(shares)
         log_odds = matrices.mixture.log_odds
         self._second = float(inverse_logit(log_odds(beta)[0])) if log_odds else 0
-        self._spreads = np.array([model.spread(name) @ beta for name in model.parameters])
+        self._spreads = np.array([model.random_sd(name) @ beta for name in model.parameters])
         self._responses = [name for name in BIT if model.having(name)]
         used = np.arange(STATES) & sum(BIT[name] for name in self._responses)
         states, self._state = np.unique(used, return_inverse=True)
