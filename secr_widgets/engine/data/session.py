@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -222,7 +221,6 @@ class Session:
         return ", ".join(map(counted, sizes, ("animal", "detection", "occasion")))
 
 
-@lru_cache(maxsize=4096)
 def animal_name(index: int) -> str:
     """The name of a simulated animal: A to Z, then AA, AB and so on. R takes NA for a gap."""
     name, number = "", index + 1
