@@ -12,7 +12,8 @@ INK = "view.front.toDataURL()"
 REPLAY = """{
   view.rebuild();
   const {painter} = view, frames = [];
-  painter.animals = (animals, xy) => Object.assign(frames.at(-1), {xy: [...xy], filled: animals.caught});
+  painter.animals = (animals, xy) =>
+    Object.assign(frames.at(-1), {xy: [...xy], filled: animals.caught});
   painter.capture = (...given) => {
     frames.at(-1).rings += 1;
     frames.at(-1).lines += Number(given.length > 4);

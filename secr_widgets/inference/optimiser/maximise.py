@@ -33,7 +33,7 @@ from secr_widgets.inference.optimiser.starts import (
 )
 
 QUADRATURE_TOLERANCE = 0.25
-"""A finer quadrature rule is used if it changes the log-likelihood by more than this."""
+"""A finer quadrature rule is used if it would change the maximum log-likelihood by more than this."""
 
 
 def maximise_likelihood(
@@ -47,9 +47,12 @@ def maximise_likelihood(
     """
     result = _in_three_stages(model, guess, tick)
     for refinement in range(1, len(ORDERS[len(model.having("lognormal"))])):
+        if not result.converged:
+            break
         finer = replace(model, refinement=refinement)
-        full = _Merged(finer, tick)(0, fewest=1)
-        if not abs(full(result.beta).value - result.evaluation.value) > QUADRATURE_TOLERANCE:
+        full, information = _Merged(finer, tick)(0, fewest=1), np.linalg.inv(result.covariance)
+        beta = maximise(full, result.beta, information.astype(float), 0.1)
+        if abs(full(beta).value - result.evaluation.value) <= QUADRATURE_TOLERANCE:
             break
         model, result = finer, _in_three_stages(finer, guess, tick)
     return model, result
