@@ -11,7 +11,7 @@ import pandas as pd
 
 from secr_widgets.design.season import clues
 from secr_widgets.design.season.island import Truth
-from secr_widgets.design.season.rules import BUDGET, OWN, Report, Season
+from secr_widgets.design.season.rules import BUDGET, OWN, Season, Submission
 from secr_widgets.design.season.verdict import judge
 from secr_widgets.engine.common.display import counted, figure
 from secr_widgets.inference.results.comparison import aic_table
@@ -22,7 +22,7 @@ from secr_widgets.report.page import Page
 
 def season_page(
     season: Season,
-    report: Report | None,
+    report: Submission | None,
     replicates: pd.DataFrame,
     *,
     name: str = "",
@@ -72,7 +72,7 @@ def ranked(fits: dict[str, Fit]) -> pd.DataFrame:
     return table.reindex(index=order, columns=["delta_aic", "weight", "D", "lcl", "ucl"])
 
 
-def _estimate(page: Page, season: Season, report: Report | None) -> None:
+def _estimate(page: Page, season: Season, report: Submission | None) -> None:
     if report is None or not 0 < report.lcl <= report.estimate <= report.ucl:
         page.paragraphs("No estimate has been made yet.", look="lead")
         return

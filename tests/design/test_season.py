@@ -11,7 +11,7 @@ import secr_widgets as sw
 from secr_widgets.design.replicates import as_table
 from secr_widgets.design.season import clues
 from secr_widgets.design.season.island import KINDS, compact_layout
-from secr_widgets.design.season.rules import BUDGET, MODELS, Report, Season
+from secr_widgets.design.season.rules import BUDGET, MODELS, Season, Submission
 from secr_widgets.design.season.saving import choices_of, replay
 from secr_widgets.design.season.score import interval_score, method_points, points
 from secr_widgets.design.season.verdict import judge
@@ -122,7 +122,7 @@ def test_the_captures_are_of_the_revealed_animals_and_hint_at_no_others():
 
 
 def test_a_report_is_scored():
-    report = Report(2.3, 2.1, 2.6, {})
+    report = Submission(2.3, 2.1, 2.6, {})
     assert report.error(2) == pytest.approx(0.15)
     assert [report.covers(density) for density in (2, 2.5, 3)] == [False, True, False]
     table = pd.DataFrame({"D": [1, 1.9, 2.8, 3, np.nan], "true_D": 2})
@@ -248,7 +248,7 @@ def verdict_on(seed, options, low=0.75, high=1.33, **reruns):
     season = planned(seed)
     season.run()
     truth = season._truth.density
-    season.report = Report(truth * np.sqrt(low * high), truth * low, truth * high, options)
+    season.report = Submission(truth * np.sqrt(low * high), truth * low, truth * high, options)
     return judge(season, reruns_of(truth, **reruns))
 
 
@@ -330,7 +330,7 @@ def test_a_season_is_replayed_from_a_few_choices():
     assert len(saved) < 2500
     assert again.survey.to_frame().equals(season.survey.to_frame())
     assert again.fits["Null"].estimates.equals(season.fits["Null"].estimates)
-    assert again.report == Report(2, 1, 3, {"detectfn": "HN"}, "Because")
+    assert again.report == Submission(2, 1, 3, {"detectfn": "HN"}, "Because")
     assert json.loads(saved)["report"]["dropped"] == ["start"]
 
 

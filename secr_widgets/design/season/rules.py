@@ -54,7 +54,7 @@ ISLAND, POPULATION, CAPTURES, RERUNS = range(4)
 
 
 @dataclass(frozen=True)
-class Report:
+class Submission:
     """A density and its 95% limits, per hectare, and the arguments of the fit behind them."""
 
     estimate: float
@@ -107,7 +107,7 @@ class Season:
         self.survey: Survey | None = None
         self.fits: dict[str, Fit] = {}
         self.own_fit: Fit | None = None
-        self.report: Report | None = None
+        self.report: Submission | None = None
         self._caught: tuple[str, ...] = ()
 
     def plan(self, xy: ArrayLike, occasions: int) -> None:
@@ -191,7 +191,7 @@ class Season:
         if fit_options not in MODELS.values():
             with suppress(NotEstimable):  # Find a mistake now, while it can still be put right.
                 self.own_fit = self._fit(fit_options)
-        self.report = Report(estimate, lcl, ucl, fit_options, reasons)
+        self.report = Submission(estimate, lcl, ucl, fit_options, reasons)
 
     @property
     def truth(self) -> Truth | None:

@@ -11,7 +11,7 @@ import pandas as pd
 import scipy
 
 from secr_widgets.design.season.island import Truth
-from secr_widgets.design.season.rules import BUDGET, Report, Season
+from secr_widgets.design.season.rules import BUDGET, Season, Submission
 from secr_widgets.design.season.score import method_points, points
 from secr_widgets.engine.common.display import counted, facts_html
 from secr_widgets.inference.model.names import RESPONSES
@@ -211,7 +211,7 @@ def _remedy(season: Season, truth: Truth, replicates: pd.DataFrame) -> str:
     return " ".join(advice)
 
 
-def _model(report: Report, truth: Truth, reruns: Reruns) -> Finding:
+def _model(report: Submission, truth: Truth, reruns: Reruns) -> Finding:
     variation = truth.variation
     present = {RANGES: variation.sigma_ratio != 1, LEARNING: variation.trap_response != 1}
     needed = {name for name in FEATURES if present[name]}
@@ -248,7 +248,7 @@ def _allowed_for(fit_options: dict[str, Any]) -> set[str]:
     return allowed
 
 
-def _interval(report: Report, truth: Truth, reruns: Reruns | None) -> Finding:
+def _interval(report: Submission, truth: Truth, reruns: Reruns | None) -> Finding:
     ratio, covers = report.ucl / report.lcl, report.covers(truth.density)
     span = f"the upper limit is {ratio:,.{int(ratio < 10)}f} times the lower limit"
     missed = f"The true density is {'below' if truth.density < report.lcl else 'above'} it"

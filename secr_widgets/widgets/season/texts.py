@@ -6,7 +6,7 @@ import pandas as pd
 
 from secr_widgets.design.season import clues
 from secr_widgets.design.season.island import Truth
-from secr_widgets.design.season.rules import BUDGET, COSTS, Report, Season
+from secr_widgets.design.season.rules import BUDGET, COSTS, Season, Submission
 from secr_widgets.design.season.saving import Choices
 from secr_widgets.design.season.score import method_points
 from secr_widgets.design.season.verdict import POOR, SOUND, WEAK, Reruns, Verdict
@@ -130,7 +130,7 @@ def weights(fits: dict[str, Fit]) -> str:
     return f"<b>AIC weights:</b> {escape(listed)}" if len(found) > 1 else ""
 
 
-def revealed(report: Report, truth: Truth, area: float) -> str:
+def revealed(report: Submission, truth: Truth, area: float) -> str:
     """The report beside the truth, on an island of `area` hectares."""
     female = (
         "Capture did not change their behaviour. A female"
@@ -163,7 +163,7 @@ def judgement(verdict: Verdict) -> str:
     return verbatim(f'<div role="status">{inside}</div>')
 
 
-def rerun_summary(report: Report, replicates: pd.DataFrame) -> str:
+def rerun_summary(report: Submission, replicates: pd.DataFrame) -> str:
     """How the method does in the long run, and where this season fell."""
     summary, reruns = summarise_replicates(replicates), Reruns.of(replicates)
     earned = ("Points for the method", f"{method_points(replicates):.0f} of 100")

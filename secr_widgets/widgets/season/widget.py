@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from secr_widgets.design.design import Design
 from secr_widgets.design.season.island import Truth
-from secr_widgets.design.season.rules import MODELS, MOST_OCCASIONS, Report, Season, writing
+from secr_widgets.design.season.rules import MODELS, MOST_OCCASIONS, Season, Submission, writing
 from secr_widgets.design.season.saving import Choices, choices_of, replay
 from secr_widgets.design.season.verdict import Verdict, judge
 from secr_widgets.engine.common.display import verbatim
@@ -318,7 +318,7 @@ class FieldSeason(Screen):
             season, made = self._season, self.controls
             self._offer()
             estimate, lcl, ucl = self._form.numbers
-            draft = Report(estimate, lcl, ucl, self._options(made["model"].value))
+            draft = Submission(estimate, lcl, ucl, self._options(made["model"].value))
             page = season_page(
                 season,
                 season.report or replace(draft, reasons=text or made["reasons"].value),
