@@ -97,6 +97,26 @@ def test_the_average_has_the_weights_of_the_table_and_their_disagreement():
     assert sw.model_average(fit({}), fit({}, detectfn="HHN")).index.tolist() == ["D"]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "rows"),
+    [
+        ({}, {"g0": "h2"}, ["D", "sigma"]),
+        ({}, {"g0": "lognormal"}, ["D", "sigma"]),
+        ({"g0": "T"}, {"g0": "t"}, ["D", "sigma"]),
+        ({"g0": "h2"}, {"g0": "h2", "sigma": "h2"}, ["D"]),
+        ({"g0": "b"}, {"g0": "b", "sigma": "b"}, ["D", "g0", "g0 after capture"]),
+        ({"g0": "h2"}, {"g0": "h2", "D": "x"}, ["D", "g0", "g0 class 2", "sigma", "pmix class 2"]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::secr_widgets.DataWarning")
+def test_only_rows_that_mean_the_same_in_every_model_are_averaged(first, second, rows):
+    grid, classes = sw.grid(6, 6, 30), sw.Variation(share=0.5, g0_ratio=0.2)
+    truth, mask = sw.Detection(g0=0.5, sigma=25), sw.make_mask(grid, 100, spacing=15)
+    survey = sw.simulate_survey(grid, truth, 10, density=10, variation=classes, seed=1)
+    fits = [fit(model, survey, mask) for model in (first, second)]
+    assert sw.model_average(fits).index.tolist() == rows
+
+
 def test_a_bad_candidate_loses_no_other():
     with pytest.warns(sw.DataWarning, match="Model 2 cannot be fitted.*'trail'"):
         assert list(sw.fit_models(SURVEY, [None, {"g0": "trial"}], mask=MASK)) == ["HN"]
@@ -141,6 +161,32 @@ def test_the_ratio_of_two_densities():
     assert derived.tolist() == pytest.approx(ratio.tolist(), rel=0.02)
     with pytest.raises(sw.InputError, match="one density"):
         fit({}, YEARS).density_ratio("2024", "2021")
+
+
+@pytest.mark.parametrize("distribution", ["poisson", "binomial"])
+def test_realised_abundance_with_an_individual_covariate_has_the_variance_of_huggins(distribution):
+    grid = sw.grid(6, 6, 30)
+    mask = sw.make_mask(grid, 100, spacing=12)
+    session = sw.simulate_survey(
+        grid, sw.Detection(g0=0.3, sigma=25), 5, density=10, seed=1
+    ).session()
+    w = np.bincount(session.animal) + np.random.default_rng(0).normal(size=session.n_animals)
+    survey = sw.Survey([replace(session, covariates=pd.DataFrame({"w": w}))])
+    found = fit({"g0": "w"}, survey, mask, conditional=True, distribution=distribution)
+
+    def p(beta):
+        each = [sw.Detection(g0=g0, sigma=np.exp(beta[2])) for g0 in expit(beta[0] + beta[1] * w)]
+        return (
+            np.array([sw.effective_sampling_area(grid, one, mask, 5) for one in each]) / mask.area
+        )
+
+    beta = found.coefficients.estimate.to_numpy()
+    g = np.array([np.sum(1 / p(beta + h) - 1 / p(beta - h)) / 2e-5 for h in 1e-5 * np.eye(3)])
+    variance = np.sum((1 - p(beta)) / p(beta) ** 2) + g @ found.covariance @ g
+    realised = found.abundance(realised=True).iloc[0]
+    assert realised.estimate == pytest.approx(np.sum(1 / p(beta)))
+    # The fit's gradient of the ESA is from before the optimiser's last small step.
+    assert realised.se == pytest.approx(variance**0.5, rel=1e-4)
 
 
 @pytest.mark.slow

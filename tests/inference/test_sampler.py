@@ -111,3 +111,16 @@ def test_a_prior_that_excludes_the_best_fit_is_obeyed(survey):
 def test_bad_priors(prior):
     with pytest.raises(sw.InputError, match=next(iter(prior))):
         sw.Priors(**prior)
+
+
+def test_z_has_its_full_conditional_straight_after_an_update_of_detection():
+    survey, mask = small_case("multi")
+    priors, rng = sw.Priors(sigma=(0, 100)), np.random.default_rng(1)
+    chain = Chain(survey.session(), mask, TRUTH, 40, priors, rng)
+    for _ in range(10):
+        chain.change_detection("g0")
+        chain.change_detection("sigma")
+        psi_q = chain.psi * np.exp(chain.log_chance(chain.centres, chain.detection)[chain.n :])
+        assert chain.chance_real() == pytest.approx(psi_q / (psi_q + 1 - chain.psi))
+        chain.step()
+    assert chain.detection.sigma != TRUTH.sigma

@@ -23,8 +23,8 @@ from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.inference.bayes.priors import Priors
 
-LEAP = 0.05
-"""The probability of proposing a centre anywhere on the mask, so that it can cross non-habitat."""
+INDEPENDENCE_RATE = 0.05
+"""The share of independence proposals, from the prior, which let a centre cross non-habitat."""
 TARGET_ACCEPTANCE = 0.44
 """The burn-in tunes each detection parameter's proposals towards this rate of acceptance."""
 
@@ -33,7 +33,7 @@ class Chain:
     """The current state of one Markov chain. Each call of `step` moves it on by one draw.
 
     `sw.sample_posterior` makes and runs several chains for you. This class is public so that you
-    can read how the sampler works, and run its updates one at a time.
+    can read how the sampler works, and run its updates one at a time, in any order.
 
     Parameters
     ----------
@@ -101,9 +101,10 @@ class Chain:
         self.effort = session.effort  # (detectors, occasions)
         self.exposure = self.effort.cumsum(axis=1).T[session.last_at_risk]  # (n, detectors)
         self.log_p = self.log_chance(self.centres, detection)
+        self._outdated = False  # Whether log_p is for an earlier detection function where z = 0.
 
     def log_chance(self, centres: FloatArray, detection: Detection) -> FloatArray:
-        """Calculate the log probability of each individual's history, if it is in the population.
+        """Calculate the log-likelihood of each individual's history, if it is in the population.
 
         Parameters
         ----------
@@ -134,7 +135,8 @@ class Chain:
         """
         data, n = self.session, self.n
         h = detection.hazard(centre_distances(data.detectors, centres).T)  # (animals, detectors)
-        # Start from -Λ, the log probability of no detection. An animal's removal ends its exposure.
+        # Start from minus the cumulative hazard, which is the log probability of no detection.
+        # An animal's removal ends its exposure.
         log_p = -np.einsum("ik,k->i", h, self.effort.sum(axis=1))
         log_p[:n] = -np.einsum("ik,ik->i", h[:n], self.exposure)
         # Each detection then adds log(uh) for a count, where u is the effort. Otherwise it adds
@@ -202,12 +204,14 @@ class Chain:
         (67, 106)
         """
         proposed = self.centres + self.centre_sd * self.rng.standard_normal((self.M, 2))
-        proposed = np.where(self.rng.random((self.M, 1)) < LEAP, self.anywhere(), proposed)
+        from_prior = self.rng.random((self.M, 1)) < INDEPENDENCE_RATE
+        proposed = np.where(from_prior, self.anywhere(), proposed)
         proposed = np.where(self.mask.contains(proposed)[:, None], proposed, self.centres)
         log_p = self.log_chance(proposed, self.detection)
         accepted = ~self.real | (np.log(self.rng.random(self.M)) < log_p - self.log_p)
         self.centres = np.where(accepted[:, None], proposed, self.centres)
         self.log_p = np.where(accepted, log_p, self.log_p)
+        self._outdated = False
 
     def chance_real(self) -> FloatArray:
         """Calculate the probability that each augmented individual is in the population.
@@ -235,11 +239,15 @@ class Chain:
         >>> round(float(p.min()), 1), round(float(p.max()), 1)
         (0.0, 0.5)
         """
-        real_and_missed = self.psi * np.exp(self.log_p[self.n :])
-        return real_and_missed / (real_and_missed + 1 - self.psi)
+        if self._outdated:
+            self.log_p, self._outdated = self.log_chance(self.centres, self.detection), False
+        psi_q = self.psi * np.exp(self.log_p[self.n :])
+        return psi_q / (psi_q + 1 - self.psi)
 
     def flip_switches(self) -> None:
         """Draw each augmented individual's inclusion indicator z, with probability `chance_real`.
+
+        This is the Gibbs update of z, from its full conditional distribution.
 
         Examples
         --------
@@ -303,6 +311,7 @@ class Chain:
         if np.log(self.rng.random()) >= log_ratio + log_p.sum() - self.log_p[self.real].sum():
             return False
         self.detection, self.centres, self.log_p[self.real] = detection, centres, log_p
+        self._outdated = True
         return True
 
     def anywhere(self) -> FloatArray:

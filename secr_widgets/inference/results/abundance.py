@@ -1,10 +1,16 @@
 """The expected and the realised number of animals in a region (Efford and Fewster 2013).
 
-The expected number is E(N) = ∫ D(x) dx over the region.
+The expected number is E(N) = ∫ D(x) dx over the region. Their realised number is n, the number of
+animals detected, plus the number expected to have been missed. Ours departs from that so that a
+region may be smaller than the sampled area: each detected animal counts only by r, the posterior
+probability that its centre is in the region. The confidence interval is adapted to match, by a
+rule that has no published source. If the region holds the whole mask, every r is 1, the estimate
+is theirs, and the interval is lognormal above n.
 """
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +21,7 @@ from secr_widgets.engine.common.arrays import M2_PER_HA, BoolArray
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import RegionLike, as_region, inside, origin_of
-from secr_widgets.inference.results.delta import LinkValue, Row, back_transformed, table
+from secr_widgets.inference.results.delta import LinkEstimate, Row, back_transformed, table
 from secr_widgets.inference.results.density import integrator
 from secr_widgets.inference.results.fitted import FittedModel
 
@@ -53,11 +59,11 @@ def abundance_table(
         for message in fitted.extrapolation_warnings(session, cells):
             warnings.warn(message, DataWarning, stacklevel=3)
         mean = fitted.density.in_session(session, cells)
-        expected = mean._replace(link=mean.link + np.log(area))
+        expected = replace(mean, link=mean.link + np.log(area))
         if realised and np.isfinite(expected.link):
-            rows[name] = _realised(fitted, session, expected, within)
+            rows[name] = _realised(fitted, session, expected, area, within)
         else:
-            rows[name] = fitted.estimator.natural("N", expected)
+            rows[name] = fitted.estimator.back_transformed("N", expected)
         areas.append(area)
     return table(rows).assign(area_ha=areas)
 
@@ -98,38 +104,50 @@ def habitat_in(
     return cells, cells.area, within
 
 
-def _realised(fitted: FittedModel, session: int, expected: LinkValue, within: BoolArray) -> Row:
+def _realised(
+    fitted: FittedModel, session: int, expected: LinkEstimate, area: float, within: BoolArray
+) -> Row:
     """Realised N: the detected animals whose centres are in the region, plus those undetected.
 
-    The number undetected is estimated by ∫ D(x) (1 - p(x)) dx over the region. `expected` is
-    log E(N), and `within` marks the cells of the fitted mask that are in the region.
+    The number undetected is U = E(N) - ∫ D(x) p(x) dx over the region, which has `area` hectares.
+    `expected` is log E(N), and `within` marks the cells of the fitted mask that are in the region.
     """
     model, density, beta = fitted.model, fitted.density, fitted.optimum.beta
-    undetected = np.exp(expected.link)  # E(n) = ∫ D(x) p(x) dx is taken from this below.
-    gradient, mean_density = undetected * expected.gradient, density.in_session(session)
-    for at, shares in density.shares(session).items() if within.any() else ():
-        # The sums are weighted by D(x) relative to a baseline, which is then multiplied in.
-        sums, baseline = integrator(model, at, only=within)(beta), mean_density
-        if not model.conditional:
-            rows, shares = density.rows(at), np.ones(1)
-            baseline = LinkValue(rows(beta).mean(), rows.matrix.mean(axis=0))
-        by_kind = np.exp(baseline.link) * shares  # (kinds,): animals per hectare
-        undetected -= by_kind @ sums.esa
-        gradient -= by_kind @ sums.esa * baseline.gradient + by_kind @ sums.esa_gradient
+    undetected, count_variance = np.exp(expected.link), 0.0
+    gradient = undetected * expected.gradient
+    for at in density.strata(session):
+        # For each animal type, `seen` is ∫ p(x) dx over the region, weighted by D(x) / D.
+        seen, seen_gradient = np.zeros(1), np.zeros((1, len(beta)))
+        if within.any():
+            *_, seen, seen_gradient = integrator(model, at, only=within)(beta)
+        if model.conditional:  # Each detected animal adds (area - seen) / ESA to U.
+            detected, esa, esa_gradient = density.animal_types(at)
+            D, log_D_gradient = detected / esa, -esa_gradient / esa[:, None]
+            count_variance += float(detected @ ((area - seen) / esa) ** 2)
+        else:  # D is the geometric mean of D(x) over the mask.
+            rows = density.rows(at)
+            D, log_D_gradient = np.exp([rows(beta).mean()]), rows.matrix.mean(axis=0)
+        undetected -= np.sum(D * seen)
+        gradient -= D @ (seen[:, None] * log_D_gradient + seen_gradient)
     undetected = max(undetected, 1e-9)
-    resident = fitted.centre_posteriors(session) @ within  # (animals,): Pr(centre in the region)
+    if model.distribution == "binomial" and not model.conditional:
+        # This fit's covariance treats N, the number on the mask, as fixed. U² / N restores its
+        # Poisson variation. On the whole mask, with p known, the total below is N (1 - p) / p.
+        on_mask = np.exp(density.in_session(session).link) * fitted.masks[session].area
+        count_variance = undetected**2 / on_mask
+    r = fitted.centre_posteriors(session) @ within  # (animals,): Pr(centre in the region)
 
-    # The prediction variance has the error of estimation, by the delta method; then Poisson
-    # variation in the number undetected, and Bernoulli variation in which animals are resident.
-    variance = gradient @ fitted.optimum.covariance @ gradient + expected.count_cv2 * undetected**2
-    variance += undetected + resident @ (1 - resident)
-    if model.distribution == "binomial":  # Its SEs leave out variation in the number on the mask.
-        variance += undetected**2 / (np.exp(mean_density.link) * fitted.masks[session].area)
+    # The prediction variance adds the error of estimating U, the Poisson variation of the number
+    # undetected, and the Bernoulli variation in which centres are inside. For a conditional fit on
+    # the whole mask, this is Huggins's variance: Σ (1 - p_i) / p_i² + gᵀ V g.
+    variance = gradient @ fitted.optimum.covariance @ gradient + count_variance
+    variance += undetected + r @ (1 - r)
 
-    # The interval is lognormal above the number that are certainly resident. An animal near the
-    # boundary, with probability r of being inside, counts min(r, 3r(1 - r)) to the uncertain part.
-    borderline = float(np.minimum(resident, 3 * resident * (1 - resident)).sum())
-    uncertain, certain = undetected + borderline, resident.sum() - borderline
+    # The interval is lognormal above the number that are certainly inside. An animal counts
+    # min(r, 3r(1 - r)) to the uncertain part: all of its r up to r = 2/3, falling to none at r = 1.
+    # The 3 is a choice, and not derived. It affects the limits, but not the estimate or its SE.
+    borderline = float(np.minimum(r, 3 * r * (1 - r)).sum())
+    uncertain, certain = undetected + borderline, r.sum() - borderline
     log_se = np.sqrt(np.log1p(variance / uncertain**2))
     _, se, low, high = back_transformed("N", np.log(uncertain), log_se, fitted.level)
     return certain + uncertain, se, certain + low, certain + high

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import compress
 
 import numpy as np
@@ -13,6 +13,7 @@ from secr_widgets.engine.common.arrays import BoolArray, FloatArray
 from secr_widgets.engine.common.densities import HECTARES_IN, readable_unit
 from secr_widgets.engine.common.display import figure
 from secr_widgets.engine.common.validation import DataWarning, InputError, choice
+from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import PROBABILITIES, link_of
 from secr_widgets.inference.results import comparison
 from secr_widgets.inference.results.comparison import CRITERIA, Fits
@@ -49,9 +50,10 @@ def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFram
     Returns
     -------
     pandas.DataFrame
-        A table like `Fit.estimates`, with the rows that all the fits share. Density is in animals
-        per hectare. The detection parameters are averaged only if all the fits have the same
-        detection function.
+        A table like `Fit.estimates`, with density in animals per hectare. A detection parameter is
+        left out unless its rows describe the same animals and conditions in every fit. That needs
+        the same detection function, and the same variables in that parameter's formula. For
+        example, the row "g0" is for one class under ``g0 ~ h2``, but for all animals otherwise.
 
     References
     ----------
@@ -64,7 +66,7 @@ def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFram
     >>> truth = sw.Detection(g0=0.3, sigma=25)
     >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
     >>> fits = sw.fit_models(survey, {"null": {}, "response": {"g0": "b"}}, buffer=120)
-    >>> sw.model_average(fits).round(1).loc[["D", "sigma"]]
+    >>> sw.model_average(fits).round(1)  # g0 is left out, because its formulae differ.
            estimate   se   lcl   ucl
     D          12.4  1.5   9.8  15.6
     sigma      23.1  1.1  21.1  25.3
@@ -82,13 +84,25 @@ def model_average(fits: Fits, *more: Fit, criterion: str = "aic") -> pd.DataFram
     if any(label.startswith("D session ") for one in tables for label in one.index):
         tables = [_with_sessions(fit) for _, fit, _ in used]
     labels = [label for label in tables[0].index if all(label in one.index for one in tables)]
-    if len({fitted_model(fit).model.detectfn for _, fit, _ in used}) > 1:
-        labels = [label for label in labels if label.split()[0] == "D"]
+    models = [fitted_model(fit).model for _, fit, _ in used]
+    labels = [label for label in labels if len({_meaning(label, one) for one in models}) == 1]
     weight, level = np.array([w for *_, w in used]), listed[0].level
     by_model = {name: np.array([one.loc[name].to_numpy() for one in tables]) for name in labels}
     for message in dict.fromkeys(_average_warnings(used, by_model["D"])):
         warnings.warn(message, DataWarning, stacklevel=2)
     return table({n: _averaged(n.split()[0], by_model[n], weight, level) for n in labels})
+
+
+def _meaning(label: str, model: Model) -> Hashable:
+    """What decides the quantity that a row estimates. It is averaged if all models agree on it."""
+    parameter = label.removeprefix("sd of ").split()[0]
+    if parameter == "D":
+        return parameter
+    own = model.predictors[parameter]
+    # Latent classes are defined only by the parameters in which they differ.
+    latent = not model.class_column and (parameter == "pmix" or "h2" in own.variables)
+    classes = tuple(model.having("h2")) if latent else ()
+    return model.detectfn, frozenset(own.variables), own.random, classes
 
 
 def _averaged(parameter: str, rows: FloatArray, weight: FloatArray, level: float) -> Row:
@@ -117,9 +131,9 @@ def _average_warnings(used: list[tuple[str, Fit, float]], densities: FloatArray)
     # little weight can move. Two extreme models then cannot hide each other.
     order = np.argsort(densities[:, 0])
     median = densities[order[np.searchsorted(np.cumsum(weight[order]), 0.5)], 0]
-    spread = weight * (densities[:, 1] ** 2 + (densities[:, 0] - median) ** 2)
+    variance = weight * (densities[:, 1] ** 2 + (densities[:, 0] - median) ** 2)
     minor = weight < IMPORTANT
-    dominant = minor & (spread > DOMINANT * spread[~minor | (weight == weight.max())].sum())
+    dominant = minor & (variance > DOMINANT * variance[~minor | (weight == weight.max())].sum())
     dominant[weight.argmax()] = False
     if dominant.any():
         unit, level = readable_unit(median), used[0][1].level
@@ -140,7 +154,7 @@ def _average_warnings(used: list[tuple[str, Fit, float]], densities: FloatArray)
             f"average density is {quoted(weight > 0)}, and would otherwise be {quoted(~dominant)}. "
             "If the data are too few for such a model, leave it out and say so in your report."
         )
-    matters = ~minor | (spread > IMPORTANT * spread.sum()) | dominant
+    matters = ~minor | (variance > IMPORTANT * variance.sum()) | dominant
     yield from comparison.shared_warnings(
         {name: fit for name, fit, _ in compress(used, matters)}, always_name=not matters.all()
     )

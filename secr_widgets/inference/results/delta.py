@@ -1,7 +1,7 @@
 """Standard errors by the delta method, and Wald confidence intervals on the link scale."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,21 +16,29 @@ Row = tuple[float, float, float, float]
 _COLUMNS = pd.Index(COLUMNS)
 
 
-class LinkValue(NamedTuple):
-    """A function of the coefficients β, such as log D: its value on the link scale, at β̂."""
+@dataclass(frozen=True)
+class LinkEstimate:
+    """An estimate on the link scale, such as log D, with its gradient in the coefficients β."""
 
     link: float
     gradient: FloatArray
-    """(coefficients,): its derivative with respect to β."""
-    count_cv2: float = 0
-    """For a Horvitz-Thompson density, the CV² that comes from the number of animals detected."""
+    """(coefficients,): its derivative with respect to β, at β̂."""
 
     def se(self, covariance: FloatArray) -> float:
         """The standard error on the link scale: √(gᵀ V g), for the gradient g and V = cov(β̂)."""
-        variance = self.gradient @ covariance @ self.gradient
-        if self.count_cv2:  # The two CV² add, and a lognormal has var(log D) = log(1 + CV²).
-            variance = np.log1p(variance + self.count_cv2)
-        return float(np.sqrt(variance))
+        return float(np.sqrt(self.gradient @ covariance @ self.gradient))
+
+
+@dataclass(frozen=True)
+class DerivedEstimate(LinkEstimate):
+    """The log of a Horvitz-Thompson estimate, which depends on the count n as well as on β."""
+
+    count_cv2: float
+    """The squared coefficient of variation (CV²) that comes from the count."""
+
+    def se(self, covariance: FloatArray) -> float:
+        """The CV² from β and from the count add, and a lognormal has var(log D) = log(1 + CV²)."""
+        return float(np.sqrt(np.log1p(super().se(covariance) ** 2 + self.count_cv2)))
 
 
 def back_transformed(parameter: str, link: float, se: float, level: float) -> Row:

@@ -11,7 +11,7 @@ from secr_widgets.engine.detection.functions import to_probability
 from secr_widgets.inference.likelihood.hazards import point_hazards
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import COLUMNS, inverse_logit, z_for
-from secr_widgets.inference.results.delta import LinkValue, table
+from secr_widgets.inference.results.delta import DerivedEstimate, LinkEstimate, table
 from secr_widgets.inference.results.estimates import Estimator
 
 POINTS = 60
@@ -44,7 +44,7 @@ def effect_table(estimator: Estimator, name: str, parameter: str | None) -> pd.D
         baseline = estimator.baseline(parameter)
         on_link = estimator.at(parameter, [baseline | {name: float(value)} for value in values])
     labels = [estimator.level_name(variable, at).removeprefix(f"{name} ") for at in levels]
-    rows, index = [estimator.natural(parameter, v) for v in on_link], labels or values
+    rows, index = [estimator.back_transformed(parameter, v) for v in on_link], labels or values
     return pd.DataFrame(rows, pd.Index(index, name=name), pd.Index(COLUMNS, name=parameter))
 
 
@@ -57,13 +57,15 @@ def density_ratio(estimator: Estimator, session: int, baseline: int) -> pd.DataF
     top, bottom = map(estimator.density.in_session, (session, baseline))
     if not np.isfinite(log_ratio := top.link - bottom.link):
         raise InputError("One of these sessions has no animals, so the ratio has no interval.")
-    ratio = LinkValue(log_ratio, top.gradient - bottom.gradient, top.count_cv2 + bottom.count_cv2)
+    ratio = LinkEstimate(log_ratio, top.gradient - bottom.gradient)
+    if isinstance(top, DerivedEstimate) and isinstance(bottom, DerivedEstimate):
+        ratio = DerivedEstimate(log_ratio, ratio.gradient, top.count_cv2 + bottom.count_cv2)
     label = f"D {estimator.sessions[session]} / D {estimator.sessions[baseline]}"
-    return table({label: estimator.natural("D", ratio)})
+    return table({label: estimator.back_transformed("D", ratio)})
 
 
 def baseline_links(estimator: Estimator) -> tuple[FloatArray, FloatArray]:
-    """The baseline detection parameters on their link scales, and their gradients."""
+    """The linear predictors η of the baseline detection parameters, and their gradients."""
     on_link = [estimator.at(p, [estimator.baseline(p)])[0] for p in estimator.model.parameters]
     return np.array([v.link for v in on_link]), np.array([v.gradient for v in on_link])
 
@@ -71,16 +73,16 @@ def baseline_links(estimator: Estimator) -> tuple[FloatArray, FloatArray]:
 def detection_band(estimator: Estimator, distance: ArrayLike) -> pd.DataFrame:
     """The baseline g(d) = 1 - exp(-h(d)), with a delta-method interval for log h(d)."""
     d = np.abs(np.atleast_1d(np.asarray(distance, float)))
-    links, matrix = baseline_links(estimator)  # (parameters,) and (parameters, coefficients)
-    found = point_hazards(estimator.model.detectfn, d[None], np.zeros(1, np.intp), links[:, None])
-    log_h, slopes = found.log_h[0], np.vstack([np.ones(len(d)), *found.log_slopes])
-    # `slopes` is (parameters, distances). It becomes the derivative of log h in each link value.
+    eta, matrix = baseline_links(estimator)  # (parameters,) and (parameters, coefficients)
+    found = point_hazards(estimator.model.detectfn, d[None], np.zeros(1, np.intp), eta[:, None])
+    log_h, partials = found.log_h[0], np.vstack([np.ones(len(d)), *found.log_slopes])
+    # `partials` (parameters, distances) becomes the derivative of log h in each linear predictor.
     if found.log_h_by_log_g is None:  # The first parameter is lambda0, which multiplies the hazard.
-        log_h = log_h + links[0]
+        log_h = log_h + eta[0]
     else:
-        slopes[0] = inverse_logit(-links[0])
-        slopes *= found.log_h_by_log_g
-    se = np.array([estimator.se(LinkValue(0, slope @ matrix)) for slope in slopes.T])
+        partials[0] = inverse_logit(-eta[0])
+        partials *= found.log_h_by_log_g
+    se = np.array([estimator.se(LinkEstimate(0, partial @ matrix)) for partial in partials.T])
     margin = z_for(estimator.level) * se
     limits = np.column_stack([log_h, log_h - margin, log_h + margin])
     g = to_probability(np.exp(np.minimum(limits, 10)))

@@ -13,7 +13,7 @@ from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import wald
 from secr_widgets.inference.model.variables import Variable
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results.delta import LinkValue, Row, back_transformed, table
+from secr_widgets.inference.results.delta import LinkEstimate, Row, back_transformed, table
 from secr_widgets.inference.results.density import Density
 
 RESPONSES = {
@@ -73,39 +73,41 @@ class Estimator:
         }
         return values | self.coded(parameter)
 
-    def at(self, parameter: str, points: list[dict[str, float]]) -> list[LinkValue]:
+    def at(self, parameter: str, points: list[dict[str, float]]) -> list[LinkEstimate]:
         """A parameter on its link scale, at each of some points."""
         columns = {name: np.array([point[name] for point in points]) for name in points[0]}
         rows = self.model.rows(parameter, columns, len(points))
-        return list(map(LinkValue, rows(self.optimum.beta).tolist(), rows.matrix))
+        return list(map(LinkEstimate, rows(self.optimum.beta).tolist(), rows.matrix))
 
     def coefficients(self) -> pd.DataFrame:
         """Every coefficient, with its Wald interval on the link scale."""
         values = self.coefficient_values().items()
         return table({name: wald(v.link, self.se(v), self.level) for name, v in values})
 
-    def coefficient_values(self) -> dict[str, LinkValue]:
+    def coefficient_values(self) -> dict[str, LinkEstimate]:
         """The coefficients of the covariates as given, not as the optimiser scales them."""
         rows = zip(self.model.names, self.model.reporting_matrix(), strict=True)
-        return {name: LinkValue(row @ self.optimum.beta, row) for name, row in rows}
+        return {name: LinkEstimate(row @ self.optimum.beta, row) for name, row in rows}
 
     def estimates(self) -> pd.DataFrame:
         """Mean density, then the detection parameters, with a row for each level that differs."""
         return table(
-            {label: self.natural(name, value) for label, name, value in self.link_values()}
+            {label: self.back_transformed(name, value) for label, name, value in self.link_values()}
         )
 
-    def se(self, value: LinkValue) -> float:
+    def se(self, value: LinkEstimate) -> float:
         """A standard error on the link scale."""
         return value.se(self.optimum.covariance)
 
-    def natural(self, parameter: str, value: LinkValue) -> Row:
+    def back_transformed(self, parameter: str, value: LinkEstimate) -> Row:
         """An estimate on its parameter's own scale, with its SE and confidence limits."""
         return back_transformed(parameter, value.link, self.se(value), self.level)
 
     def derived(self, session: int | None = None) -> Row:
         """The Horvitz-Thompson density of one session, or of all of them pooled."""
-        return self.natural("D", self.density.horvitz_thompson(self.density.strata(session)))
+        return self.back_transformed(
+            "D", self.density.horvitz_thompson(self.density.strata(session))
+        )
 
     def density_rows(self) -> dict[str, list[int]]:
         """The label of each row of D, and the strata that it covers."""
@@ -117,7 +119,7 @@ class Estimator:
             }
         return rows | {f"D group {name}": strata(self.session, name) for name in self.groups}
 
-    def link_values(self) -> Iterator[tuple[str, str, LinkValue]]:
+    def link_values(self) -> Iterator[tuple[str, str, LinkEstimate]]:
         """Each row of the estimates: its label, its parameter and its value on the link scale."""
         for label, strata in self.density_rows().items():
             yield label, "D", self.density.mean(strata)
@@ -127,7 +129,7 @@ class Estimator:
                 yield label, name, value
             if (picks_sd := self.model.random_sd(name)).any():
                 sd = abs(float(picks_sd @ self.optimum.beta))
-                yield f"sd of {name}", "sd", LinkValue(sd, picks_sd)
+                yield f"sd of {name}", "sd", LinkEstimate(sd, picks_sd)
 
     def points(self, parameter: str) -> list[tuple[str, dict[str, float]]]:
         """The label of each of a detection parameter's rows, and the values of its variables."""

@@ -493,7 +493,9 @@ class Fit:
         By default this is the expected number, which is density summed over the region. The
         realised number is the number that were actually there during the survey. It is estimated as
         the animals detected that live in the region, plus the number expected to have been missed
-        there.
+        there. Efford and Fewster (2013) count every detected animal. Here each counts only by the
+        probability that its centre is in the region, so that the region may be smaller than the
+        sampled area. The two agree if the region holds the whole mask.
 
         If density is flat and the mask is a plain buffer, the whole area of a polygon is counted,
         even beyond the mask. Otherwise only the mask's cells inside the polygon are counted, with a

@@ -108,7 +108,8 @@ class GoodnessOfFit:
         The model that was checked.
     p_value : float
         The probability that a survey from the model would be as extreme as the real one, over all
-        eight statistics together. The model is rejected if this is 0.05 or less.
+        eight statistics together. The model is rejected if this is 0.05 or less. The eight are
+        combined by a modified harmonic mean of their p-values, which is calibrated by simulation.
     p_values : dict of float
         The p-value of each statistic. "animal" measures the variation in detections per animal, and
         "once" is the share of animals detected only once. "detector" and "occasion" measure how
@@ -232,7 +233,12 @@ def real_then_simulated(
 
 
 def goodness_of_fit(fitted: FittedModel, count: int, seed: Seed) -> GoodnessOfFit:
-    """Compare the survey with `count` simulated ones. In every array here, it comes first."""
+    """Compare the survey with `count` simulated ones. In every array here, it comes first.
+
+    The overall statistic is Σ weight / p, a modified harmonic-mean p-value. Its weights and its
+    treatment of extreme values (`inverse_p`) are this library's own. It is calibrated by ranking it
+    among the same statistic of the simulated surveys, so those choices set the test's power.
+    """
     sessions, rng = fitted.survey.sessions, generator(seed)
     # Detectors that have the same name and position in several sessions count as one site.
     sites = [

@@ -45,9 +45,9 @@ def density_notes(estimator: Estimator) -> Iterator[str]:
 
 def detection_notes(model: Model) -> list[str]:
     """What the parameters mean for these detectors, and which animal the baseline rows are for."""
-    kinds = {stratum.session.detectors.detector.rstrip("X") for stratum in model.strata}
+    present = {stratum.session.detectors.detector.rstrip("X") for stratum in model.strata}
     intercept = "g0" if "g0" in model.parameters else "lambda0"
-    notes = [text.format(intercept=intercept) for kind, text in NOTES.items() if kind in kinds]
+    notes = [text.format(intercept=intercept) for name, text in NOTES.items() if name in present]
     if model.classes and not model.having("h2"):
         notes.append(
             "Both classes share one detection function, so pmix is simply the share of each "

@@ -19,7 +19,7 @@ from secr_widgets.engine.common.validation import DataWarning, InputError, sugge
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.links import z_for
 from secr_widgets.inference.optimiser.newton import maximise
-from secr_widgets.inference.results.delta import LinkValue, back_transformed
+from secr_widgets.inference.results.delta import LinkEstimate, back_transformed
 from secr_widgets.inference.results.estimates import Estimator
 
 FARTHEST = 16
@@ -78,7 +78,7 @@ def profile_interval(estimator: Estimator, name: str) -> tuple[float, float]:
 
 def _target(
     estimator: Estimator, name: str
-) -> tuple[str, Callable[[FloatArray], LinkValue], FloatArray]:
+) -> tuple[str, Callable[[FloatArray], LinkEstimate], FloatArray]:
     """A row's parameter (none for a coefficient), θ(β), and a change in β that adds 1 to θ."""
     model, best = estimator.model, estimator.optimum.beta
     if strata := estimator.density_rows().get(name):
@@ -93,6 +93,7 @@ def _target(
         raise InputError(
             f"There is no row {name!r} in estimates or coefficients.{suggestion(str(name), rows)}"
         )
-    parameter, (link, slope, _) = rows[name]
+    parameter, estimate = rows[name]
+    link, slope = estimate.link, estimate.gradient
     direction = slope / (slope @ slope or 1)
-    return parameter, lambda beta: LinkValue(link + slope @ (beta - best), slope), direction
+    return parameter, lambda beta: LinkEstimate(link + slope @ (beta - best), slope), direction

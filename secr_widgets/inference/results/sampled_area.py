@@ -51,13 +51,13 @@ def buffer_plateau(density: Density, session: int, reach: float) -> pd.DataFrame
 
 def extreme_detections(model: Model, beta: FloatArray) -> list[Detection]:
     """The fitted detection functions with the smallest and largest σ, before any capture."""
-    links = []
+    eta = []  # linear predictors
     for matrices in model.matrices:
         shares = np.nan_to_num(np.exp(matrices.mixture.log_proportions(beta)[0]))
         naive = matrices.exposure.combinations.state == 0
         values = matrices.detection(beta)[~(shares < min(RARE, shares.max()))]
-        links.append(values[:, matrices.index[:, naive].T].reshape(-1, len(model.parameters)))
-    every = np.vstack(links)  # (functions, parameters), with log σ in column 1
+        eta.append(values[:, matrices.index[:, naive].T].reshape(-1, len(model.parameters)))
+    every = np.vstack(eta)  # (functions, parameters), with log σ in column 1
     every = every[np.argsort(every[:, 1], kind="stable")]
     every = every[np.append(True, np.diff(every[:, 1:], axis=0).any(axis=1))]
     chosen = np.vstack([every[:EXTREMES], every[-EXTREMES:]])

@@ -98,8 +98,8 @@ class FittedSimulator:
 class _Stratum:
     """Simulates one population: a session, or one group in it.
 
-    `_links` holds the detection parameters, on their link scales, of every combination that could
-    arise. `model/exposure.py` defines a combination.
+    `_eta` holds the linear predictors η of the detection parameters, for every combination that
+    could arise. A combination is a distinct row of the design data (see `model/exposure.py`).
     """
 
     def __init__(self, density: Density, at: int, shares: FloatArray, competing: bool) -> None:
@@ -113,7 +113,7 @@ class _Stratum:
         self._types = shares / shares.sum() if shares.any() else np.ones(len(shares)) / len(shares)
         log_odds = matrices.mixture.log_odds
         self._second = float(inverse_logit(log_odds(beta)[0])) if log_odds else 0
-        self._spreads = np.array([model.random_sd(name) @ beta for name in model.parameters])
+        self._random_sd = np.array([model.random_sd(name) @ beta for name in model.parameters])
         self._responses = [name for name in BIT if model.having(name)]
         used = np.arange(STATES) & sum(BIT[name] for name in self._responses)
         states, self._state = np.unique(used, return_inverse=True)
@@ -123,7 +123,7 @@ class _Stratum:
         every = self._groups.decode(self._groups.code(animal_type, states[state], group))
         classes = Mixture.of(log_odds, matrices.mixture.known, random_effects=0)
         detection, index = model.detection(own, every, classes)
-        self._links = detection(beta)[:, index].swapaxes(0, 1)
+        self._eta = detection(beta)[:, index].swapaxes(0, 1)
         # Animals are removed at the rate at which they were on each occasion.
         seen_on, _ = np.unique([session.occasion, session.animal], axis=1)
         removed = np.bincount(session.last_at_risk, session.removed, session.occasions)
@@ -141,13 +141,13 @@ class _Stratum:
         size, d = len(centres), centre_distances(session.detectors, centres)
         animal_type = rng.choice(len(self._types), size, p=self._types)
         second = (rng.random(size) < self._second).astype(np.intp)
-        individual = self._spreads[:, None] * rng.standard_normal((len(self._spreads), size))
-        # For each detector and animal: its combination in `_links`, its parameters and its hazard.
-        combination, links = np.full(d.shape, -1), np.zeros((len(individual), *d.shape))
+        individual = self._random_sd[:, None] * rng.standard_normal((len(self._random_sd), size))
+        # For each detector and animal: its combination in `_eta`, its parameters and its hazard.
+        combination, eta = np.full(d.shape, -1), np.zeros((len(individual), *d.shape))
         h = np.zeros(d.shape)
 
         def update(now: IntArray, history: History) -> tuple[IntArray, IntArray]:
-            """Bring `links` up to date, and return the detectors and animals that changed."""
+            """Bring `eta` up to date, and return the detectors and animals that changed."""
             state = self._state[sum(BIT[name] * getattr(history, name) for name in self._responses)]
             group = self._groups.index[:, now].max(axis=1)[:, None]
             new = (animal_type * self._shape[1] + state) * self._shape[2] + group
@@ -155,18 +155,18 @@ class _Stratum:
                 (new != combination) & session.effort[:, now].any(axis=1, keepdims=True)
             )
             combination[k, i] = new[k, i]
-            links[:, k, i] = self._links[:, second[i], combination[k, i]] + individual[:, i]
+            eta[:, k, i] = self._eta[:, second[i], combination[k, i]] + individual[:, i]
             return k, i
 
         def hazard(now: IntArray, history: History) -> FloatArray:
             k, i = update(now, history)
-            h[k, i] = self._hazard(links[:, k, i], d[k, i])
+            h[k, i] = self._hazard(eta[:, k, i], d[k, i])
             return h * ~history.removed
 
         def search(now: IntArray, history: History) -> Found:
             update(now, history)
             present = np.flatnonzero(~history.removed)
-            return self._cues(links, centres, present, session.effort[:, now], rng)
+            return self._cues(eta, centres, present, session.effort[:, now], rng)
 
         history = History(*d.shape)
         rows, xy = simulate_occasions(
@@ -182,16 +182,16 @@ class _Stratum:
         )
         return Drawn(rows, xy, history.removed, np.full(size, self._at), animal_type, second)
 
-    def _hazard(self, links: FloatArray, d: FloatArray) -> FloatArray:
+    def _hazard(self, eta: FloatArray, d: FloatArray) -> FloatArray:
         """Give the hazard at distances `d`, from detection parameters on their link scales."""
-        k = shape(self._model.detectfn, d, *np.exp(links[1:]))
+        f = shape(self._model.detectfn, d, *np.exp(eta[1:]))
         if self._model.parameters[0] == "lambda0":
-            return np.asarray(np.exp(links[0]) * k)
-        return to_hazard(inverse_logit(links[0]) * k)
+            return np.asarray(np.exp(eta[0]) * f)
+        return to_hazard(inverse_logit(eta[0]) * f)
 
     def _cues(
         self,
-        links: FloatArray,
+        eta: FloatArray,
         centres: FloatArray,
         present: IntArray,
         effort: FloatArray,
@@ -199,9 +199,9 @@ class _Stratum:
     ) -> Found:
         """Draw the cues of a search, taking together the animals whose parameters are equal."""
         model, found = self._model, []
-        examples, alike = distinct_rows(links.transpose(2, 0, 1)[present])
+        examples, alike = distinct_rows(eta.transpose(2, 0, 1)[present])
         for number, example in enumerate(present[examples]):
-            animals, values = present[alike == number], np.exp(links[:, :, example])
+            animals, values = present[alike == number], np.exp(eta[:, :, example])
             for scales in np.unique(values[1:, effort.any(axis=1)].T, axis=0):
                 unit = Detection(
                     model.detectfn, **dict(zip(model.parameters, (1, *scales), strict=True))

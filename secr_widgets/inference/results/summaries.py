@@ -34,11 +34,11 @@ def summarise(sessions: Sequence[Detections], efforts: Sequence[FloatArray]) -> 
     # Half a detection is added, so that a survey with no recaptures has a rate too.
     rates = (later.sum() + 0.5) / (after.sum() or 1), n / (before.sum() or 1)
     statistics = {
-        "animal": _squared_cv(counts),
+        "animal": _log1p_cv2(counts),
         "once": (counts == 1).sum() / n,
         # The log of the arithmetic over the geometric mean, as in Bartlett's test of variances.
         "range": np.log1p(ranges.sum() / n) - np.log1p(ranges).sum() / n,
-        "distance": _squared_cv(moves),
+        "distance": _log1p_cv2(moves),
         "response": np.log(rates[0] / rates[1]) if after.any() else 0,
         "return": (counts - sites).sum() / recaptures,
     }
@@ -65,7 +65,7 @@ def _by_animal(rows: IntArray, xy: FloatArray, effort: FloatArray) -> tuple[Any,
     return counts, squares, sites, later, before, elapsed[-1] - before, moves
 
 
-def _squared_cv(values: FloatArray) -> float:
+def _log1p_cv2(values: FloatArray) -> float:
     """log(1 + CV²), which measures spread in proportion to the mean."""
     return float(np.log(np.mean(values**2.0) / values.mean() ** 2)) if values.any() else 0
 
@@ -95,7 +95,8 @@ def inverse_p(values: FloatArray) -> FloatArray:
     """1 / p for each value. The largest gets more, by how far it lies beyond the next.
 
     A p-value from simulation cannot fall below 1 / (replicates + 1), however gross the misfit.
-    Without the extra, one gross misfit could count for less than two mild ones.
+    Without the extra, one gross misfit could count for less than two mild ones. The factor
+    exp(2 · beyond) extends the tail as if it were exponential. Its rate of 2 is a choice.
     """
     ordered = np.sort(values)
     scale = np.quantile(values, 0.9) - np.median(values) or values.std() or 1
