@@ -153,7 +153,8 @@ def lesson(path):
                 if cell.cell_type == "code":
                     exec(cell.source, names)
         if season := names.get("season"):
-            season.place(season.mask.xy[np.argsort(np.hypot(*(season.mask.xy - 500).T))[:360:9]], 6)
+            nearest = np.argsort(((season.mask.xy - 500) ** 2).sum(axis=1), kind="stable")
+            season.place(season.mask.xy[nearest[:360:9]], 6)
             season.run()
         for made in [path for path in Path().iterdir() if path.is_file()]:
             made.unlink()
