@@ -129,7 +129,7 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
             ]
             for widget in scripted:
                 ipywidgets.Widget.close(widget)
-                widget._model_id = None
+                widget._model_id = None  # noqa: SLF001
                 widget.open()
             if scripted:
                 parent.send_state("children")

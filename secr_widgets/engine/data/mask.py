@@ -628,7 +628,7 @@ def columns_and_rows(mask: Mask) -> list[IntArray]:
 
 def habitat_of(mask: Mask) -> Habitat:
     """Give the regions by which a mask was clipped, which mark the true edge of the habitat."""
-    return mask._habitat
+    return mask._habitat  # noqa: SLF001
 
 
 @lru_cache(maxsize=4)

@@ -74,7 +74,7 @@ class Variable:
                 )
         values = np.concatenate([new.values(s)[_in_use(axis, s)] for s in strata])
         if values.min() == values.max():
-            raise InputError(new._constant())
+            raise InputError(new.constant_message())
         baseline = values.mean() if covariate and not new.levels else 0
         codes = tuple(missing_codes(values)) if covariate and not new.levels else ()
         span = values.min(), values.max()
@@ -151,7 +151,8 @@ class Variable:
             raise InputError(f"{self.name} does not fit session {session.name!r}: add it again.")
         return column
 
-    def _constant(self) -> str:
+    def constant_message(self) -> str:
+        """Say that a variable which never varies can explain nothing."""
         if self.covariate:
             place = "in every cell" if self.axis == "cell" else f"for all {OWNERS[self.axis]}"
             return (

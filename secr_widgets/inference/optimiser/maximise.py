@@ -33,7 +33,7 @@ from secr_widgets.inference.optimiser.starts import (
 )
 
 QUADRATURE_TOLERANCE = 0.25
-"""A finer quadrature rule is used if it would change the maximum log-likelihood by more than this."""
+"""A finer quadrature rule is used if it changes the maximum log-likelihood by more than this."""
 
 
 def maximise_likelihood(

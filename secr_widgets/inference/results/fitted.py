@@ -142,4 +142,4 @@ class _Result(Protocol):
 
 def fitted_model(result: _Result) -> FittedModel:
     """The fitted model behind a `Fit`, a `GoodnessOfFit` or a `ClosureTest`."""
-    return result._fitted
+    return result._fitted  # noqa: SLF001
