@@ -47,6 +47,8 @@ def hazards_in(
         overlap, d = Overlap(detectors.edges, xy), distances(session.xy[: len(term_curve)], xy)
         return partial(_of_search, detectfn, detectors.planar, overlap, detector, d, term_curve)
     d = centre_distances(detectors, xy)
+    if np.array_equal(detector, np.arange(len(detectors))):
+        return partial(point_hazards, detectfn, d, term_curve)
     if len(detector) <= len(detectors):
         return partial(point_hazards, detectfn, d[detector], term_curve)
     return lambda links: point_hazards(detectfn, d[detector], term_curve, links)  # saves memory

@@ -26,14 +26,14 @@ KEPT = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The points over which a centre is integrated, each with an `area` in hectares.
+    """The points over which a centre is integrated, each with the log of its hectares.
 
     log D, less its mean over the mask, is `predictors @ selection @ beta`. `predictors` has the
     columns of the design matrix that vary between cells, and `selection` picks their coefficients.
     """
 
     xy: FloatArray
-    area: FloatArray
+    log_area: FloatArray
     predictors: FloatArray
     selection: FloatArray
 
@@ -45,16 +45,18 @@ class Cells:
         predictors = np.broadcast_to(columns, (len(mask), columns.shape[1]))
         selection = np.eye(len(varying))[varying]
         if merge == 1:
-            return cls(mask.xy, np.full(len(mask), mask.cell_area), predictors, selection)
+            return cls(mask.xy, np.full(len(mask), np.log(mask.cell_area)), predictors, selection)
         (x, y), (column, row) = mask.xy.T, (steps // merge for steps in columns_and_rows(mask))
         square = pd.factorize(column + row * (column.max() + 1))[0]
         count = np.bincount(square)
         means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])
-        return cls(means[:, :2], count.astype(float) * mask.cell_area, means[:, 2:], selection)
+        return cls(means[:, :2], np.log(count * mask.cell_area), means[:, 2:], selection)
 
     def log_weight(self, beta: FloatArray) -> FloatArray:
         """Return log a D(x) for each cell, with D relative to its geometric mean."""
-        return np.log(self.area) + self.predictors @ (self.selection @ beta)
+        if not len(self.selection):
+            return self.log_area
+        return self.log_area + self.predictors @ (self.selection @ beta)
 
 
 class Integrals(NamedTuple):
@@ -79,6 +81,7 @@ class Values(NamedTuple):
     """(components,): the sum over animals of the posterior probability of being in each."""
     scale: FloatArray
     """(components, blocks, animals): Pr(x, c | ω_i) is `scale` times the result of `_relative`."""
+    log_weight: FloatArray
     sweeps: list[ForwardSweep]
     kept: dict[tuple[int, int], tuple[FloatArray, Saved]]
 
@@ -119,13 +122,13 @@ class Integrator:
         scale /= total
         posterior = (scale * sums).sum(axis=(1, 2))
         detected = p * np.exp(log_weight)
-        return Values(highest + np.log(total), detected, posterior, scale, sweeps, kept)
+        return Values(highest + np.log(total), detected, posterior, scale, log_weight, sweeps, kept)
 
     def __call__(self, beta: FloatArray) -> Integrals:
         """Compute the `values`, and then their gradients."""
-        found, cells, log_weight = self.values(beta), self.cells, self.cells.log_weight(beta)
+        found, cells = self.values(beta), self.cells
         log_pi, log_pi_gradient = self.matrices.mixture.log_proportions(beta)
-        pi, weight, esa = np.exp(log_pi), np.exp(log_weight), found.detected.sum(axis=2)
+        pi, weight, esa = np.exp(log_pi), np.exp(found.log_weight), found.detected.sum(axis=2)
 
         # The coefficients act through the mixing proportions, through density, and through h.
         gradient, esa_gradient = found.posterior @ log_pi_gradient, (pi * esa.T) @ log_pi_gradient
@@ -137,7 +140,7 @@ class Integrator:
                 if (c, b) in found.kept:
                     relative, saved = found.kept.pop((c, b))
                 else:
-                    log_joint, saved = self._forward(found.sweeps[c], b, log_weight)
+                    log_joint, saved = self._forward(found.sweeps[c], b, found.log_weight)
                     relative = _relative(log_joint)[1]
                 reverse.add(saved, relative, found.scale[c, b], weight[block])
                 if density_varies:

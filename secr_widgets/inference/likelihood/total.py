@@ -59,7 +59,7 @@ class StratumLikelihood:
         value = sums.log_histories - float(self._n_by_type @ log_esa)
         gradient = sums.gradient - self._n_by_type @ log_esa_gradient
         if not self.model.conditional:  # equation 13
-            term, term_gradient = self._log_probability_of_n(self.n, beta)
+            term, term_gradient = self._log_probability_of_n(self.n, beta, sums)
             value, gradient = value + term, gradient + term_gradient
         return Evaluation(value, gradient, sums.esa, sums.esa_gradient)
 
@@ -71,8 +71,8 @@ class StratumLikelihood:
             near = self.integrator.values(beta + STEP * (np.arange(len(beta)) == at))
             scores[:, at] += (near.log_integrals - here) / STEP
         if not self.model.conditional:
-            scores += self._log_probability_of_n(self.n, beta)[1]
-            scores -= self._log_probability_of_n(self.n - 1, beta)[1]
+            scores += self._log_probability_of_n(self.n, beta, sums)[1]
+            scores -= self._log_probability_of_n(self.n - 1, beta, sums)[1]
         return scores
 
     def _integrals(self, beta: FloatArray) -> Integrals:
@@ -83,9 +83,11 @@ class StratumLikelihood:
             del self._cache[next(iter(self._cache))]
         return self._cache[key]
 
-    def _log_probability_of_n(self, n: int, beta: FloatArray) -> tuple[float, FloatArray]:
+    def _log_probability_of_n(
+        self, n: int, beta: FloatArray, sums: Integrals
+    ) -> tuple[float, FloatArray]:
         """Return log Pr(n), without its constant 1 / n!, and the gradient of that."""
-        sums, cells, special = self._integrals(beta), self.integrator.cells, scipy.special
+        cells, special = self.integrator.cells, scipy.special
         log_expected = float(self.mean_log_D(beta) + np.log(sums.esa[0]))  # equation 11
         log_expected_gradient = self.mean_log_D.matrix + sums.esa_gradient[0] / sums.esa[0]
         expected = np.exp(log_expected)

@@ -46,7 +46,7 @@ def integrator(
     flat = Linear(np.zeros((1, len(model.names))))
     cells = Cells.of(mask or own.mask, flat if mask else matrices.density)
     if only is not None:
-        cells = Cells(cells.xy[only], cells.area[only], cells.predictors[only], cells.selection)
+        cells = Cells(cells.xy[only], cells.log_area[only], cells.predictors[only], cells.selection)
     return Integrator(own.session, model.detectfn, Histories(matrices), cells)
 
 
