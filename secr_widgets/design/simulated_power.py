@@ -171,10 +171,9 @@ def _with_log_se(estimates: pd.DataFrame) -> tuple[float, float]:
 
 def _joined(before: Survey, after: Survey) -> Survey:
     """Both surveys as one, with a session for each array and the session covariate `survey`."""
-    sessions = []
-    for name, survey in (("before", before), ("after", after)):
-        sessions += [
-            replace(session, name=f"{name} {array}", session_covariates={"survey": name})
-            for array, session in enumerate(survey.sessions, 1)
-        ]
+    sessions = (
+        replace(session, name=f"{name} {array}", session_covariates={"survey": name})
+        for name, survey in (("before", before), ("after", after))
+        for array, session in enumerate(survey.sessions, 1)
+    )
     return Survey(tuple(sessions))

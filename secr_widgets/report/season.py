@@ -110,6 +110,7 @@ def _plan(page: Page, season: Season) -> None:
 def _captures(page: Page, season: Season) -> None:
     survey = season.survey
     assert survey
+    session = survey.session()
     page.heading("Captures")
     page.paragraphs(
         f"The survey detected {counted(survey.n_animals, 'animal')} (n), with "
@@ -117,11 +118,9 @@ def _captures(page: Page, season: Season) -> None:
         f"{counted(survey.n_movements, 'movement')} (m)."
     )
     caption = "The traps and the captures. A line joins the captures of one animal."
-    page.figure(partial(island_map, season, survey.session()), caption, (7, 5.2))
-    page.table(
-        clues.by_night(survey.session()).rename_axis("Occasion"), "Captures on each occasion"
-    )
-    sexes = clues.by_sex(survey.session()).set_axis(
+    page.figure(partial(island_map, season, session), caption, (7, 5.2))
+    page.table(clues.by_night(session).rename_axis("Occasion"), "Captures on each occasion")
+    sexes = clues.by_sex(session).set_axis(
         ["Animals detected", "Recaptures", "Mean distance moved (m)"], axis=1
     )
     page.table(sexes.rename_axis("Sex"), "Captures of each sex")

@@ -16,8 +16,7 @@ def sex_of_captures(session: Session) -> np.ndarray:
 
 def by_night(session: Session) -> pd.DataFrame:
     """First captures, recaptures and their total, with a column for each occasion."""
-    first = np.full(session.n_animals, session.occasions)
-    np.minimum.at(first, session.animal, session.occasion)
+    first = session.first_occasion
     new, every = (np.bincount(k, minlength=session.occasions) for k in (first, session.occasion))
     nights = range(1, session.occasions + 1)
     return pd.DataFrame(

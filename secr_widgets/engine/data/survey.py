@@ -207,8 +207,9 @@ class Survey:
         >>> survey.summary().loc["1", ["animals", "recaptures", "movements"]].to_dict()
         {'animals': 23, 'recaptures': 45, 'movements': 39}
         """
-        rows = [
-            {
+        rows = []
+        for session in self.sessions:
+            row = {
                 "occasions": session.occasions,
                 "detectors": len(session.detectors),
                 "animals": session.n_animals,
@@ -216,13 +217,11 @@ class Survey:
                 "recaptures": session.n_detections - session.n_animals,
                 "movements": session.moved.sum(),
             }
-            for session in self.sessions
-        ]
-        for row, session in zip(rows, self.sessions, strict=True):
             if period := period_of(session):
                 first, last, days = period
                 row |= {"first_date": f"{first:%Y-%m-%d}", "last_date": f"{last:%Y-%m-%d}"}
                 row["days"] = days
+            rows.append(row)
         return pd.DataFrame(rows, pd.Index([s.name for s in self.sessions], name="session"))
 
     def by_occasion(self) -> pd.DataFrame:

@@ -37,10 +37,6 @@ class Tracks:
         """The detections of one animal."""
         return self.order[self.starts[animal] : self.starts[animal] + self.counts[animal]]
 
-    def total(self, values: FloatArray) -> FloatArray:
-        """For each animal, the sum of a value that each detection has."""
-        return added_up(self.session.animal, values, len(self.counts))
-
     @cached_property
     def centres(self) -> FloatArray:
         """The mean place of each animal."""
@@ -50,7 +46,7 @@ class Tracks:
     def squares(self) -> FloatArray:
         """For each animal, the sum of the squared distances of its detections from their mean."""
         x, y = (self.xy - self.centres[self.session.animal]).T
-        return self.total(x * x + y * y)
+        return added_up(self.session.animal, x * x + y * y, len(self.counts))
 
     @cached_property
     def spread(self) -> float:

@@ -54,7 +54,7 @@ def leave_out_single_pictures(found: Detections, end: FloatArray) -> None:
 
     within = covered("name")
     found.sheet.warn(
-        table.index[within & ~covered("name", "animal")].to_numpy(),
+        table.index[within & ~covered("name", "animal")],
         "this picture names another animal than the event that it is part of. The event's "
         "identification was used, because rows for single pictures may be rival guesses. If two "
         "animals were there, give each its own event row.",

@@ -189,19 +189,16 @@ def _read_stations(
         raise InputError("stations is an empty dict: give a table for each session.")
     form, found = STATIONS.choosing(options.columns), []
     for session, source in sources.items():
-        own = isinstance(source, list) and all(isinstance(table, Table) for table in source)
-        tables = (
-            source
-            if own
-            else read_tables(
+        if isinstance(source, list) and all(isinstance(table, Table) for table in source):
+            tables = source
+        else:
+            tables = read_tables(
                 source, 3, 0, options.encoding, options.decimal, limit=MAX_DETECTOR_ROWS
             )
-        )
-        assert isinstance(tables, list)
         dated = any(has_header(table, form) for table in tables)
         chosen = form if dated else UNDATED.choosing(options.columns)
         try:
-            rows = find_records(pick(tables, chosen, 0, skip=lambda _: False), chosen)
+            rows = find_records(pick(tables, chosen), chosen)
         except UnknownHeadings:
             rows = find_records(tables[0], form)  # Its message lists all that is lacking.
         found.append(

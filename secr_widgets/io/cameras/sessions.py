@@ -73,19 +73,19 @@ def shares_of(
     deployments: Deployments, found: Detections, link: str, zone: float
 ) -> dict[str, Share]:
     """The deployments of each session. If only the records name sessions, their dates decide."""
-    everything = list(range(len(deployments.xy)))
+    pooled = {"1": Share(list(range(len(deployments.xy))))}
     if (named := deployments.session) is not None:
         return {
             name: Share(np.flatnonzero(named == name).tolist()) for name in in_order(set(named))
         }
     column, table = found.sheet.get("session"), found.table
     if column is None or not len(table):
-        return {"1": Share(everything)}
+        return pooled
     session = np.asarray(column[table.index.to_numpy()])
     if (blank := session == "").any():
-        raise found.sheet.error(table.index[blank].to_numpy(), "the session is missing: add it.")
+        raise found.sheet.error(table.index[blank], "the session is missing: add it.")
     if len(names := in_order(set(session))) == 1:
-        return {"1": Share(everything)}
+        return pooled
     times = table["time"].groupby(session).agg(["min", "max"]).loc[names].to_numpy()
     station = table["name"].astype(object).map(deployments.station_by(link))
     seen = np.array(
@@ -110,7 +110,7 @@ def shares_of(
             Harm.SEVERE,
             SYMPTOMS,
         )
-        return {"1": Share(everything)}
+        return pooled
     shares = {name: _share(member, times, index) for index, name in enumerate(names)}
     cuts = [date_text(share.end) for share in shares.values() if np.isfinite(share.end)]
     if cuts:

@@ -92,7 +92,8 @@ def read_covariate(given: Any, name: str, mask: Mask) -> tuple[pd.Series[Any], I
     with open_log() as log:
         read = raster_values if rasters.is_raster(layer.source) else _from_features
         values, coded = read(layer, source, mask)
-        for code in missing_codes(values.to_numpy(float)) if _measured(values, layer) else ():
+        measured = pd.api.types.is_numeric_dtype(values) and not layer.distance
+        for code in missing_codes(values.to_numpy(float)) if measured else ():
             if layer.missing is None:
                 warn(missing_code_warning(name, code))
             else:
@@ -114,10 +115,6 @@ def read_covariate(given: Any, name: str, mask: Mask) -> tuple[pd.Series[Any], I
         else:
             note(f"{name} is from {source}.")
     return values, log.so_far
-
-
-def _measured(values: pd.Series[Any], layer: Layer) -> bool:
-    return pd.api.types.is_numeric_dtype(values) and not layer.distance
 
 
 def raster_values(layer: Layer, source: str, mask: Mask) -> tuple[pd.Series[Any], bool]:

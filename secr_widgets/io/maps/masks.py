@@ -115,8 +115,7 @@ def _opened(source: Source | Layer) -> Layer | Loaded | pd.DataFrame:
             f"{file.name} is a map of points, lines or polygons, not a mask. If its polygons are "
             f"the habitat, use sw.make_mask(detectors, buffer, habitat={file.name!r})."
         )
-    raw = file.content if isinstance(file.content, bytes) else file.content[:20].encode()
-    if re.match(rb"(?i)\s*ncols\s+\d|EHFA_HEADER|\[general]|\x89PNG|\xff\xd8\xff", raw[:20]):
+    if re.match(rb"(?i)\s*ncols\s+\d|EHFA_HEADER|\[general]|\x89PNG|\xff\xd8\xff", file.raw[:20]):
         raise InputError(
             f"{file.name} is a raster, but not a GeoTIFF. Export it as one from a GIS."
         )

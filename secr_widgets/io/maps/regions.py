@@ -31,6 +31,8 @@ from secr_widgets.io.tables.log import note, open_log, warn
 from secr_widgets.io.tables.sources import Loaded, Source
 from secr_widgets.io.tables.units import NOT_METRES, Space, on_globe
 
+R_SUFFIXES = (".rds", ".rda", ".rdata")
+
 
 def read_region(
     source: Source | Sequence[Source],
@@ -86,7 +88,9 @@ def read_region(
         found = _opened(source, layer, encoding)
         if isinstance(found, Features):
             rings = _rings_of(found)
-        elif isinstance(found, Loaded) and (found.r_content or _named_as_r(found.name)):
+        elif isinstance(found, Loaded) and (
+            found.r_content or found.name.lower().endswith(R_SUFFIXES)
+        ):
             rings = from_r(found.name, found.content)  # type: ignore[arg-type]
             rings = Outlines(rings.shapes, vectors.stated_crs(name, rings.crs))
         else:
@@ -146,10 +150,6 @@ def _opened(
     return vectors.read_features(name, files, layer, encoding, kind) or Loaded(name, files[name])
 
 
-def _named_as_r(name: str) -> bool:
-    return name.lower().endswith((".rds", ".rda", ".rdata"))
-
-
 def _rings_of(found: Features) -> Outlines:
     """A shapefile's holes are known by being inside, since many wind them the wrong way."""
     shapes = []
@@ -162,10 +162,9 @@ def _rings_of(found: Features) -> Outlines:
 
 def _from_table(source: object, form: Form, encoding: str | None, decimal: str | None) -> Outlines:
     tables = read_tables(source, 2, 2, encoding=encoding, decimal=decimal)
-    table = pick(tables, form, 0, skip=lambda _: False)
+    table = pick(tables, form)
     records = find_records(table, form)
-    read = records.degrees if records.stated_units == "degrees" else records.numbers
-    xy, first = np.column_stack([read("x"), read("y")]), records.rows[0]
+    xy, first = records.as_written(), records.rows[0]
     named = form.is_header(records.header)
     if not named and cell(first.cells, 2) and set(np.diff(xy[:, 0])) <= {0, 1}:
         raise table.error(first, "the first column looks like an ID. Add a header: id x y.")

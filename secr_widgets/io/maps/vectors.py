@@ -50,7 +50,7 @@ class Features:
 
 def holds_features(file: Loaded) -> bool:
     """Whether a file is a map of points, lines or polygons, and not a table."""
-    raw = file.content if isinstance(file.content, bytes) else file.content.encode()
+    raw = file.raw
     if is_archive(raw):
         return bool(re.search(rb"(?i)\.(shp|kml|gpx|gpkg|geojson)", raw[-100_000:]))
     start = _start(raw)
@@ -100,7 +100,7 @@ def read_features(
     If only one layer of a GeoPackage is of the `kind` "point", "line" or "polygon", it is chosen.
     """
     content, (stem, _, suffix) = files[name], name.lower().rpartition(".")
-    raw = content if isinstance(content, bytes) else content.encode()
+    raw = Loaded(name, content).raw
     if suffix == "shp" or raw.startswith(_SHAPEFILE):
         parts = {n.lower().removeprefix(stem): part for n, part in files.items()}
         return _shapefile(name, raw, parts)
@@ -220,8 +220,7 @@ def _read(name: str, copies: Files, layer: str | None, kind: str = "") -> Featur
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         for end, content in copies.items():
-            data = content.encode() if isinstance(content, str) else content
-            Path(folder, f"map{end}").write_bytes(data)
+            Path(folder, f"map{end}").write_bytes(Loaded(name, content).raw)
         path = Path(folder, f"map{next(iter(copies))}")
         try:
             types = dict(enumerate(pyogrio.list_layers(path)))

@@ -197,7 +197,9 @@ class _Tables:
         bursts: list[list[tuple[float, str | None, int]]] = []
         for picture in camera.pictures:
             follows = bursts and (bursts[-1][-1][0] + 2, *bursts[-1][-1][1:]) == picture
-            bursts[-1:] = [[*bursts[-1], picture]] if follows else [*bursts[-1:], [picture]]
+            if not follows:
+                bursts.append([])
+            bursts[-1].append(picture)
         for burst in bursts:
             first, species, animal = burst[0]
             spell = int(np.searchsorted(camera.working[:, 0], first, "right")) - 1

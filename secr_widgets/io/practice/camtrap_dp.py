@@ -1,7 +1,6 @@
 """The files of a Camtrap DP 1.0 package, with every column of its table schemas, in order."""
 
 import json
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -27,13 +26,13 @@ COLUMNS = {
 
 
 def package_files(
-    observations: Sequence[Mapping[str, Any]],
-    deployments: Sequence[Mapping[str, Any]],
+    observations: list[dict[str, Any]],
+    deployments: list[dict[str, Any]],
     species: str,
 ) -> dict[str, bytes]:
     """The content of each file, by name. A column that the rows do not have is left empty."""
     numbered = [{"observationID": f"o{n}", **row} for n, row in enumerate(observations, 1)]
-    tables = {"observations": numbered, "deployments": [dict(row) for row in deployments]}
+    tables = {"observations": numbered, "deployments": deployments}
     about = {
         "profile": f"{SPECIFICATION}/camtrap-dp-profile.json",
         "title": f"A simulated survey of {species}",

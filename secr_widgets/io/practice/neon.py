@@ -92,8 +92,7 @@ class NeonStudy:
 
 def read_mice(captures: Path, nights: Path, statuses: Sequence[int] = (2, 3, 4, 5, 6)) -> Survey:
     """The white-footed mice, by plot and month. Only traps with these `statuses` have effort."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
         return read_trapping(
             captures,
             nights,

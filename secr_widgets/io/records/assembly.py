@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from secr_widgets.engine.common.arrays import rows_of
 from secr_widgets.engine.common.limits import MAX_ANIMALS, MAX_ROWS, within_limit
 from secr_widgets.engine.data.check_rules import flagged_names
 from secr_widgets.engine.data.detectors import Detectors
@@ -81,9 +82,8 @@ def _one_row_each(found: Detections, efforts: Sequence[Effort]) -> pd.DataFrame:
 
 
 def _same(one: Detectors, other: Detectors) -> bool:
-    if one is other or (one.detector, one.ids) != (other.detector, other.ids):
-        return one is other
-    return one.to_frame().equals(other.to_frame())
+    alike = (one.detector, one.ids) == (other.detector, other.ids)
+    return one is other or (alike and one.to_frame().equals(other.to_frame()))
 
 
 def _session(
@@ -109,7 +109,7 @@ def _session(
         kept["occasion"].to_numpy(),
         kept["detector"].to_numpy(),
         kept["removed"].to_numpy()[first],
-        covariates.iloc[animal_rows].reset_index(drop=True) if covariates.shape[1] else covariates,
+        rows_of(covariates, animal_rows),
         kept[["x", "y"]].to_numpy() if effort.detectors.searched and len(kept) else None,
         calendar=effort.calendar(kept, lost),
         occasion_covariates=effort.covariates,

@@ -40,14 +40,14 @@ class Locator:
         if not len(self._xy):
             return {}
         self._found.sheet.warn(
-            self._found.table.index[self._moved > ROUNDING].to_numpy(),
+            self._found.table.index[self._moved > ROUNDING],
             f"the detection was moved {self._onto}, by at most {self._moved.max():.2f} m.",
             Harm.SLIGHT,
         )
         return {"x": self._xy[:, 0], "y": self._xy[:, 1]}
 
     def _refuse(self, row: int, problem: str) -> None:
-        raise self._found.sheet.error(self._found.table.index[[row]].to_numpy(), problem)
+        raise self._found.sheet.error(self._found.table.index[[row]], problem)
 
     def _at_points(self, rows: IntArray, detectors: Detectors) -> IntArray:
         tree = scipy.spatial.KDTree(detectors.xy)

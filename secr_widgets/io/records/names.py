@@ -33,7 +33,7 @@ def _warn_of_earlier_tags(found: Detections, index: int) -> None:
     if telling and retagged.sum() >= 0.8 * (~np.isnan(ended)).sum() and retagged.mean() >= 0.3:
         heading, at = found.sheet.head.heading(index), int(retagged.argmax())
         found.sheet.warn(
-            rows.index[retagged].to_numpy(),
+            rows.index[retagged],
             f"the column {heading!r} of animal {rows['animal'].iloc[at]!r} holds {earlier[at]!r}, "
             "the name of an animal that was not caught again. If an animal was given a new tag, it "
             "is being counted twice, which makes density too high. Give all its rows one name. If "

@@ -43,7 +43,7 @@ def settle_off(found: Detections, efforts: Sequence[Effort]) -> pd.DataFrame:
             )
             verb = "was" if len(those) == 1 else "were"
             warn(
-                f"{found.sheet.where(those.index.to_numpy())}: {what}, at {kind.detector} "
+                f"{found.sheet.where(those.index)}: {what}, at {kind.detector} "
                 f"{listed(names)}, and so {verb} {done}. Check {check}.",
                 Harm.MODERATE if rows.mean() > 0.05 else Harm.SLIGHT,
             )

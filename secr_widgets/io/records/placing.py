@@ -51,7 +51,7 @@ def place(found: Detections, efforts: Sequence[Effort]) -> None:
         session=best[0], occasion=best[1], detector=best[2], working=best[3] > 0, **locator.finish()
     )
     found.sheet.warn(
-        table.index[holding > 1].to_numpy(),
+        table.index[holding > 1],
         f"the {found.options.kind.detector} was working in two sessions at that time, and the "
         "record was given to the first of them. That can make density too high in one session and "
         "too low in the other. Say which column of the records gives the session, with "

@@ -57,7 +57,7 @@ def warn_of_repeats(found: Detections, efforts: Sequence[Effort], again: BoolArr
             "If the repeats are separate visits, and not one burst, detector='count' keeps all."
         )
     found.sheet.warn(
-        table.index[again].to_numpy(),
+        table.index[again],
         f"the animal already has a record on this occasion, and at {detectors.detector} detectors "
         f"only the first counts. {advice}",
         Harm.MODERATE if again.mean() > 0.05 else Harm.SLIGHT,

@@ -109,14 +109,14 @@ def without_filtered_detectors(found: Detections, efforts: Sequence[Effort]) -> 
     That is possible if the filter is on the detectors' names. Any other such filter gets a warning.
     """
     sheet, keep = found.sheet, found.options.keep
-    role = next((r for r in ("detector", "station") if r in sheet.head.roles), None)
+    role = next((r for r in ("detector", "station") if r in sheet.head.roles), "")
     for heading, index in keep.columns(sheet.head.header) if role else ():
-        if sheet.head.parts(role or "") == [index] and not any(e.clock for e in efforts):
+        if sheet.head.parts(role) == [index] and not any(e.clock for e in efforts):
             efforts = [
                 _only(e, keep.passes(heading, categorical(e.detectors.ids))) for e in efforts
             ]
             continue
-        passed, names = keep.passes(heading, sheet.columns[index]), sheet[role or ""]
+        passed, names = keep.passes(heading, sheet.columns[index]), sheet[role]
         kept, lost = (
             set(names[found.surveyed & (passed == side)].unique()) for side in (True, False)
         )

@@ -71,7 +71,13 @@ def animal_covariates(found: Detections) -> tuple[pd.DataFrame, IntArray]:
         "kept. Check that the tag was read correctly.",
         Harm.SLIGHT,
     )
-    _explain(changing, mixed)
+    if changing:
+        note(
+            f"The values of {listed(changing)} can differ between the records of one animal. As "
+            "covariates of the animal, each has the first value that is known."
+        )
+    if mixed:
+        note(f"Some values of {listed(mixed)} are not numbers, so all of them were read as text.")
     return pd.DataFrame(covariates), group
 
 
@@ -102,16 +108,6 @@ def _informative(name: str, values: "pd.Series[Any]", animals: int) -> bool:
     kinds, label = values.nunique(), not pd.api.types.is_numeric_dtype(values)
     plain = kinds and re.fullmatch(OF_THE_ANIMAL, word(name))
     return bool(plain or (kinds > 1 and not (label and kinds > max(animals, 10) / 2)))
-
-
-def _explain(changing: list[str], mixed: list[str]) -> None:
-    if changing:
-        note(
-            f"The values of {listed(changing)} can differ between the records of one animal. As "
-            "covariates of the animal, each has the first value that is known."
-        )
-    if mixed:
-        note(f"Some values of {listed(mixed)} are not numbers, so all of them were read as text.")
 
 
 def tags(texts: Sequence[str]) -> dict[str, list[str]]:

@@ -135,8 +135,7 @@ def _covariates(capthist: RValue, session: Session) -> pd.DataFrame:
 
 
 def _animals(capthist: RValue) -> list[str]:
-    names = labels((capthist.attribute("dimnames").items or [RValue()])[0], len(capthist.data))
-    return list(map(label_of, names))
+    return labels((capthist.attribute("dimnames").items or [RValue()])[0], len(capthist.data))
 
 
 def traps_in(file: str, content: bytes, detector: str | None) -> dict[str, Detectors]:
@@ -181,7 +180,11 @@ def _detectors(where: str, traps: RValue) -> Detectors:
         detectors = Detectors(xy, kinds[0], tuple(labels(traps.attribute("row.names"), len(xy))))
     else:
         shape = traps.attribute("polyID")
-        vertices = _records(where, "vertex", detector=values(shape), x=xy[:, 0], y=xy[:, 1])
+        # As the rows of a file, the vertices get the same checks.
+        numbered = enumerate(zip(values(shape), *xy.T, strict=True), 1)
+        rows = [Row(line, list(map(label_of, cells))) for line, cells in numbered]
+        roles = {"detector": 0, "x": 1, "y": 2}
+        vertices = Records(Table(where, rows, unit="vertex"), rows, [], roles, CAPTURES)
         groups = by_shape(vertices, kinds[0])
         order = shape.attribute("levels").strings or groups
         groups = {key: groups[key] for key in order if key in groups}
@@ -272,11 +275,3 @@ def _detections(capthist: RValue, detectors: int) -> IntArray:
     within_limit("detections", np.abs(entries).sum(), limits.MAX_ROWS)
     events = np.array([*index, np.sign(entries)], dtype=np.intp)
     return np.repeat(events, np.abs(entries).astype(np.intp), axis=1)
-
-
-def _records(where: str, unit: str, **columns: np.ndarray) -> Records:
-    """Columns as the rows of a file, so that they get the same checks."""
-    numbered = enumerate(zip(*columns.values(), strict=True), 1)
-    rows = [Row(line, [label_of(value) for value in cells]) for line, cells in numbered]
-    roles = {role: index for index, role in enumerate(columns)}
-    return Records(Table(where, rows, unit=unit), rows, [], roles, CAPTURES)

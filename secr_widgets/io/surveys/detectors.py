@@ -156,11 +156,11 @@ def _layouts(tables: list[Table], options: Options) -> dict[str, Layout]:
     best = pick(tables, form, 1, skip=lambda table: has_header(table, CAPTURES))
     if has_header(best, CAPTURES):
         raise InputError(f"{best.name} holds captures, not detectors: check the order of files.")
-    found: dict[str, Layout] = {best.title: options.keep.rows(_with_ids(find_records(best, form)))}
-    first = found[best.title]
+    first = options.keep.rows(_with_ids(find_records(best, form)))
+    found: dict[str, Layout] = {best.title: first}
     for table in tables:
         top = (row.cells for row in table.rows[:20] if table is not best)
-        if isinstance(first, Records) and any(cells[:3] == first.header[:3] for cells in top):
+        if any(cells[:3] == first.header[:3] for cells in top):
             found[table.title] = options.keep.rows(_with_ids(find_records(table, form)))
     return found
 

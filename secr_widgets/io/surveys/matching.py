@@ -59,8 +59,7 @@ class Matcher:
         """
         result: dict[str, Layout] = {}
         split: dict[int, dict[str, Layout]] = {}
-        sources = self._sources(sessions)
-        for name, source in sources.items():
+        for name, source in self._sources(sessions).items():
             own = self._one_of(self._load(source), name, sessions)
             if isinstance(own, Records) and id(own) not in split:
                 split[id(own)] = _by_session(own, sessions, heading)

@@ -177,7 +177,7 @@ def _read_captures(source: object, name: str | None, options: Options) -> tuple[
             sheet, _ = read_sheet(source, form, options.encoding, options.decimal, needed=None)
             return sheet.without_blank("session"), []
     tables = read_tables(source, 3, 1, options.encoding, options.decimal, early=refuse_wide)
-    table = pick(tables, form, 0, skip=_holds_detectors)
+    table = pick(tables, form, skip=_holds_detectors)
     alike = {other.title: other for other in tables if has_header(other, form)}
     several_in_r = table.classes is not None and len(alike) > 1
     if isinstance(source, Loaded) and (name is not None or several_in_r):

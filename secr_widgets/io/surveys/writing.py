@@ -128,9 +128,7 @@ def _captures_text(survey: Survey) -> str:
             blank = [*[0] * len(place), *[None] * len(names)]
             lines.append(_line([session.name, NOBODY, session.occasions, *blank]))
         values = _values(session.covariates.reindex(columns=names), session.n_animals)
-        last = np.zeros(session.n_animals, dtype=int)
-        np.maximum.at(last, session.animal, session.occasion)
-        ids = session.detectors.ids
+        last, ids = session.last_at_risk, session.detectors.ids
         places = session.xy.tolist() if searched else [[ids[at]] for at in session.detector]
         for animal, occasion, at in zip(session.animal, session.occasion, places, strict=True):
             sign = -1 if session.removed[animal] and occasion == last[animal] else 1

@@ -20,7 +20,7 @@ def gather(source: object, beside: Sequence[str] = ()) -> Files:
     files: Files = {}
     for item in source if isinstance(source, list | tuple) else [source]:
         file = load(item)
-        zipped = isinstance(file.content, bytes) and is_archive(file.content)
+        zipped = is_archive(file.content)
         files |= unzipped(file.name, file.content) if zipped else {file.name: file.content}
         if isinstance(item, str | PathLike) and file.name.lower().endswith(".shp"):
             ends = (spelt for end in beside for spelt in (end, end.upper()))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -79,8 +79,7 @@ class Table:
 
     def numbers(self, rows: Sequence[Row], texts: Sequence[str], what: str) -> FloatArray:
         """The number in one cell of each row. Each different text is parsed once."""
-        pairs = zip(rows, texts, strict=True)
-        figures = {text: self.number(row, text, what) for text, row in _firsts(pairs)}
+        figures = {text: self.number(row, text, what) for text, row in _firsts(rows, texts).items()}
         return np.array([figures[text] for text in texts], dtype=float)
 
     def covariates(
@@ -121,7 +120,7 @@ class Table:
         known = set(texts) - MISSING
         if known and heading not in (self.classes or ()) and all(map(is_quantity, known)):
             with nullcontext() if rows else suppress(InputError):
-                firsts = _firsts(zip(rows or repeat(Row(0, [])), texts, strict=False))
+                firsts = _firsts(rows or repeat(Row(0, [])), texts).items()
                 figures = {t: self.number(row, t, heading) for t, row in firsts if t in known}
                 return pd.Series([figures.get(text, np.nan) for text in texts])
         return pd.Series([text if text in known else None for text in texts])
@@ -208,13 +207,12 @@ def cell(cells: Sequence[str], index: int | None) -> str:
     return cells[index] if index is not None and index < len(cells) else ""
 
 
-def _firsts(pairs: Iterable[tuple[Row, str]]) -> Iterator[tuple[str, Row]]:
+def _firsts(rows: Iterable[Row], texts: Iterable[str]) -> dict[str, Row]:
     """Each different text, with the first row that has it."""
-    seen = set()
-    for row, text in pairs:
-        if text not in seen:
-            seen.add(text)
-            yield text, row
+    firsts: dict[str, Row] = {}
+    for row, text in zip(rows, texts, strict=False):
+        firsts.setdefault(text, row)
+    return firsts
 
 
 def yes_or_no(text: str) -> bool | None:

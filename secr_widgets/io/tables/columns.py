@@ -103,11 +103,15 @@ class Records:
             )
         return stated.pop() if stated else None
 
+    def as_written(self) -> FloatArray:
+        """The x and y columns, in their own units."""
+        read = self.degrees if self.stated_units == "degrees" else self.numbers
+        return np.column_stack([read("x"), read("y")])
+
     def xy(self, space: Space) -> FloatArray:
         """The x and y columns, in metres."""
         headed = self.stated_units
-        read = self.degrees if headed == "degrees" else self.numbers
-        xy = np.column_stack([read("x"), read("y")])
+        xy = self.as_written()
         if (far := (np.abs(xy) > 1e9 / METRES_IN[space.units or "m"]).any(axis=1)).any():
             raise self.table.error(
                 self.rows[far.argmax()], "x or y is over a million km: check it, and the units."
@@ -247,7 +251,12 @@ def _records(table: Table, form: Form) -> Records:
     return Records(table, rows, names, roles, form)
 
 
-def pick(tables: Sequence[Table], form: Form, usual: int, skip: Callable[[Table], bool]) -> Table:
+def pick(
+    tables: Sequence[Table],
+    form: Form,
+    usual: int = 0,
+    skip: Callable[[Table], bool] = lambda _: False,
+) -> Table:
     """The first sheet whose header fits `form`, else the one in the `usual` place."""
     tables = [table for table in tables if not skip(table)] or tables
     return next((t for t in tables if has_header(t, form)), tables[min(usual, len(tables) - 1)])

@@ -32,7 +32,7 @@ MOST_VALUES = 900
 
 def is_long_csv(file: Loaded) -> bool:
     """Whether a file is long enough to be worth reading in batches, and has no comments."""
-    content = file.content if isinstance(file.content, bytes) else file.content.encode()
+    content = file.raw
     delimited = any(mark in content[:200].partition(b"\n")[0] for mark in (b",", b";", b"\t"))
     return delimited and b"#" not in content and content.count(b"\n") > 20 * BATCH
 
@@ -67,7 +67,7 @@ def read_sheet(
             return _collect(head, _batches(file.name, content, table.separator, line), needed), []
     tables = read_tables(file, len(form.order), 0, encoding=encoding, decimal=decimal)
     if file.r_content:  # The objects of an R file are different tables, however alike they are.
-        best = pick(tables, form, 0, skip=lambda _: False)
+        best = pick(tables, form)
         tables = [table for table in tables if table is best or not has_header(table, form)]
     return _from_tables(tables, form, needed, file.name)
 

@@ -20,7 +20,7 @@ from secr_widgets.io.tables.columns import Records, joined_cells
 from secr_widgets.io.tables.log import warn
 from secr_widgets.io.tables.tokens import Row, without_collection
 
-Rows: TypeAlias = BoolArray | IntArray
+Rows: TypeAlias = "BoolArray | IntArray | pd.Index[Any]"
 SHEET = "sheet"
 """The heading of the column that is added when several sheets are read as one table."""
 

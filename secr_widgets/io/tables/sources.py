@@ -19,6 +19,7 @@ from secr_widgets.io.tables.rfiles import is_r_file
 
 Source = FilePath | IO[Any] | pd.DataFrame
 
+RIGHT_FILE = "Check that it is the right file."
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -36,6 +37,11 @@ class Loaded:
     content: bytes | str
 
     @property
+    def raw(self) -> bytes:
+        """The content as bytes."""
+        return self.content if isinstance(self.content, bytes) else self.content.encode()
+
+    @property
     def r_content(self) -> bytes:
         """The content, if it is that of an R file; otherwise nothing."""
         return self.content if isinstance(self.content, bytes) and is_r_file(self.content) else b""
@@ -49,7 +55,7 @@ def load(source: object, limit: int = MAX_FILE_BYTES) -> Loaded:
         if isinstance(source, str | PathLike):
             path = Path(source).expanduser()
             name = path.name
-            _check_size(name, path.stat().st_size, limit)
+            within_limit(f"bytes in {name}", path.stat().st_size, limit, RIGHT_FILE)
             with path.open("rb") as file:
                 content = file.read(limit + 1)
         elif hasattr(source, "read"):
@@ -68,7 +74,7 @@ def load(source: object, limit: int = MAX_FILE_BYTES) -> Loaded:
         ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {str(source)[:200]}: {error}.") from None
-    _check_size(name, len(content), limit)
+    within_limit(f"bytes in {name}", len(content), limit, RIGHT_FILE)
     return Loaded(name, content)
 
 
@@ -114,7 +120,3 @@ def _decoded(name: str, content: bytes, encoding: str | None) -> str:
             "so names may be garbled. Save the file as UTF-8, or pass encoding=, such as 'cp1251'."
         )
     return text
-
-
-def _check_size(name: str, size: int, limit: int) -> None:
-    within_limit(f"bytes in {name}", size, limit, "Check that it is the right file.")

@@ -74,7 +74,7 @@ def _without_lone_dates(study: Sessions, times: dict[str, FloatArray]) -> dict[s
     if lone:
         rows = pd.MultiIndex.from_frame(study.rows[["session", "time"]].astype(object)).isin(lone)
         study.found.sheet.warn(
-            study.rows.index[rows].to_numpy(),
+            study.rows.index[rows],
             f"this is the only row for {study.timeline.label(lone[0][1])}, which is apart from the "
             "other dates, so it may be a typing error. It adds an occasion on which almost nothing "
             "was caught, which makes g0 too low. Correct the date, or list the checks in "

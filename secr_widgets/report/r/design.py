@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from secr_widgets.design.cost import UNIT_COSTS
 from secr_widgets.design.design import Design
 from secr_widgets.design.design_warnings import OPTIMISED
 from secr_widgets.engine.common.arrays import FloatArray
@@ -20,9 +21,6 @@ SINGLE_CATCH = (
     "multi <- traps",
     'detector(multi) <- "multi"',
 )
-UNIT_COSTS = {"km": "travel_km"} | {
-    name: name for name in ("array", "detector", "visit", "detection")
-}
 
 
 def design_script(now: Settings, design: Design, route_km: float, *, optimised: bool) -> str:
@@ -37,7 +35,7 @@ def design_script(now: Settings, design: Design, route_km: float, *, optimised: 
         "noccasions": design.occasions,
         "detectfn": now["detectfn"],
     }
-    prices = {f"per{name}": now[f"cost_{ours}"] for name, ours in UNIT_COSTS.items()}
+    prices = {f"per{name.removeprefix('travel_')}": now[f"cost_{name}"] for name in UNIT_COSTS}
     cost = r_call(
         "costing",
         TRAPS,

@@ -99,7 +99,7 @@ class Call:
         self, fit: FittedModel, spelling: Spelling, covariates: Mapping[str, RCall]
     ) -> None:
         self._fit, self._spelling, model = fit, spelling, fit.model
-        self._comments: dict[str, None] = {}
+        self._comments: list[str] = []
         formulas = [self._formula(its) for its in model.predictors.values() if its.formula.terms]
         details: dict[str, object] = {"fastproximity": False}
         details |= {"distribution": "binomial"} if model.distribution == "binomial" else {}
@@ -121,7 +121,7 @@ class Call:
         }
         given = [f"  {name} = {in_r(value)}," for name, value in options.items() if value]
         self.lines = [
-            *(f"# {comment}" for comment in self._comments),
+            *(f"# {comment}" for comment in dict.fromkeys(self._comments)),
             *self._trimming(),
             *[START] * converged,
             "# Without fastproximity = FALSE, secr would add up the occasions, which changes the "
@@ -187,14 +187,14 @@ class Call:
             return [self._in_r(predictor, factor.code)]
         if curve := CURVE.fullmatch(factor.code):
             if not centre and curve["kind"] != "bs":
-                self._say(
+                self._comments.append(
                     f"R centres {factor.label} in another way. That changes this model, because "
                     "it is in an interaction without its main effects, so the results will differ."
                 )
             if curve["kind"] != "poly":
                 return [self._spline(predictor, factor, curve["kind"], curve["inner"])]
             powers = range(1, int(curve["size"]) + 1)
-            self._say(
+            self._comments.append(
                 "secr does not accept poly(), so each power is written out. That gives the same "
                 "curve, but other coefficients than the report's."
             )
@@ -212,7 +212,7 @@ class Call:
         text = self._in_r(predictor, code)
         if 0.2 <= scale <= 3 and abs(middle) <= 3 * scale:
             return text if n == 1 else f"I({text if text.isidentifier() else f'({text})'}^{n})"
-        self._say(
+        self._comments.append(
             "secr's optimiser stops short of the maximum on very large or very small values, so "
             "the formula standardises them. That changes the coefficients, but not the estimates."
         )
@@ -224,7 +224,7 @@ class Call:
         return f"I({shifted} / {scale:g})" if n == 1 else f"I(({shifted} / {scale:g})^{n})"
 
     def _spline(self, predictor: Predictor, factor: Factor, kind: str, inner: str) -> str:
-        self._say(
+        self._comments.append(
             "Each spline has the report's knots. That gives the same curve, though it may have "
             "other coefficients. You can ignore secr's warning about a smooth term."
         )
@@ -243,9 +243,6 @@ class Call:
         for ours, theirs in ARITHMETIC.items():
             code = re.sub(ours, theirs, code)
         return re.sub(r"\bv\d+\b", lambda symbol: names[symbol[0]], code)
-
-    def _say(self, comment: str) -> None:
-        self._comments[comment] = None
 
 
 def _span(predictor: Predictor, factor: Factor, code: str) -> tuple[float, float]:

@@ -139,12 +139,12 @@ class Results:
     def _differences(self, missing: list[str]) -> Iterator[str]:
         if missing:
             yield f"# secr has no counterpart of the report's {', '.join(map(in_r, missing))}."
-        if self._model.class_column and not self._model.conditional:
+        model = self._model
+        if model.class_column and not model.conditional:
             yield (
                 "# secr takes the mix of known classes among the animals detected as fixed, so its "
                 "SE of density may be a few per cent smaller than the report's."
             )
-        model = self._model
         known = np.concatenate([matrices.mixture.known >= 0 for matrices in model.matrices])
         free = [p for p in ("D", "pmix") if p in model.predictors and model.predictors[p].names]
         one_each = all("session" in model.predictors[p].variables for p in free)
