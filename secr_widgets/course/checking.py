@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from html import escape
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from secr_widgets.course import own_code
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.course.exercises import all_exercises
 from secr_widgets.course.marking import Marking, Status, mark
 from secr_widgets.course.outline import printed_solution
@@ -141,7 +140,7 @@ def _pass(exercise: Exercise, answer: Any) -> Verdict:
     return Verdict(exercise.name, "right", message, _picture(exercise, answer))
 
 
-def _picture(exercise: Exercise, function: Callable[..., Any]) -> str:
+def _picture(exercise: Exercise, function: Function) -> str:
     if exercise.picture is None:
         return ""
     description = f"A chart drawn with your {exercise.name} function."

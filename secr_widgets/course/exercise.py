@@ -6,6 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+Function = Callable[..., Any]
+"""A learner's answer to an exercise, or the solution or a known mistake in the same form."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Exercise:
@@ -63,14 +66,14 @@ class Exercise:
     """
 
     name: str
-    solution: Callable[..., Any]
+    solution: Function
     hint: str
     praise: str
     cases: Sequence[tuple[Any, ...]] = ()
-    mistakes: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    mistakes: Mapping[str, Function] = field(default_factory=dict)
     tolerance: float = 1e-6
     nudge: str = ""
     kind: Literal["formula", "library", "fault", "judgement"] = "formula"
     replies: Mapping[str, str] = field(default_factory=dict)
-    picture: Callable[[Callable[..., Any], Any], object] | None = None
+    picture: Callable[[Function, Any], object] | None = None
     retired: bool = False

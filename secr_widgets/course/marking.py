@@ -1,7 +1,6 @@
 """Compare an answer with the solution, and find what is most likely wrong with it."""
 
 import inspect
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -9,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 
 Status = Literal["right", "not yet attempted", "wrong"]
 
@@ -66,7 +65,7 @@ def mark(exercise: Exercise, answer: Any) -> Marking:
     if all(result is None for result in results):
         return Marking("wrong", "Your function gives nothing back: end it with a return line.")
 
-    def agreement(function: Callable[..., Any]) -> list[bool]:
+    def agreement(function: Function) -> list[bool]:
         return [
             _same(result, _call(function, case), exercise.tolerance)
             for result, case in zip(results, cases, strict=True)
@@ -88,7 +87,7 @@ def mark(exercise: Exercise, answer: Any) -> Marking:
     return Marking("wrong", diagnosis, comparison=comparison)
 
 
-def _call(function: Callable[..., Any], case: tuple[Any, ...]) -> Any:
+def _call(function: Function, case: tuple[Any, ...]) -> Any:
     """Call on a copy, so that a function which changes its input cannot spoil the next check."""
     with np.errstate(all="ignore"):
         return function(*deepcopy(case))

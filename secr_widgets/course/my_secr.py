@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from secr_widgets.course import own_code
+from secr_widgets.course.exercise import Function
 from secr_widgets.course.exercises import all_exercises
 from secr_widgets.course.marking import mark
 from secr_widgets.course.own_code import PARTS
@@ -19,7 +19,7 @@ from secr_widgets.engine.common.validation import suggestion
 
 @dataclass(frozen=True)
 class _Part:
-    function: Callable[..., Any]
+    function: Function
     source: str = ""
     excuse: str = ""
     """Why a stand-in serves; empty if the function is the learner's."""
@@ -58,7 +58,7 @@ class MySecr:
         """The names of the functions that are not the learner's own."""
         return tuple(name for name, part in self._all().items() if part.excuse)
 
-    def __getattr__(self, name: str) -> Callable[..., Any]:
+    def __getattr__(self, name: str) -> Function:
         if name not in PARTS:
             raise AttributeError(f"Your SECR has no part called {name!r}.{suggestion(name, PARTS)}")
         return self._part(name).function
@@ -76,7 +76,7 @@ class MySecr:
             self._parts[name] = self._choose(name, latest)
         return self._parts[name]
 
-    def _choose(self, name: str, function: Callable[..., Any] | None) -> _Part:
+    def _choose(self, name: str, function: Function | None) -> _Part:
         exercise, lesson = all_exercises()[name], PARTS[name]
 
         def stand_in(excuse: str) -> _Part:

@@ -3,9 +3,8 @@
 import ast
 import inspect
 import textwrap
-from collections.abc import Callable
-from typing import Any
 
+from secr_widgets.course.exercise import Function
 from secr_widgets.course.record import current_record
 
 PARTS = {
@@ -18,11 +17,11 @@ PARTS = {
 }
 """The exercises that chain into the estimator, and the lesson that sets each."""
 
-passed: dict[str, Callable[..., Any]] = {}
+passed: dict[str, Function] = {}
 """The parts that have passed in this kernel."""
 
 
-def keep(name: str, function: Callable[..., Any]) -> None:
+def keep(name: str, function: Function) -> None:
     """Remember a function that has passed, if it is a part and is not the course's own."""
     if name not in PARTS or str(getattr(function, "__module__", "")).startswith("secr_widgets."):
         return
@@ -31,7 +30,7 @@ def keep(name: str, function: Callable[..., Any]) -> None:
         current_record().set("functions", name, {"source": source})
 
 
-def source_of(name: str, function: Callable[..., Any]) -> str:
+def source_of(name: str, function: Function) -> str:
     """Code that defines `function` under `name`; empty if Python cannot find it."""
     try:
         text = textwrap.dedent(inspect.getsource(function)).rstrip()

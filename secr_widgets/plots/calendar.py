@@ -13,7 +13,7 @@ from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import instance
 from secr_widgets.engine.data.calendar import Calendar
 from secr_widgets.engine.data.survey import Survey
-from secr_widgets.plots.style import CAPTURE, DETECTOR, TRUTH, axes, literal, title
+from secr_widgets.plots.style import CAPTURE, DETECTOR, TRUTH, axes, legend_beside, literal, title
 
 MOST_NAMES = 25
 
@@ -77,7 +77,7 @@ def effort_calendar(survey: Survey, *, session: str | None = None, ax: Axes | No
     named = range(0, len(ids), len(ids) // MOST_NAMES + 1)
     ax.set_yticks(named, [literal(ids[k][:14]) for k in named], size=8)
     ax.set_ylim(len(ids) - 0.4, -0.6)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, handlelength=1)
+    legend_beside(ax, fontsize=8, handlelength=1)
     title(ax, effort)
     return ax
 

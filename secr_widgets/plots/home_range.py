@@ -13,7 +13,7 @@ from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection, shape
 from secr_widgets.engine.simulation.home_range import time_by_distance
-from secr_widgets.plots.style import DETECTOR, ESTIMATE, INK, MODEL, MUTED, axes, mark
+from secr_widgets.plots.style import DETECTOR, ESTIMATE, INK, MODEL, MUTED, axes, legend_above, mark
 
 
 def track_map(track: ArrayLike, radius: float | None = None, *, ax: Axes | None = None) -> Axes:
@@ -57,7 +57,7 @@ def track_map(track: ArrayLike, radius: float | None = None, *, ax: Axes | None 
         label = f"Circle of radius {number('radius', radius, 0):,.0f} m"
         ax.add_patch(Circle((0, 0), radius, fill=False, ec=DETECTOR, lw=2, zorder=3, label=label))
     ax.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=9)
+    legend_above(ax, fontsize=9)
     return ax
 
 
@@ -152,5 +152,5 @@ def capture_chance(
         ax.plot(d, overall, "--", color=ESTIMATE, label=f"At least once in {occasions} occasions")
     ax.set(xlabel="Distance from centre to detector d (m)", ylabel="Probability of capture")
     ax.set(xlim=(0, farthest), ylim=(0, 1.02))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    legend_above(ax)
     return ax

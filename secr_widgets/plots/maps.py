@@ -31,6 +31,7 @@ from secr_widgets.plots.style import (
     SURFACE,
     animal_colour,
     axes,
+    legend_beside,
     literal,
     mark,
     title,
@@ -162,7 +163,7 @@ def mask_map(mask: Mask, *, covariate: str | None = None, ax: Axes | None = None
         classes = np.where(codes < 0, np.nan, codes)
         shade(ax, mask, classes, cmap=colours, vmin=-0.5, vmax=len(levels) - 0.5)
         keys = [Patch(color=colours(i), label=literal(level)) for i, level in enumerate(levels)]
-        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False)
+        legend_beside(ax, handles=keys, fontsize=8)
     title(ax, f"{counted(len(mask), 'cell')}, {mask.area:,.1f} ha")
     return ax
 

@@ -16,7 +16,16 @@ from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.session import Session
 from secr_widgets.plots.intervals import replicate_intervals
 from secr_widgets.plots.maps import map_axes, offset_detections
-from secr_widgets.plots.style import CAPTURE, LAND, MODEL, WATER, literal, mark, title
+from secr_widgets.plots.style import (
+    CAPTURE,
+    LAND,
+    MODEL,
+    WATER,
+    legend_beside,
+    literal,
+    mark,
+    title,
+)
 
 SEX_COLOURS = {"F": CAPTURE, "M": MODEL}
 NUDGE = 13
@@ -50,7 +59,7 @@ def island_map(season: Season, session: Session, ax: Axes) -> None:
         lines = tracks(session, sex, session.occasions)
         ax.add_collection(LineCollection(lines, colors=colour, linewidths=0.8, alpha=0.6))
         mark(ax, "capture", xy[sexes == sex], 5, marker=shape, color=colour, label=clues.SEXES[sex])
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    legend_beside(ax)
 
 
 def plot_reruns(replicates: pd.DataFrame, model: str, ax: Axes) -> None:

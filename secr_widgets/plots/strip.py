@@ -12,7 +12,7 @@ from secr_widgets.engine.common.validation import points, positive
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.strip import strip_density, strip_outline
-from secr_widgets.plots.style import ESTIMATE, TRUTH, axes, mark
+from secr_widgets.plots.style import ESTIMATE, TRUTH, axes, legend_above, mark
 
 
 def strip_map(
@@ -63,7 +63,7 @@ def strip_map(
     if len(centres := points("missed", missed)):
         mark(ax, "missed centre", centres, 4, label="Centre, missed")
     ax.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=9)
+    legend_above(ax, fontsize=9)
     return ax
 
 

@@ -100,6 +100,16 @@ def panels(count: int) -> list[Axes]:
     return [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
 
 
+def legend_above(ax: Axes, **style: Any) -> None:
+    """A legend in two columns above the plot, where it hides nothing."""
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, **style)
+
+
+def legend_beside(ax: Axes, **style: Any) -> None:
+    """A legend to the right of the plot, where it hides nothing."""
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, **style)
+
+
 def title(ax: Axes, text: str) -> None:
     """Title `ax`. Fixing the height saves matplotlib from laying out the axes twice."""
     ax.set_title(text, size="medium", y=1)

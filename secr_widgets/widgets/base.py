@@ -26,6 +26,25 @@ STALLED = """<style>
 """It brings its own style, since whatever stopped the canvas may have stopped the stylesheet."""
 
 
+Action = Callable[[], object]
+Facts = list[tuple[str, str]]
+
+
+class Mute:
+    """True within its `with` block, where the code moves controls and observers must not react."""
+
+    _depth = 0
+
+    def __enter__(self) -> None:
+        self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self._depth -= 1
+
+    def __bool__(self) -> bool:
+        return self._depth > 0
+
+
 class _Styles(anywidget.AnyWidget):
     """An invisible child that brings the stylesheet, and makes the controls accessible."""
 
@@ -43,6 +62,7 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self._lock = threading.RLock()
+        self._muted = Mute()
         self._status = ""
         self._status_line = ipywidgets.HTML()
         self._styles = ipywidgets.VBox([_Styles()])
@@ -67,7 +87,10 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
 
     @contextmanager
     def _guarded(self, *, clear: bool = True) -> Iterator[None]:
-        """Hold the lock and show any error. `clear` first wipes the last one."""
+        """Hold the lock and show any error. `clear` first wipes the last one.
+
+        What this returns also serves as a decorator.
+        """
         with self._lock:
             if clear:
                 self._report("")
@@ -79,16 +102,20 @@ class App(ipywidgets.VBox):  # type: ignore[misc]
                 logging.getLogger(__name__).exception("A widget callback failed")
                 self._report(f"Something went wrong: {type(error).__name__}: {error}")
 
-    def _callback(self, action: Callable[[], object]) -> Callable[..., None]:
+    def _callback(self, action: Action, *, clear: bool = True) -> Callable[..., None]:
         """`action`, guarded, in a form that `observe` and `on_click` accept."""
 
         def callback(*_: object) -> None:
-            with self._guarded():
+            with self._guarded(clear=clear):
                 action()
 
         return callback
 
-    def _button(self, label: str, action: Callable[[], object], tooltip: str = "") -> Any:
+    def _listen(self, canvas: Any, action: Callable[..., Any]) -> None:
+        """Have each click or drag on `canvas` call `action` with its `Gesture`, guarded."""
+        canvas.on_gesture = self._guarded()(action)
+
+    def _button(self, label: str, action: Action, tooltip: str = "") -> Any:
         button = ipywidgets.Button(description=label, tooltip=tooltip, layout={"width": "auto"})
         button.on_click(self._callback(action))
         return button
@@ -168,6 +195,11 @@ def row(*children: Any) -> Any:
 def column(*children: Any) -> Any:
     """Widgets one above another, sharing a row's spare width."""
     return ipywidgets.VBox(children).add_class("sw-column")
+
+
+def set_visible(widget: Any, visible: object) -> None:
+    """Show the widget, or hide it so that it takes no room."""
+    widget.layout.display = None if visible else "none"
 
 
 def labelled(kind: Any, label: str, **options: Any) -> Any:

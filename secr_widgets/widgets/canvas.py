@@ -122,25 +122,27 @@ class Canvas(anywidget.AnyWidget):
         values: FloatArray,
         legend: str,
         colours: Colormap = RAMPS["detection"],
-        *,
-        readable: bool | str = False,
-        crisp: bool = False,
+        **options: Any,
     ) -> None:
         """Overlay a value from 0 to 1 for each cell of `mask`, in one of the `RAMPS`.
 
         If `readable`, the value under the cursor is shown; a string says what the value is.
         If `crisp`, cells are not blended.
         """
-        self.paint(
-            mask.bounds, mask.raster(values), legend, colours, readable=readable, crisp=crisp
-        )
+        self.paint(mask.bounds, mask.raster(values), legend, colours, **options)
 
     def paint(
-        self, bounds: Bounds, picture: FloatArray, legend: str, colours: Colormap, **options: Any
+        self,
+        bounds: Bounds,
+        picture: FloatArray,
+        legend: str,
+        colours: Colormap,
+        *,
+        readable: bool | str = False,
+        crisp: bool = False,
     ) -> None:
         """The same for a `picture` of values, whose first row is the lowest."""
         picture = np.nan_to_num(picture[::-1])
-        readable = options.get("readable")
         readings = {
             "hundredths": np.rint(100 * picture).astype("u1").tobytes(),
             "reading": readable if isinstance(readable, str) else "Probability",
@@ -151,7 +153,7 @@ class Canvas(anywidget.AnyWidget):
             "rgba": (colours(picture) * [255, 255, 255, 255 * OPACITY]).astype("u1").tobytes(),
             "legend": legend,
             "ramp": (colours(np.linspace(0, 1, 5)) * [255, 255, 255, OPACITY]).round(2).tolist(),
-            "crisp": options.get("crisp", False),
+            "crisp": crisp,
             **(readings if readable else {}),
         }
 

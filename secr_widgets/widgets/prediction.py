@@ -5,7 +5,7 @@ from html import escape
 import ipywidgets
 
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.widgets.base import note, row
+from secr_widgets.widgets.base import note, row, set_visible
 from secr_widgets.widgets.question import Answers, Question, QuestionApp, radio_group, reply_html
 
 _REVEAL = "Was my prediction right?"
@@ -50,9 +50,9 @@ class Prediction(QuestionApp):
     def _present(self, answer: str | None) -> None:
         committed = answer is not None
         self.choices.value, self.choices.disabled = answer, committed
-        self.commit.layout.display = "none" if committed else None
-        self.afresh.layout.display = None if committed else "none"
-        self.reveal.layout.display = None if committed and self._tells else "none"
+        set_visible(self.commit, not committed)
+        set_visible(self.afresh, committed)
+        set_visible(self.reveal, committed and self._tells)
         said = f"You predicted: <b>{escape((answer or '').rstrip('.'))}</b>. Now try it below."
         self._reply.value = f'<div role="status">{said}</div>' if committed else ""
         self.verdict.value = ""

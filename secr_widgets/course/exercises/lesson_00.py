@@ -1,11 +1,10 @@
 """Exercises of lesson 00, Start here."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.plots import style
 
@@ -16,7 +15,7 @@ def _catch(seed: int, nights: int, n_animals: int = 100) -> tuple[int, int]:
     return live.survey.n_animals, live.survey.n_detections
 
 
-def _draw_catch(function: Callable[..., Any], ax: Any) -> None:
+def _draw_catch(function: Function, ax: Any) -> None:
     nights = [1, 2, 5, 10, 15, 20]
     individuals, captures = np.transpose([function(7, k) for k in nights])
     ax.plot(nights, captures, "o-", color=style.CAPTURE, label="Captures")
@@ -37,7 +36,6 @@ EXERCISES = [
         hint="Divide the number of animals by the arena's area in km².",
         praise="The density is 2.5 per km². This is the number that a survey tries to estimate.",
         nudge="How many square kilometres does the arena cover?",
-        kind="formula",
     ),
     Exercise(
         name="count_animals",

@@ -1,11 +1,10 @@
 """Exercises of lesson 01, A count is not a density."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
@@ -22,7 +21,7 @@ def _densities(survey: Survey, widths: Any) -> Any:
     return np.array([100 * strip_density(survey, w) for w in widths])
 
 
-def _draw_densities(function: Callable[..., Any], ax: Any) -> None:
+def _draw_densities(function: Function, ax: Any) -> None:
     widths = np.arange(0, 501, 25)
     ax.plot(widths, function(_SURVEY, widths), color=style.ESTIMATE, label="Your estimates")
     ax.axhline(50, color=style.TRUTH, ls="--", label="True density")

@@ -1,11 +1,10 @@
 """Exercises of lesson 02, Home ranges and detection."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots import style
 
@@ -14,7 +13,7 @@ def _radius(sigma: float) -> float:
     return Detection("HN", g0=0.2, sigma=sigma).range_radius
 
 
-def _draw_curves(function: Callable[..., Any], ax: Any) -> None:
+def _draw_curves(function: Function, ax: Any) -> None:
     d = np.linspace(0, 600, 100)
     for g0, sigma, line in [(0.2, 150, "-"), (0.4, 150, "--"), (0.2, 250, ":")]:
         label = f"g0 = {g0}, σ = {sigma} m"
@@ -23,7 +22,7 @@ def _draw_curves(function: Callable[..., Any], ax: Any) -> None:
     ax.legend(frameon=False)
 
 
-def _draw_ranges(function: Callable[..., Any], ax: Any) -> None:
+def _draw_ranges(function: Function, ax: Any) -> None:
     sigmas = [50, 100, 150, 200, 300]
     bars = ax.bar(sigmas, [function(sigma) for sigma in sigmas], 35, color=style.LAND)
     ax.bar_label(bars, fmt="%.0f", color=style.INK)
@@ -59,7 +58,6 @@ EXERCISES = [
         hint="Square d, divide by (2 * sigma**2), change the sign, take np.exp, multiply by g0.",
         praise="This is the half-normal detection function, which every later lesson uses.",
         nudge="Try your function at d = 0. What should it give there, and far away?",
-        kind="formula",
         picture=_draw_curves,
     ),
     Exercise(

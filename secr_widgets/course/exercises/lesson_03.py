@@ -1,11 +1,10 @@
 """Exercises of lesson 03, Effective sampling area."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.esa import effective_sampling_area
@@ -28,7 +27,7 @@ def _chances() -> Any:
     return 0.2 * np.exp(-np.sum((cameras[:, None] - cells) ** 2, axis=2) / (2 * 150**2))
 
 
-def _draw_p(function: Callable[..., Any], ax: Any) -> None:
+def _draw_p(function: Function, ax: Any) -> None:
     p = np.reshape(function(_chances(), 10), (40, 40))
     shading = ax.imshow(p, style.RAMPS["detection"], vmin=0, vmax=1, extent=(0, 2000, 0, 2000))
     style.mark(ax, "detector", grid(4, 4, 300, origin=(550, 550)).xy)
@@ -36,14 +35,14 @@ def _draw_p(function: Callable[..., Any], ax: Any) -> None:
     ax.set(xlabel="x (m)", ylabel="y (m)")
 
 
-def _draw_density(function: Callable[..., Any], ax: Any) -> None:
+def _draw_density(function: Function, ax: Any) -> None:
     missed, nights = np.prod(1 - _chances(), axis=0), np.arange(1, 21)
     ax.plot(nights, [function(60, 1 - missed**k, 0.05**2) for k in nights], color=style.ESTIMATE)
     ax.set(xlabel="Nights taken to detect 60 animals", ylabel="Your estimate (per km²)")
     ax.set(ylim=(0, None), xticks=[1, 5, 10, 15, 20])
 
 
-def _draw_choices(function: Callable[..., Any], ax: Any) -> None:
+def _draw_choices(function: Function, ax: Any) -> None:
     plans = [(300, 10), (300, 20), (450, 10)]
     names = [f"{spacing} m apart\n{nights} nights" for spacing, nights in plans]
     bars = ax.bar(names, [function(*plan) for plan in plans], color=style.CAPTURE)
@@ -81,7 +80,6 @@ EXERCISES = [
         "occasions, and subtract that from 1.",
         praise="Your function calculates p(x) for every cell at once, as the map shows.",
         nudge="What has to happen for an animal never to be detected?",
-        kind="formula",
         picture=_draw_p,
     ),
     Exercise(
@@ -113,7 +111,6 @@ EXERCISES = [
         praise="You have turned a count into a density without choosing a strip. The chart shows "
         "that the same count means a lower density if it took longer to collect.",
         nudge="How much area does one cell add when its p is a half?",
-        kind="formula",
         picture=_draw_density,
     ),
     Exercise(

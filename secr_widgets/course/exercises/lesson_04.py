@@ -1,11 +1,10 @@
 """Exercises of lesson 04, Spatial recaptures."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.functions import Detection
@@ -19,7 +18,7 @@ def _corner_centre(K: int) -> Any:
     return centre_posterior(cameras, possum, mask, K, [(1, "1")]) @ mask.xy
 
 
-def _draw_history(function: Callable[..., Any], ax: Any) -> None:
+def _draw_history(function: Function, ax: Any) -> None:
     cameras, side = grid(4, 4, 50).xy, np.arange(-48, 200, 4)
     cells = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
     g = 0.3 * np.exp(-np.sum((cameras[:, None] - cells) ** 2, axis=2) / (2 * 25**2))
@@ -31,7 +30,7 @@ def _draw_history(function: Callable[..., Any], ax: Any) -> None:
     ax.set(xlabel="x (m)", ylabel="y (m)", title="Your P(x), for three captures")
 
 
-def _draw_retreat(function: Callable[..., Any], ax: Any) -> None:
+def _draw_retreat(function: Function, ax: Any) -> None:
     style.mark(ax, "detector", grid(2, 2, 50).xy, 7)
     style.mark(ax, "capture", (0, 0), 9)
     for S in (1, 5, 20, 60):
@@ -73,7 +72,6 @@ EXERCISES = [
         "of misses. Multiply those down each column.",
         praise="You now have the probability of a history for every possible activity centre.",
         nudge="At each detector, every occasion is a capture or a miss. Have you included both?",
-        kind="formula",
         picture=_draw_history,
     ),
     Exercise(

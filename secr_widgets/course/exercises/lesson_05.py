@@ -1,11 +1,10 @@
 """Exercises of lesson 05, Fitting the model."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
@@ -24,7 +23,7 @@ def _limits(survey: Survey, table: str = "estimates", row: str = "D") -> tuple[f
     return float(limits["lcl"]), float(limits["ucl"])
 
 
-def _draw_likelihood(function: Callable[..., Any], ax: Any) -> None:
+def _draw_likelihood(function: Function, ax: Any) -> None:
     densities, P = np.linspace(2, 20, 60), np.full((40, 2), 0.05)
     ax.plot(densities, [function(D, P, 1.0, 5.0) for D in densities], color=style.MODEL)
     ax.axvline(40 / 5, color=style.ESTIMATE, ls=":", label="n ÷ ESA")
@@ -34,7 +33,7 @@ def _draw_likelihood(function: Callable[..., Any], ax: Any) -> None:
     ax.legend(frameon=False)
 
 
-def _draw_limits(function: Callable[..., Any], ax: Any) -> None:
+def _draw_limits(function: Function, ax: Any) -> None:
     nights = [4, 8, 16]
     lcl, ucl = np.transpose([function(_survey(S)) for S in nights])
     ax.vlines(nights, lcl, ucl, color=style.ESTIMATE, lw=4, label="Your 95% CI")
@@ -68,7 +67,6 @@ EXERCISES = [
         hint="Add each row of P, multiply by D * a, take logs, add those, and subtract D * ESA.",
         praise="You have written the SECR log-likelihood. Its maximum is at D = n ÷ ESA.",
         nudge="Work from the inside out. How many values should there be before the log?",
-        kind="formula",
         picture=_draw_likelihood,
     ),
     Exercise(

@@ -1,11 +1,10 @@
 """Exercises of lesson 06, Buffers, masks and real data."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
@@ -39,7 +38,7 @@ def _score(
     return float(np.sum(np.log(D * a * P.sum(axis=1))) - D * ESA)
 
 
-def _draw_reserves(function: Callable[..., Any], ax: Any) -> None:
+def _draw_reserves(function: Function, ax: Any) -> None:
     sides = [100, 200, 400]
     names = [f"{side**2 // 10_000} ha" for side in sides]
     bars = ax.bar(names, [function(_SURVEY, _square(side)) for side in sides], color=style.ESTIMATE)
@@ -47,7 +46,7 @@ def _draw_reserves(function: Callable[..., Any], ax: Any) -> None:
     ax.set(xlabel="Reserve", ylabel="Your number of animals", title="One survey, three reserves")
 
 
-def _draw_scores(function: Callable[..., Any], ax: Any) -> None:
+def _draw_scores(function: Function, ax: Any) -> None:
     data, side = _SURVEY.session(), np.arange(-90, 300, 20)
     cells = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
     d = np.linalg.norm(_SURVEY.detectors.xy[:, None] - cells, axis=2)
@@ -136,7 +135,6 @@ EXERCISES = [
     ),
     Exercise(
         name="my_score",
-        kind="formula",
         solution=lambda g0, sigma, d, y, K, a: _score(g0, sigma, d, y, K, a),
         cases=[(0.2, 25.0, _D, _Y, 5, 0.25), (0.5, 40.0, _D, _Y[:1], 3, 2.0)],
         mistakes={

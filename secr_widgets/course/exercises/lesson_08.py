@@ -1,11 +1,10 @@
 """Exercises of lesson 08, Power and cost."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.design.cost import Costs
 from secr_widgets.design.design import Design
 from secr_widgets.design.power import power
@@ -23,7 +22,7 @@ def _offer(detector: str = "proximity", checks: int = 8, **test: Any) -> tuple[f
     return plan.cost(costs).total, float(power(0.5, plan.rse, **test))
 
 
-def _draw_rse_needed(rse_needed: Callable[..., Any], ax: Any) -> None:
+def _draw_rse_needed(rse_needed: Function, ax: Any) -> None:
     declines = np.arange(10, 81, 2)
     ax.plot(declines, [100 * rse_needed(1 - d / 100) for d in declines], color=style.MODEL)
     ax.set(xlabel="Decline to detect (%)", ylabel="RSE needed (%)", ylim=(0, None))

@@ -1,15 +1,14 @@
 """Exercises of lesson 11, Ghost animals."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.plots import style
 
 
-def _draw_chance_real(chance_real: Callable[..., Any], ax: Any) -> None:
+def _draw_chance_real(chance_real: Function, ax: Any) -> None:
     p = np.linspace(0, 1, 51)
     for psi, dashes in [(0.8, "-."), (0.5, "-"), (0.2, ":")]:
         ax.plot(p, chance_real(psi, p), dashes, color=style.MODEL, label=f"ψ = {psi}")
@@ -17,7 +16,7 @@ def _draw_chance_real(chance_real: Callable[..., Any], ax: Any) -> None:
     ax.legend(frameon=False)
 
 
-def _draw_chance_of_moving(chance_of_moving: Callable[..., Any], ax: Any) -> None:
+def _draw_chance_of_moving(chance_of_moving: Function, ax: Any) -> None:
     ratio = np.linspace(0.02, 2, 100)
     for real, dashes, label in [(True, "-", "Real"), (False, ":", "Switched off")]:
         probability = chance_of_moving(0.4 * ratio, np.full(100, 0.4), np.full(100, real))

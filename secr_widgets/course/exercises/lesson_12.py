@@ -1,15 +1,14 @@
 """Exercises of lesson 12, The field season."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.plots import style
 
 
-def _draw_average(averaged_density: Callable[..., Any], ax: Any) -> None:
+def _draw_average(averaged_density: Function, ax: Any) -> None:
     leads = np.linspace(-12, 12, 49)
     D = [averaged_density(np.array([300, 300 - lead]), np.array([2.0, 3.0])) for lead in leads]
     ax.plot(leads, D, color=style.MODEL)

@@ -1,13 +1,12 @@
 """Exercises of lesson 14, Covariates and model choice."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.survey import Survey
@@ -51,7 +50,7 @@ def _averaged(survey: Survey, models: list[Any], *, criterion: str = "aicc") -> 
     return float(10_000 * model_average(fits, criterion=criterion)["estimate"]["D"])
 
 
-def _draw_effects(function: Callable[..., Any], ax: Any) -> None:
+def _draw_effects(function: Function, ax: Any) -> None:
     truths = [1, 2, 4]
     ax.plot(truths, truths, color=style.TRUTH, ls="--", label="Truth")
     style.mark(ax, "estimate", [(x, function(_survey(x))) for x in truths], 8, label="Yours")
@@ -59,7 +58,7 @@ def _draw_effects(function: Callable[..., Any], ax: Any) -> None:
     ax.legend(frameon=False)
 
 
-def _draw_average(function: Callable[..., Any], ax: Any) -> None:
+def _draw_average(function: Function, ax: Any) -> None:
     sets = {"Constant": _MODELS[:1], "Averaged": _MODELS, "bk": _MODELS[1:]}
     heights = [function(_SMALL, models) for models in sets.values()]
     ax.bar_label(ax.bar(list(sets), heights, color=style.ESTIMATE), fmt="%.1f", color=style.INK)

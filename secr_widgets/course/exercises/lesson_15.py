@@ -1,12 +1,11 @@
 """Exercises of lesson 15, Check it, compare it, report it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from secr_widgets.course.exercise import Exercise
+from secr_widgets.course.exercise import Exercise, Function
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.survey import Survey
@@ -33,7 +32,7 @@ def _limits(survey: Survey, sessions: tuple[str, str] = ("after", "before")) -> 
     return np.array([ratio["ucl"].item(), ratio["lcl"].item()])
 
 
-def _draw_declines(function: Callable[..., Any], ax: Any) -> None:
+def _draw_declines(function: Function, ax: Any) -> None:
     truths = [20, 50, 80]
     least, most = np.transpose([function(_study(1 - fall / 100)) for fall in truths])
     ax.vlines(truths, least, most, color=style.ESTIMATE, lw=4, label="Your 95% CI")

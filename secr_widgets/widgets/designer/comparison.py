@@ -103,7 +103,6 @@ class Comparison:
 
 def _built(scenario: Scenario, change: Changes) -> Design | None:
     """The design after this change, or None if that layout does not fit the ground."""
-    with suppress(InputError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=DataWarning):
         return scenario.changed(change | {"route": "spacings"}).design
     return None

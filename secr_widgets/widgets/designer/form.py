@@ -7,7 +7,7 @@ import ipywidgets
 
 from secr_widgets.design.workers import usable_cores
 from secr_widgets.engine.common.densities import HECTARES_IN
-from secr_widgets.widgets.base import row
+from secr_widgets.widgets.base import row, set_visible
 from secr_widgets.widgets.designer.fields import FIELDS, GROUPS, LATER, Field, Values, has_region
 from secr_widgets.widgets.designer.files import EXPORTS
 from secr_widgets.widgets.picker import FilePicker
@@ -115,11 +115,11 @@ class Form:
         shown["auto_refresh"] = more or shown["refresh"]
         shown |= {name: name not in hidden for name in ("plan", "undo")}
         for name, visible in shown.items():
-            controls[name].layout.display = None if visible else "none"
+            set_visible(controls[name], visible)
         for group, heading in self._headings.items():
-            heading.layout.display = None if any(map(shown.get, GROUPS[group])) else "none"
-        self.correction.layout.display = None if now["correction"] != 1 else "none"
-        self.outputs["details"].layout.display = None if more else "none"
+            set_visible(heading, any(map(shown.get, GROUPS[group])))
+        set_visible(self.correction, now["correction"] != 1)
+        set_visible(self.outputs["details"], more)
         controls["use_optimum"].disabled = now["layout"] in ("lacework", "random")
 
     def _make_pages(self) -> dict[str, Any]:

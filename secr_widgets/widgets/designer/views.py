@@ -19,6 +19,7 @@ from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.plots.designs import LEVELS, draw_spacing
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH
+from secr_widgets.widgets.base import set_visible
 from secr_widgets.widgets.canvas import Canvas, Layer, corners, detector_markers, markers, paths
 from secr_widgets.widgets.chart import Chart
 from secr_widgets.widgets.designer.comparison import Comparison
@@ -72,7 +73,7 @@ class Views:
         if self.chooser.options != VIEWS[tab]:
             self.chooser.options = VIEWS[tab]
             self.chooser.value = next(iter(VIEWS[tab]), None)
-        self.chooser.layout.display = None if len(VIEWS[tab]) > 1 else "none"
+        set_visible(self.chooser, len(VIEWS[tab]) > 1)
 
     def draw(
         self,
@@ -88,8 +89,8 @@ class Views:
         shown = view is not None and (view != "Replicates" or replicates is not None)
         shown = shown and (view not in VIEWS["spacing"] or len(design.detectors) > 1)
         self.caption.value = ""
-        self.canvas.layout.display = None if view in MAPS else "none"
-        self.panel.layout.display = None if shown and view not in (*MAPS, PLANS) else "none"
+        set_visible(self.canvas, view in MAPS)
+        set_visible(self.panel, shown and view not in (*MAPS, PLANS))
         if view != PLANS:
             self.chart.layout.display = "none"
         if view in MAPS:
@@ -121,7 +122,7 @@ class Views:
                 self.comparison.draw(self.chart, scenario, outlook)
         finally:
             self.caption.value = ""
-            self.chart.layout.display = None if self.comparison else "none"
+            set_visible(self.chart, self.comparison)
 
     def _plot(
         self, view: str, scenario: Scenario, replicates: Any, rse: float

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from secr_widgets.design.replicates import simulate_spacings
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.validation import DataWarning, InputError
 from secr_widgets.engine.detection.esa import detection_probability
-from secr_widgets.widgets.base import selection
+from secr_widgets.widgets.base import Action, selection, set_visible
 from secr_widgets.widgets.canvas import Gesture
 from secr_widgets.widgets.designer import proposals
 from secr_widgets.widgets.designer.fields import FIELDS, has_region, marked
@@ -71,8 +71,8 @@ class Designer(Screen):
         for name in UPLOADS:
             self.controls[name].on_failure = self._report
         self.tabs.observe(partial(self._on_input, "view"), "selected_index")
-        self.canvas.on_gesture = self._on_gesture
-        self.chart.on_gesture = self._on_point
+        self._listen(self.canvas, self._on_gesture)
+        self._listen(self.chart, self._on_point)
         with self._lock:
             self._refresh()
 
@@ -117,7 +117,7 @@ class Designer(Screen):
             "reset": self._button("Reset all settings", lambda: self._apply_undoably(defaults)),
         }
 
-    def _up_to_date(self, action: Callable[[], object]) -> None:
+    def _up_to_date(self, action: Action) -> None:
         """Apply any changes that are waiting for Refresh, and then carry out the action."""
         if self._waiting:
             self._apply({})
@@ -203,11 +203,10 @@ class Designer(Screen):
         self.controls["view"].value = PLANS
 
     def _on_point(self, gesture: Gesture) -> None:
-        with self._guarded():
-            found, name = self._views.comparison, (gesture.layer or "").removeprefix("_")
-            if found and name in found.names:
-                self._load_plan(found.names.index(name))
-                self._refresh()
+        found, name = self._views.comparison, (gesture.layer or "").removeprefix("_")
+        if found and name in found.names:
+            self._load_plan(found.names.index(name))
+            self._refresh()
 
     def _load_plan(self, index: int) -> None:
         if (found := self._views.comparison) and index >= 0:
@@ -215,26 +214,25 @@ class Designer(Screen):
             self._news = f"Loaded {found.names[index]}."
 
     def _on_gesture(self, gesture: Gesture) -> None:
-        with self._guarded():
-            view, design, at = self.controls["view"].value, self.design, [gesture.x, gesture.y]
-            if view == "Array" and gesture.drag and gesture.index is not None:
-                now, moved = self.settings, design.detectors.moved(gesture.index, *at)
-                self._apply(
-                    {"detectors": moved, "arrays": design.arrays},
-                    undoable=now["layout"] != "custom",
-                    optimised=marked(now, "optimised"),
-                    in_region=has_region(now),
-                )
-                self._refresh(hold=True)
-            elif view == "Route" and self.settings["route"] == "manual":
-                stop = at if gesture.index is None else design.detectors.xy[gesture.index].tolist()
-                self.update(stops=[*self.settings["stops"], stop])
-            elif view == "Population":
-                self._views.population_seed += 1
-                self._refresh()
-            elif view == "p(x)":
-                p = detection_probability(design.detectors, design.detection, at, design.occasions)
-                self._views.caption.value = f"p(x) = {p[0]:.3f} at {at[0]:,.0f}, {at[1]:,.0f} m"
+        view, design, at = self.controls["view"].value, self.design, [gesture.x, gesture.y]
+        if view == "Array" and gesture.drag and gesture.index is not None:
+            now, moved = self.settings, design.detectors.moved(gesture.index, *at)
+            self._apply(
+                {"detectors": moved, "arrays": design.arrays},
+                undoable=now["layout"] != "custom",
+                optimised=marked(now, "optimised"),
+                in_region=has_region(now),
+            )
+            self._refresh(hold=True)
+        elif view == "Route" and self.settings["route"] == "manual":
+            stop = at if gesture.index is None else design.detectors.xy[gesture.index].tolist()
+            self.update(stops=[*self.settings["stops"], stop])
+        elif view == "Population":
+            self._views.population_seed += 1
+            self._refresh()
+        elif view == "p(x)":
+            p = detection_probability(design.detectors, design.detection, at, design.occasions)
+            self._views.caption.value = f"p(x) = {p[0]:.3f} at {at[0]:,.0f}, {at[1]:,.0f} m"
 
     def _add(self) -> None:
         self.add_to_summary(self.controls["scenario_name"].value)
@@ -242,7 +240,7 @@ class Designer(Screen):
 
     def _toggle_code(self) -> None:
         hidden = self._form.scripts.layout.display is not None
-        self._form.scripts.layout.display = None if hidden else "none"
+        set_visible(self._form.scripts, hidden)
         self.controls["show_code"].description = "Hide code" if hidden else "Show code"
         self._refresh()
 

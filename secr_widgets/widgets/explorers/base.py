@@ -7,8 +7,17 @@ from typing import Any
 import ipywidgets
 
 from secr_widgets.engine.common.validation import flag, integer, number
-from secr_widgets.widgets.base import App, column, descendants, labelled, row, selection, slider
-from secr_widgets.widgets.canvas import Canvas, Gesture
+from secr_widgets.widgets.base import (
+    App,
+    column,
+    descendants,
+    facts,
+    labelled,
+    row,
+    selection,
+    slider,
+)
+from secr_widgets.widgets.canvas import Canvas
 
 
 class Explorer(App):
@@ -23,7 +32,6 @@ class Explorer(App):
         self.controls: dict[str, Any] = {}
         self._facts, self._warnings = ipywidgets.HTML(), ipywidgets.HTML()
         self._parts += [self._facts, self._warnings]
-        self._setting = False
 
     def _add_slider(
         self, name: str, label: str, value: float, low: float, high: float, step: float = 1
@@ -69,6 +77,9 @@ class Explorer(App):
         status = () if self._status_line in children else (self._status_line,)
         return row(canvas, column(*children, *status))
 
+    def _show_facts(self, *pairs: tuple[str, ...], spacing: str = "") -> None:
+        self._facts.value = facts(*pairs, spacing=spacing)
+
     def _start(self, *children: Any) -> None:
         """Show `children`, begin to follow the controls, and draw for the first time."""
         self._show(*children)
@@ -86,35 +97,17 @@ class Explorer(App):
             yield
             self._redraw()
 
-    @contextmanager
-    def _without_refresh(self) -> Iterator[None]:
-        """Let the code move controls without each move causing a refresh."""
-        self._setting = True
-        try:
-            yield
-        finally:
-            self._setting = False
-
     def _changed(self, *_: object) -> None:
         with self._lock:
-            if not self._setting:
+            if not self._muted:
                 self._callback(self._redraw)()
 
     def _set(self, exactly: bool = False, /, **values: Any) -> None:
         """Move some controls, sliders to their nearest stops unless `exactly`, and refresh once."""
-        with self._change(), self._without_refresh():
+        with self._change(), self._muted:
             for name, value in values.items():
                 step = None if exactly else getattr(self.controls[name], "step", None)
                 self.controls[name].value = round(round(value / step) * step, 9) if step else value
-
-    def _listen(self, canvas: Canvas, action: Callable[[Gesture], object]) -> None:
-        """Have each click or drag on `canvas` call `action`, guarded."""
-
-        def listener(gesture: Gesture) -> None:
-            with self._guarded():
-                action(gesture)
-
-        canvas.on_gesture = listener
 
     def _player(
         self, canvas: Canvas, label: str, milliseconds: int, step: Callable[[], bool]

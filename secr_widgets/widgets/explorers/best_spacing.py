@@ -12,7 +12,7 @@ from secr_widgets.design.design import Design
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.plots.designs import draw_spacing
 from secr_widgets.plots.style import ESTIMATE
-from secr_widgets.widgets.base import facts, note, row
+from secr_widgets.widgets.base import note, row
 from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import TRUE_DETECTION
 from secr_widgets.widgets.panel import Panel
@@ -97,7 +97,7 @@ class BestSpacing(Explorer):
             self._curves_for, self._tried = (occasions, density), {}
         self._tried[spacing] = self.design.rse
         optimum = f"{self.best.spacing:.0f} m, or {self.best.relative:.1f}σ"
-        self._facts.value = facts(
+        self._show_facts(
             *self.design.expected.facts(),
             ("Predicted RSE", f"{self.design.rse:.1%}"),
             *([("Best spacing", optimum)] if show_best else []),

@@ -11,7 +11,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.plots.style import ESTIMATE
-from secr_widgets.widgets.base import facts, slider
+from secr_widgets.widgets.base import slider
 from secr_widgets.widgets.canvas import Gesture, handle, paths
 from secr_widgets.widgets.explorers.refit import CELL, Refit
 
@@ -90,7 +90,7 @@ class Buffer(Refit):
             "Density D": figure(density, " per ha"),
             "Animals on the mask": figure(density * mask.area, digits=2),
         }
-        self._facts.value = facts(
+        self._show_facts(
             ("Mask area", figure(mask.area, " ha")),
             *(
                 (name, text if self.fit.converged else "no estimate")

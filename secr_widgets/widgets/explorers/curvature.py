@@ -10,7 +10,7 @@ from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.factors import count_probability
 from secr_widgets.inference.model.links import natural, wald
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED
-from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.widgets.base import column, row
 from secr_widgets.widgets.canvas import handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -136,7 +136,7 @@ class Curvature(Explorer):
             handle("Width", (beta + self.se, -0.5), ESTIMATE),
         ]
         self._draw_back(np.array([low, beta, high]), np.array([lcl, density, ucl]))
-        self._facts.value = facts(
+        self._show_facts(
             ("Estimate of log D", f"{beta:.2f}"),
             ("SE = 1 ÷ √curvature", f"{self.se:.3f}"),
             ("Limits for log D", f"{low:.2f} to {high:.2f}"),

@@ -12,7 +12,7 @@ from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import DETECTOR, ESTIMATE, MODEL, MUTED, TRUTH
-from secr_widgets.widgets.base import facts, row, slider
+from secr_widgets.widgets.base import row, slider
 from secr_widgets.widgets.canvas import Gesture, handle, markers, texts
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -86,7 +86,7 @@ class DetectionCurve(Explorer):
         self.detection = Detection("HN", g0=g0, sigma=sigma)
         once = float(self.detection.probability(d))
         (overall,) = detection_probability(grid(1, 1), self.detection, [(d, 0)], occasions)
-        self._facts.value = facts(
+        self._show_facts(
             ("g0", f"{g0:.2f}"),
             (f"Probability on one occasion at {d} m", f"{once:.3f}"),
             (f"At least once in {counted(occasions, 'occasion')}", f"{overall:.3f}"),

@@ -8,7 +8,7 @@ from secr_widgets.engine.data.mask import Mask, cell_centres
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import ESTIMATE, MUTED, RAMPS
-from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.widgets.base import column, row
 from secr_widgets.widgets.canvas import Canvas, corners, detector_markers, handle, paths, texts
 from secr_widgets.widgets.explorers.base import Explorer
 
@@ -117,7 +117,7 @@ class Esa(Explorer):
             ),
             texts((SIDE / 2, 0.94 * SIDE), [f"ESA so far: {km2:.2f} km²"], size=15),
         ]
-        self._facts.value = facts(
+        self._show_facts(
             ("Cells counted", f"{cells} of {len(self.mask)}"),
             ("Their area", f"{cells * self.mask.cell_area / HA_PER_KM2:.2f} km²"),
             ("ESA so far", f"{km2:.2f} km²"),

@@ -15,7 +15,7 @@ from secr_widgets.design.replicates import replicate
 from secr_widgets.engine.common.validation import choice
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.plots.style import MODEL, MUTED, axes, title
-from secr_widgets.widgets.base import facts, labelled, row
+from secr_widgets.widgets.base import labelled, row
 from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import TRUE_DETECTION
 from secr_widgets.widgets.panel import Panel
@@ -99,7 +99,7 @@ class ExpectedCounts(Explorer):
         )
         self.expected = multi.expected
         self.table = replicate(chosen, SURVEYS, seed=seed, method="counts")
-        self._facts.value = facts(
+        self._show_facts(
             *((f"Formula: E({name})", f"{getattr(self.expected, name):.1f}") for name in COUNTS),
             *((f"Simulated: mean {name}", f"{self.table[name].mean():.1f}") for name in COUNTS),
         )

@@ -10,6 +10,7 @@ from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.inference.bayes.posterior import reaches_upper_limit
 from secr_widgets.plots.posteriors import size_histogram
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, RAMPS, TRUTH, axes, title
+from secr_widgets.widgets.base import Facts
 from secr_widgets.widgets.canvas import Canvas, detector_markers
 from secr_widgets.widgets.explorers.draw_queue import DrawQueue
 
@@ -66,7 +67,7 @@ def show_overlay(canvas: Canvas, queue: DrawQueue, overlay: str) -> None:
         canvas.overlay = {}
 
 
-def present(queue: DrawQueue) -> list[tuple[str, str]]:
+def present(queue: DrawQueue) -> Facts:
     """The figures of the draw on the map."""
     n, draw = queue.chain.n, queue.now.draw
     return [
@@ -76,7 +77,7 @@ def present(queue: DrawQueue) -> list[tuple[str, str]]:
     ]
 
 
-def so_far(draws: pd.DataFrame) -> list[tuple[str, str]]:
+def so_far(draws: pd.DataFrame) -> Facts:
     """The figures of all the draws."""
     density = draws["D"] if len(draws) >= FEWEST_DRAWS else pd.Series([np.nan])
     low, high = map(figure, density.quantile([0.025, 0.975]))

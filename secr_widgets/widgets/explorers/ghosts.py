@@ -19,7 +19,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.bayes.sampler import start_chains
-from secr_widgets.widgets.base import facts, labelled, note, row, selection, slider
+from secr_widgets.widgets.base import Facts, labelled, note, row, selection, slider
 from secr_widgets.widgets.canvas import Canvas, Frames
 from secr_widgets.widgets.explorers import ghost_scene as scene
 from secr_widgets.widgets.explorers.base import Explorer
@@ -204,9 +204,8 @@ class Ghosts(Explorer):
         self.canvas = Canvas()
         self.canvas.on_request = self._on_request
         scene.show_ground(self.canvas, self._queue)
-        self._summary: list[tuple[str, str]] = []
-        self._trace = Panel(380, 135, margins=(48, 36, 18, 20))
-        self._histogram = Panel(380, 135, margins=(48, 36, 18, 20))
+        self._summary: Facts = []
+        self._trace, self._histogram = (Panel(380, 135, margins=(48, 36, 18, 20)) for _ in range(2))
         beside = (
             row(*(button for name, button in self._buttons.items() if name in shown)),
             *(control for name, control in self.controls.items() if name in shown),
@@ -256,7 +255,7 @@ class Ghosts(Explorer):
         run.description, run.icon = ("Pause", "pause") if self._playing else ("Run", "play")
         if plots:
             self._draw_plots()
-        self._facts.value = facts(*scene.present(queue), *self._summary)
+        self._show_facts(*scene.present(queue), *self._summary)
 
     def _draw_plots(self) -> None:
         start, queue = time.monotonic(), self._queue

@@ -5,7 +5,7 @@ import scipy
 
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.chart import Chart, bars, curve
 from secr_widgets.widgets.explorers.base import Explorer
 
@@ -53,7 +53,7 @@ class Hazard(Explorer):
         self._lambda0 = self.controls["lambda0"].value
         self.detection = Detection("HHN", lambda0=self._lambda0, sigma=SIGMA)
         g0 = float(self.detection.probability(0))
-        self._facts.value = facts(
+        self._show_facts(
             ("Probability of no visit", f"{1 - g0:.2f}"),
             ("Probability of at least one visit (g0)", f"{g0:.2f}"),
         )

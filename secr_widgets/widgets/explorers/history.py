@@ -11,7 +11,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED, RAMPS, TRUTH
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import (
     Canvas,
     Gesture,
@@ -141,7 +141,7 @@ class History(Explorer):
                 size=10,
             ),
         ]
-        self._facts.value = facts(
+        self._show_facts(
             ("Product of the misses", f"{each[~hits].prod():.3f}"),
             ("Product of the hits", f"{each[hits].prod():.4f}"),
             ("Probability of this history", f"{self.chance:.4f}"),

@@ -11,7 +11,7 @@ from secr_widgets.engine.common.validation import integer
 from secr_widgets.engine.simulation.home_range import time_within
 from secr_widgets.engine.simulation.movement import simulate_track
 from secr_widgets.plots.home_range import time_profile, track_map
-from secr_widgets.widgets.base import facts, labelled, row
+from secr_widgets.widgets.base import labelled, row
 from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.panel import Panel
 
@@ -107,7 +107,7 @@ class HomeRange(Explorer):
     def _add_stop(self) -> None:
         stops, typed = self.controls["occasions"], self._typed.value
         if typed != stops.value:
-            with self._without_refresh():  # New options move the slider to its first stop.
+            with self._muted:  # New options move the slider to its first stop.
                 stops.options = sorted({*WATCHES, typed})
             self._set(occasions=typed)
 
@@ -129,7 +129,7 @@ class HomeRange(Explorer):
             scale = "σ" if sigma_eff == sigma else "σ ÷ √f"
             shown.append(("Circle radius", f"{radius / sigma_eff:.2f} × {scale}"))
             shown.append(("Time inside the circle", f"{time_within(self.track, radius):.0%}"))
-        self._facts.value = facts(*shown)
+        self._show_facts(*shown)
         view = max(VIEW, 3.5 * sigma_eff)
 
         def draw_map(ax: Axes) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -18,7 +19,7 @@ from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.likelihood.total import log_likelihood
 from secr_widgets.inference.results.pairs import capture_pairs
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED, RAMPS
-from secr_widgets.widgets.base import facts, row, selection
+from secr_widgets.widgets.base import row, selection
 from secr_widgets.widgets.canvas import handle, markers, paths
 from secr_widgets.widgets.chart import Chart, paired_bars
 from secr_widgets.widgets.explorers.base import Explorer
@@ -92,7 +93,6 @@ class Likelihood(Explorer):
         self.mask = make_mask(CAMERAS, 150, spacing=15)
         self.fit = fit(self.survey, mask=self.mask, warn=False)
         self._trail: dict[tuple[float, float], float] = {}
-        self._surface: FloatArray | None = None
         self._surface_chart, self._totals, self._pairs = (Chart(300, 320) for _ in range(3))
         self._surface_chart.axes(
             ("σ (m)", SIGMA),
@@ -135,7 +135,7 @@ class Likelihood(Explorer):
         guess = Detection("HN", g0=g0, sigma=sigma)
         esa = effective_sampling_area(self.survey.detectors, guess, self.mask, OCCASIONS)
         drop = abs(self.fit.log_likelihood - self.log_likelihood)
-        self._facts.value = facts(
+        self._show_facts(
             ("Log-likelihood", f"{self.log_likelihood:.1f}"),
             ("Your highest so far", f"{max(self._trail.values()):.1f}"),
             ("Below the maximum by", f"{drop:.1f}" if show_surface else "hidden"),
@@ -172,19 +172,18 @@ class Likelihood(Explorer):
         elif not self._surface_chart.overlay:
             box = SIGMA[0], G0[0], SIGMA[1], G0[1]
             self._surface_chart.paint(
-                box, self._whole_surface(), "Log-likelihood: low to high", RAMPS["other"]
+                box, self._whole_surface, "Log-likelihood: low to high", RAMPS["other"]
             )
 
+    @cached_property
     def _whole_surface(self) -> FloatArray:
         """A picture of the surface in bands, from 0 where it is lowest to 1 at its maximum."""
-        if self._surface is None:
-            g0s = np.geomspace(*G0, SURFACE_STEPS)  # The surface is steepest at low values.
-            sigmas = np.geomspace(*SIGMA, SURFACE_STEPS)
-            heights = [[self._log_likelihood(g0, sigma) for sigma in sigmas] for g0 in g0s]
-            smooth = scipy.interpolate.RectBivariateSpline(g0s, sigmas, heights)
-            fine = smooth(np.linspace(*G0, 240), np.linspace(*SIGMA, 240)) - self.fit.log_likelihood
-            self._surface = (np.searchsorted(DROPS, fine) / len(DROPS)).astype(float) ** 2
-        return self._surface
+        g0s = np.geomspace(*G0, SURFACE_STEPS)  # The surface is steepest at low values.
+        sigmas = np.geomspace(*SIGMA, SURFACE_STEPS)
+        heights = [[self._log_likelihood(g0, sigma) for sigma in sigmas] for g0 in g0s]
+        smooth = scipy.interpolate.RectBivariateSpline(g0s, sigmas, heights)
+        fine = smooth(np.linspace(*G0, 240), np.linspace(*SIGMA, 240)) - self.fit.log_likelihood
+        return (np.searchsorted(DROPS, fine) / len(DROPS)).astype(float) ** 2
 
 
 def _compare(

@@ -9,7 +9,7 @@ import numpy as np
 from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.inference.likelihood.factors import Factors
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, TRUTH
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import handle, markers, paths
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -118,7 +118,7 @@ class ManyAnimals(Explorer):
         highest = self.log_likelihood.max()
         exponent, fraction = divmod(highest / np.log(10), 1)
         power = f"{exponent:.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        self._facts.value = facts(
+        self._show_facts(
             ("Best σ", f"{self.estimate:g} m"),
             ("True σ", f"{SIGMA} m"),
             ("Maximum likelihood", f"{10**fraction:.1f} × 10{power}"),

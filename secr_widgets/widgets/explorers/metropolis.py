@@ -8,7 +8,7 @@ import numpy as np
 from secr_widgets.engine.common.arrays import Seed
 from secr_widgets.engine.common.validation import generator
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, TRUTH
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, bars
 from secr_widgets.widgets.explorers.base import Explorer
@@ -166,12 +166,11 @@ class Metropolis(Explorer):
         self._story.value = (
             f'<p role="status"><b>{shown + 1}. {TITLES[shown]}.</b> {told[shown]}</p>'
         )
-        trying = [paths("_Step", [[here, self.proposal]], "ink", dashed=True)]
         proposal = handle("Proposal", np.clip(self.proposal, -46, 146), ESTIMATE, "hollow centre")
         self._map.layers = [
             markers("Earlier draws", self.draws[-2000:-1], "hollow centre", MUTED, size=2),
             *camera_layers(HITS),
-            *trying,
+            paths("_Step", [[here, self.proposal]], "ink", dashed=True),
             markers("Centre", here, "centre", TRUTH, size=7),
             proposal,
         ]
@@ -199,6 +198,6 @@ class Metropolis(Explorer):
             yticks={},
         )
         self._chart.layers = layers
-        self._facts.value = facts(
+        self._show_facts(
             ("Steps", f"{len(self.draws) - 1}"), ("Proposals accepted", f"{self._moves}")
         )

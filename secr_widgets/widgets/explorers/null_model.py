@@ -16,7 +16,7 @@ from secr_widgets.engine.detection.esa import detection_probability, effective_s
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.fitting import fit
-from secr_widgets.widgets.base import column, facts, note, row
+from secr_widgets.widgets.base import column, note, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers
 from secr_widgets.widgets.chart import Chart
 from secr_widgets.widgets.explorers import null_model_scene as scene
@@ -137,7 +137,7 @@ class NullModel(Explorer):
                 ("True ESA", f"{self.true_esa:.1f} ha"),
                 ("Null model's ESA", f"{self.fit.esa:.1f} ha"),
             ]
-        self._facts.value = facts(
+        self._show_facts(
             ("Animals detected (n)", f"{n}"),
             ("Recaptures (r)", f"{self.survey.n_recaptures}"),
             *pairs,

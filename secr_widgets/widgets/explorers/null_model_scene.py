@@ -6,6 +6,7 @@ from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.plots.style import ESTIMATE, MODEL, MUTED, TRUTH
+from secr_widgets.widgets.base import Facts
 from secr_widgets.widgets.canvas import Layer, handle, markers, texts
 from secr_widgets.widgets.chart import Chart, bars, curve, paired_bars
 
@@ -99,7 +100,7 @@ def show_occasions(chart: Chart, survey: Survey) -> None:
     )
 
 
-def shares(detections: IntArray, second: BoolArray) -> list[tuple[str, str]]:
+def shares(detections: IntArray, second: BoolArray) -> Facts:
     """Class 2's share of the animals detected and of the recaptures."""
     recaptures = np.maximum(detections - 1, 0)
     return [

@@ -21,7 +21,7 @@ from secr_widgets.io.cameras.reading import read_cameras
 from secr_widgets.io.practice.ocelots import camera_study
 from secr_widgets.io.tables.sources import Source
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, INK, MUTED
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import Gesture, handle, markers, paths
 from secr_widgets.widgets.chart import Chart
 from secr_widgets.widgets.explorers.base import Explorer
@@ -102,13 +102,14 @@ class Occasions(Explorer):
         self._trials: dict[float, FloatArray] = {}
         self._line, self._chart = Chart(560, 300), Chart(330, 300)
         self._listen(self._line, self._touched)
-        self._dragging, self._line.on_tick = False, self._tick
+        self._dragging = False
+        self._line.on_tick = self._callback(self._tick, clear=False)
         self._add_integer("days", "Days in an occasion", 1, 1, LONGEST)
         self._start(self._chosen(), self._facts, row(self._line, self._chart))
 
     def _read(self, days: int, detector: str) -> Survey:
-        with warnings.catch_warnings():  # They stay in the survey's import log.
-            warnings.simplefilter("ignore", DataWarning)
+        # The warnings stay in the survey's import log.
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
             return self._reader(detector=detector, days=days)
 
     def _touched(self, gesture: Gesture) -> None:
@@ -116,11 +117,10 @@ class Occasions(Explorer):
         self._set(days=gesture.x)
 
     def _tick(self) -> None:
-        with self._guarded(clear=False):
-            if not self._dragging:
-                self._line.ticking = 0
-                self._redraw()
-            self._dragging = False
+        if not self._dragging:
+            self._line.ticking = 0
+            self._redraw()
+        self._dragging = False
 
     def _refresh(self) -> None:
         days = self.controls["days"].value
@@ -132,7 +132,7 @@ class Occasions(Explorer):
         self.fit = fit(self.survey, "HHN", mask=self._first.mask, start=start, warn=False)
         density = self._trials[days] = HECTARES_IN[self._unit] * density_and_limits(self.fit)
         middle, low, high = map(figure, density)
-        self._facts.value = facts(
+        self._show_facts(
             ("Occasions (S)", f"{self.survey.session().occasions}"),
             ("Animals detected (n)", f"{self.survey.n_animals}"),
             ("Detections", f"{self.survey.n_detections}"),

@@ -4,7 +4,7 @@ import numpy as np
 
 from secr_widgets.inference.likelihood.factors import Factors
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED, RAMPS
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import Canvas, detector_markers, handle, markers
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -90,7 +90,7 @@ class OneAnimal(Explorer):
             markers("Highest so far", (SIGMAS[best], heights[best]), "estimate", ESTIMATE, size=6),
             handle("σ", (SIGMAS[at], heights[at]), MODEL),
         ]
-        self._facts.value = facts(
+        self._show_facts(
             ("Probability of this history", _in_a_billion(heights[at])),
             ("Highest so far", _in_a_billion(heights[best])),
             ("Best σ so far", f"{SIGMAS[best]:g} m"),

@@ -5,7 +5,7 @@ import numpy as np
 from secr_widgets.design.power import change_interval
 from secr_widgets.inference.model.links import natural
 from secr_widgets.plots.style import ESTIMATE, INK, MODEL, MUTED
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import handle, markers, paths
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -59,7 +59,7 @@ class Overlap(Explorer):
         self.overlap = bool(after[1] >= before[0] and before[1] >= after[0])
         self.changed = not low <= 1 <= high
         relation = "overlap" if self.overlap else "do not overlap"
-        self._facts.value = facts(
+        self._show_facts(
             ("The two confidence intervals", relation),
             ("95% CI of the ratio", f"{low:.3f} to {high:.3f}"),
             ("Evidence of a change", "yes" if self.changed else "no"),

@@ -13,7 +13,7 @@ from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.bayes.chain import Chain
 from secr_widgets.inference.bayes.priors import Priors
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, MODEL, MUTED
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import (
     Canvas,
     Gesture,
@@ -156,7 +156,7 @@ class PaddedMatrix(Explorer):
                 f"This time it is switched {'on' if chain.real[ghost] else 'off'}."
             )
         self._story.value = f'<p role="status" style="margin:6px 0">{told}</p>'
-        self._facts.value = facts(
+        self._show_facts(
             ("Rows (M)", f"{rows}"),
             (
                 "N (detected + on)",

@@ -15,7 +15,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.model.links import Z_95
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, MODEL, MUTED, RAMPS
-from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.widgets.base import column, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, corners, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -252,7 +252,7 @@ class PatchyWood(Explorer):
             yticks={},
         )
         self._ratio.layers = layers
-        self._facts.value = facts(*pairs, spacing="tight")
+        self._show_facts(*pairs, spacing="tight")
 
 
 def _excludes_one(limits: FloatArray) -> bool:

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from secr_widgets.design.power import change_interval, power
 from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH, axes, title
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.panel import Panel
 
@@ -64,7 +64,7 @@ class Power(Explorer):
         ratio = 1 - self._decline
         self.power = float(power(ratio, self._rse))
         self._limits = low, high = change_interval(ratio, self._rse)
-        self._facts.value = facts(
+        self._show_facts(
             ("Power, with separate detection parameters", f"{self.power:.0%}"),
             (
                 "Typical 95% confidence interval for the change",

@@ -2,7 +2,7 @@
 
 import math
 
-from secr_widgets.engine.common.arrays import Bounds, FloatArray
+from secr_widgets.engine.common.arrays import Bounds, FloatArray, bounds_of
 from secr_widgets.engine.common.validation import InputError, instance
 from secr_widgets.engine.data.detectors import grid
 from secr_widgets.engine.data.mask import Mask
@@ -51,8 +51,7 @@ class Refit(Explorer):
         self._start(self._beside(self._map, control, self._facts, row(self._chart), self._warnings))
 
     def _bounds(self, margin: float) -> Bounds:
-        west, south, east, north = self.survey.detectors.bounds
-        return west - margin, south - margin, east + margin, north + margin
+        return bounds_of(self.survey.detectors.vertices, margin)
 
     def _fit_on(self, mask: Mask, edge: list[Layer]) -> float:
         """Fit, and draw the map with its `edge`. It gives the density, or NaN if the fit failed."""

@@ -18,7 +18,7 @@ from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.results.fit import Fit
-from secr_widgets.widgets.base import facts, labelled, note, row, selection
+from secr_widgets.widgets.base import labelled, note, row, selection
 from secr_widgets.widgets.canvas import Canvas, Gesture
 from secr_widgets.widgets.explorers import search_scene as scene
 from secr_widgets.widgets.explorers.base import Explorer
@@ -118,7 +118,7 @@ class Search(Explorer):
         self._menu.observe(self._shape_chosen, "value")
         # The kernel has no timers: the browser's clock steps this through the occasions.
         self._play = ipywidgets.Play(max=1, interval=700, show_repeat=False)
-        self._play.observe(self._played, "value")
+        self._play.observe(self._callback(self._played, clear=False), "value")
         self._finish = self._button("Finish", self.finish)
         self._next = self._button("Search once", partial(self.search, 1), "Add one occasion")
         self._fit = self._button("Fit", self.estimate, "Finish the search and fit the model")
@@ -269,7 +269,7 @@ class Search(Explorer):
 
     def _shape_chosen(self, _: object) -> None:
         with self._guarded(clear=False):
-            if self._setting:
+            if self._muted:
                 return
             self._report("")
             if self._menu.value == OWN:
@@ -278,10 +278,9 @@ class Search(Explorer):
                 self._sketch.choose(self._menu.value)
             self._redraw()
 
-    def _played(self, _: object) -> None:
-        with self._guarded(clear=False):
-            if not self._setting:
-                self._redraw()
+    def _played(self) -> None:
+        if not self._muted:
+            self._redraw()
 
     def _touched(self, gesture: Gesture) -> None:
         with self._change():
@@ -312,7 +311,7 @@ class Search(Explorer):
     def _refresh(self) -> None:
         sketch, canvas = self._sketch, self._canvas
         design = (sketch.shape, *self._values(*SLIDERS))
-        with self._without_refresh():
+        with self._muted:
             if design != self._design:
                 self._design = design
                 self._restart()
@@ -329,4 +328,4 @@ class Search(Explorer):
             session = self.survey.session() if searched else None
             pairs = scene.show_cues(canvas, sketch, self.centres, session, searched)
             pairs.append(("Occasions searched", f"{searched} of {occasions}"))
-        self._facts.value = facts(*pairs)
+        self._show_facts(*pairs)

@@ -12,10 +12,10 @@ from secr_widgets.engine.detection.esa import expected_cues
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.style import CAPTURE, DETECTOR, MUTED, RAMPS, TRUTH
+from secr_widgets.widgets.base import Facts
 from secr_widgets.widgets.canvas import Canvas, Layer, markers, paths
 from secr_widgets.widgets.sketch import SIDE, Sketch
 
-Facts = list[tuple[str, str]]
 CORNER, CENTRE = "_Corner", "Activity centre"
 PIXEL = 2.5
 """Of the shading, in metres. The figures come from `expected_cues`, and do not depend on it."""

@@ -10,7 +10,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.fitting import fit
 from secr_widgets.plots.style import DETECTOR
-from secr_widgets.widgets.base import facts, slider
+from secr_widgets.widgets.base import slider
 from secr_widgets.widgets.canvas import handle, water
 from secr_widgets.widgets.explorers.refit import CELL, Refit
 
@@ -81,7 +81,7 @@ class Shore(Refit):
         )
         edge = [water("Lake", self.lake), handle("Shore", (shore, middle), DETECTOR)]
         density = self._fit_on(self._open.clip(exclude=self.lake), edge)
-        self._facts.value = facts(
+        self._show_facts(
             ("ESA", figure(self.fit.esa, " ha")),
             ("Density D", figure(density, " per ha")),
             ("Change in D", f"{density / self._dry - 1:+z.1%}"),

@@ -16,7 +16,7 @@ from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.maps import survey_map
 from secr_widgets.plots.style import MUTED, title
 from secr_widgets.plots.trials import density_trials
-from secr_widgets.widgets.base import facts, note, row
+from secr_widgets.widgets.base import note, row
 from secr_widgets.widgets.explorers.base import Explorer
 from secr_widgets.widgets.explorers.camera_survey import DENSITY, OCCASIONS, TRUE_DETECTION
 from secr_widgets.widgets.panel import Panel
@@ -89,7 +89,7 @@ class Spacing(Explorer):
         self._trials[spacing] = None
         if self.fit and self.fit.converged:
             self._trials[spacing] = self.fit.estimates[["estimate", "lcl", "ucl"]].iloc[0].tolist()
-        self._facts.value = facts(
+        self._show_facts(
             ("Spacing ÷ true σ", f"{spacing / TRUE_DETECTION.sigma:.1f}"),
             ("Animals detected (n)", f"{self.survey.n_animals}"),
             ("Movements", f"{self.survey.n_movements}"),
@@ -114,7 +114,7 @@ class Spacing(Explorer):
 
     def _draw_chart(self, ax: Axes) -> None:
         spacing = self.controls["spacing"].value
-        density_trials(self._trials, spacing, top=100, truth=DENSITY, ax=ax)
+        density_trials(self._trials, spacing, DENSITY, top=100, ax=ax)
         # On a log scale, the length of an interval shows relative precision.
         ax.set(xlabel="Spacing (m)", xlim=(0, WIDEST + 5), ylim=(0.3, 100), yscale="log")
         ax.set_yticks([1, 3, 10, 30, 100], ["1", "3", "10", "30", "100"])

@@ -12,7 +12,7 @@ from secr_widgets.engine.data.regions import outlines
 from secr_widgets.engine.detection.strip import strip_area, strip_density
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.plots.style import ESTIMATE, MUTED, TRUTH
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers, handle, markers, paths
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -107,7 +107,7 @@ class Strip(Explorer):
         truth = self._live.readout.true_density_km2 if show_truth else None
         area = strip_area(self.survey.detectors, width) / HA_PER_KM2
         density = strip_density(self.survey, width) * HA_PER_KM2
-        self._facts.value = facts(
+        self._show_facts(
             ("Animals detected (n)", f"{self.survey.n_animals}"),
             ("Assumed area A", f"{area:.2f} km²"),
             ("n ÷ A", f"{density:.1f} per km²"),

@@ -9,7 +9,7 @@ from secr_widgets.engine.detection.esa import detection_probability, effective_s
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.inference.likelihood.factors import count_probability
 from secr_widgets.plots.style import CAPTURE, MODEL, MUTED
-from secr_widgets.widgets.base import column, facts, row
+from secr_widgets.widgets.base import column, row
 from secr_widgets.widgets.canvas import Canvas, detector_markers, handle, markers
 from secr_widgets.widgets.chart import Chart, bars, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -128,7 +128,7 @@ class Thinning(Explorer):
             handle("D", (density, self.probability), CAPTURE),
         ]
         small = self.probability < 0.0001
-        self._facts.value = facts(
+        self._show_facts(
             ("Detected on this map", f"{self.detected.sum()} of {len(self.centres)} animals"),
             ("ESA", f"{self.esa:.2f} ha"),
             ("Expected n = D × ESA", f"{expected:.1f} animals"),

@@ -21,7 +21,7 @@ from secr_widgets.engine.detection.functions import Detection, to_probability
 from secr_widgets.inference.fitting import fit
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.style import CAPTURE, DETECTOR, ESTIMATE, INK, LAND, MODEL, MUTED, TRUTH
-from secr_widgets.widgets.base import column, facts, note, row
+from secr_widgets.widgets.base import column, note, row
 from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, bars, curve
 from secr_widgets.widgets.explorers.base import Explorer
@@ -195,7 +195,7 @@ class Trail(Explorer):
         for name, chosen in [("on", self.on_trail), ("off", ~self.on_trail)]:
             mean = f"{per_camera[chosen].mean():.1f}" if chosen.any() else "no cameras"
             pairs.append((f"Detections per camera {name} a trail", mean))
-        self._facts.value = facts(*pairs, spacing="tight")
+        self._show_facts(*pairs, spacing="tight")
         areas = {"True ESA": self.true_esa} | {name: f.esa for name, f in self.fits.items()}
         km2 = {name: area / 100 for name, area in areas.items()}
         densities = {name: PER_100_KM2 * self.survey.n_animals / a for name, a in areas.items()}

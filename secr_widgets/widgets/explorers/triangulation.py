@@ -16,7 +16,7 @@ from secr_widgets.engine.data.mask import make_mask
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.results.centres import centre_posterior, posterior_summary
 from secr_widgets.plots.style import CAPTURE, ESTIMATE, RAMPS
-from secr_widgets.widgets.base import facts, row
+from secr_widgets.widgets.base import row
 from secr_widgets.widgets.canvas import Canvas, Gesture, detector_markers, markers, paths
 from secr_widgets.widgets.explorers.base import Explorer
 
@@ -215,7 +215,7 @@ class Triangulation(Explorer):
                 markers("Estimated centre", centre, "estimate", ESTIMATE, size=6),
             ]
         self._canvas.layers = layers
-        self._facts.value = facts(
+        self._show_facts(
             ("Captures", f"{caught.sum()}"),
             ("Misses", f"{(~caught).sum()}" if use_misses else "ignored"),
             ("95% region for the centre", region),

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets
 
 from secr_widgets.design.season.rules import MOST_OCCASIONS, Season
-from secr_widgets.widgets.base import labelled, row, slider
+from secr_widgets.widgets.base import Action, labelled, row, set_visible, slider
 from secr_widgets.widgets.canvas import Gesture
 from secr_widgets.widgets.season import texts
 from secr_widgets.widgets.season.traps import Traps
@@ -25,8 +25,8 @@ class Planner:
         self,
         season: Season,
         button: Callable[..., Any],
-        changed: Callable[[], None],
-        go: Callable[[], None],
+        changed: Action,
+        go: Action,
     ) -> None:
         self._changed, self._go = changed, go
         self.controls = made = {
@@ -103,5 +103,5 @@ class Planner:
         self._run.focus()
 
     def _asking(self, *, on: bool) -> None:
-        self._onward.layout.display = "none" if on else None
-        self._asked.layout.display = None if on else "none"
+        set_visible(self._onward, not on)
+        set_visible(self._asked, on)

@@ -1,7 +1,5 @@
 """What the field season shows at each stage: the map, and the controls and text beside it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -11,8 +9,7 @@ from secr_widgets.design.season.rules import MODELS, OWN, Season
 from secr_widgets.design.season.verdict import judge
 from secr_widgets.report.season import ranked
 from secr_widgets.widgets.background import Simulation
-from secr_widgets.widgets.base import App, column, labelled, row
-from secr_widgets.widgets.canvas import Gesture
+from secr_widgets.widgets.base import Action, App, column, labelled, row, set_visible
 from secr_widgets.widgets.season import texts
 from secr_widgets.widgets.season.form import LIMITS, Form
 from secr_widgets.widgets.season.nights import Nights
@@ -20,7 +17,7 @@ from secr_widgets.widgets.season.planner import Planner
 from secr_widgets.widgets.season.reruns import Reruns
 from secr_widgets.widgets.season.scene import Map
 
-Actions = dict[str, Callable[[], Any]]
+Actions = dict[str, Action]
 
 
 class Screen(App):
@@ -28,11 +25,12 @@ class Screen(App):
 
     def __init__(self, season: Season, reruns: int, actions: Actions) -> None:
         super().__init__()
-        self._season, self._restoring = season, False
+        self._season = season
         self._reruns = Reruns(reruns, self._on_progress)
         self._map, self._form, self._side = Map(season), Form(), column()
-        self._map.on_gesture, self._map.on_tick = self._on_gesture, self._on_tick
+        self._map.on_tick = self._callback(self._on_tick, clear=False)
         self._planner = Planner(season, self._button, actions["replan"], actions["survey"])
+        self._listen(self._map, self._planner.touch)
         self._nights = Nights(self._map)
         menu = labelled(ipywidgets.Dropdown, "Model", options=list(MODELS))
         self.controls = made = {**self._planner.controls, "model": menu, **self._form.boxes}
@@ -56,7 +54,7 @@ class Screen(App):
         self._season, report, menu = season, season.report, self.controls["model"]
         names = [*MODELS, *[OWN] * bool(report and report.model == OWN)]
         wanted = report.model if report else draft.get("model")
-        with self._unwatched():
+        with self._muted:
             self._form.restore(draft)
             self._planner.take_up(season)
             menu.options = names
@@ -112,18 +110,9 @@ class Screen(App):
             "Reveal": [text["truth"], self._tabs, self._progress],
         }
 
-    def _watch(self, control: Any, action: Callable[[], None]) -> None:
+    def _watch(self, control: Any, action: Action) -> None:
         guarded = self._callback(action)
-        control.observe(lambda _: self._restoring or guarded(), "value")
-
-    @contextmanager
-    def _unwatched(self) -> Iterator[None]:
-        """Set controls without that counting as the learner's doing."""
-        self._restoring = True
-        try:
-            yield
-        finally:
-            self._restoring = False
+        control.observe(lambda _: self._muted or guarded(), "value")
 
     def _go(self, stage: str) -> None:
         self._stage, season = stage, self._season
@@ -139,14 +128,9 @@ class Screen(App):
         self._side.children = (*self._stages[stage], self._status_line)
         self._report("")
 
-    def _on_gesture(self, gesture: Gesture) -> None:
-        with self._guarded():
-            self._planner.touch(gesture)
-
     def _on_tick(self) -> None:
-        with self._guarded(clear=False):
-            if self._stage == "Survey" and not self._nights.advance(self._season):
-                self._go("Analyse")
+        if self._stage == "Survey" and not self._nights.advance(self._season):
+            self._go("Analyse")
 
     def _open_report(self) -> None:
         """Open the report at the lowest AIC, unless the learner has typed numbers for a model."""
@@ -161,7 +145,7 @@ class Screen(App):
 
     def _offer(self) -> None:
         if not self._season.report:
-            with self._unwatched():
+            with self._muted:
                 self._form.offer(self._season.fits.get(self.controls["model"].value))
 
     def _rerun(self) -> None:
@@ -171,7 +155,7 @@ class Screen(App):
     def _on_progress(self, run: Simulation) -> None:
         with self._guarded(clear=False):
             if run is self._reruns.run:
-                self._progress.layout.display = "none" if run.ended else None
+                set_visible(self._progress, not run.ended)
                 self._reruns.show(self._season)
                 verdict = judge(self._season, self._reruns.evidence())
                 self._text["verdict"].value = texts.judgement(verdict)

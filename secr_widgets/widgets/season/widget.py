@@ -25,7 +25,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.report.page import page_path
 from secr_widgets.report.season import free_name, season_page
-from secr_widgets.widgets.base import note
+from secr_widgets.widgets.base import note, set_visible
 from secr_widgets.widgets.season import texts
 from secr_widgets.widgets.season.saved_games import SavedGames
 from secr_widgets.widgets.season.screen import Actions, Screen
@@ -393,8 +393,8 @@ class FieldSeason(Screen):
         shown = self._text["notice"]
         shown.value = shown.value if notice is None else note(*[notice] * bool(notice))
         shown.value += note(*[more] * bool(more))
-        shown.layout.display = None if shown.value else "none"
-        self._earlier.layout.display = None if self._games.has_others() else "none"
+        set_visible(shown, shown.value)
+        set_visible(self._earlier, self._games.has_others())
 
     def _replan(self) -> None:
         self._resumed.clear()

@@ -9,7 +9,7 @@ import ipywidgets
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.engine.simulation.settings import MAX_POPULATION, MAX_SEED, PRESETS, VARIATIONS
 from secr_widgets.engine.simulation.variation import ALIKE
-from secr_widgets.widgets.base import labelled, slider
+from secr_widgets.widgets.base import labelled, set_visible, slider
 from secr_widgets.widgets.simulator.frame_queue import FRAMES_PER_OCCASION
 from secr_widgets.widgets.simulator.options import OPTIONS, Options
 from secr_widgets.widgets.simulator.units import PER_KM
@@ -89,7 +89,7 @@ def show_values(inputs: dict[str, Any], live: LiveSurvey, options: Options, unit
                 control.min, control.max = min(control.min, value), max(control.max, value)
             control.value = value
             (control.add_class if name in live.pending else control.remove_class)("sw-pending")
-    inputs["grid_size"].layout.display = None if live.settings.detector_layout == "grid" else "none"
+    set_visible(inputs["grid_size"], live.settings.detector_layout == "grid")
 
 
 def notes(inputs: dict[str, Any], live: LiveSurvey) -> list[str]:

@@ -11,6 +11,7 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.inference.fitting import fit
+from secr_widgets.widgets.base import Facts
 from secr_widgets.widgets.simulator.units import density
 
 COLUMNS = ["fit_km2", "fit_lcl_km2", "fit_ucl_km2"]
@@ -57,7 +58,7 @@ class RunningFit:
         """The estimate and its 95% limits per km², by occasion."""
         return pd.DataFrame(list(self._rows.values()), list(self._rows), COLUMNS, dtype=float)
 
-    def facts(self, units: str) -> list[tuple[str, str]]:
+    def facts(self, units: str) -> Facts:
         """The newest estimate, for the readout."""
         estimate, low, high = self._rows[max(self._rows)] if self._rows else NO_ESTIMATE
         limits = f"{density(low, units, named=False)} to {density(high, units)}"

@@ -8,6 +8,7 @@ import pandas as pd
 from secr_widgets import plots
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.plots.curves import draw_convergence
+from secr_widgets.widgets.base import set_visible
 from secr_widgets.widgets.panel import Pacer, Panel
 
 PLOTS = ("heatmap", "matrix", "convergence")
@@ -80,6 +81,6 @@ def _page(pager: Any, count: int, size: int, *, latest: bool) -> slice:
         chosen = pager.value
         pager.options = options
         pager.value = chosen if chosen in dict(options).values() else options[0][1]
-    pager.layout.display = None if count > size else "none"
+    set_visible(pager, count > size)
     start = max(0, count - size) if pager.value < 0 else pager.value
     return slice(start, start + size)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -16,7 +16,7 @@ from secr_widgets.engine.common.validation import choice, reject_unknown, sugges
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.simulation.live import LiveSurvey
 from secr_widgets.engine.simulation.settings import CHECKS, PRESETS
-from secr_widgets.widgets.base import App, column, facts, note, row, selection
+from secr_widgets.widgets.base import Action, App, column, facts, note, row, selection, set_visible
 from secr_widgets.widgets.canvas import Canvas, Frames, Gesture
 from secr_widgets.widgets.simulator import controls as ui
 from secr_widgets.widgets.simulator.fits import RunningFit
@@ -117,7 +117,7 @@ class Simulator(App):
         super().__init__()
         self._queue, self._fits = FrameQueue(self._live), RunningFit(self._live)
         self._followed: str | None = None
-        self._playing = self._started = self._syncing = False
+        self._playing = self._started = False
         self._run = self._epoch = self._motion = 0
         self._build(chosen, shown)
         with self._lock:
@@ -360,7 +360,8 @@ class Simulator(App):
 
     def _build(self, chosen: tuple[str, ...], shown: tuple[str, ...]) -> None:
         self.canvas = Canvas()
-        self.canvas.on_gesture, self.canvas.on_request = self._on_gesture, self._on_request
+        self.canvas.on_request = self._on_request
+        self._listen(self.canvas, self._on_gesture)
         buttons = {
             "run": self._button("Run", lambda: self.pause() if self._playing else self.run()),
             "step": self._button("Step", self.step, "Sample one occasion"),
@@ -398,7 +399,7 @@ class Simulator(App):
             yield
             self._refresh()
 
-    def _restart(self, action: Callable[[], None]) -> None:
+    def _restart(self, action: Action) -> None:
         with self._change():
             action()
             self._queue, self._fits = FrameQueue(self._live), RunningFit(self._live)
@@ -412,14 +413,13 @@ class Simulator(App):
         """Show the model's state: the canvas first, since the plots are slow."""
         live, controls = self._live, self.controls
         self._playing = self.phase == "running"
-        self._syncing = True
-        try:
+        with self._muted:
             with self.canvas.hold_sync():
                 show_scene(self.canvas, live, self._options, self._followed, self._units)
                 self._show_playback()
             controls["run"].description, controls["run"].icon = RUN_LABELS[self.phase]
             custom = live.applied.detector_layout == "custom"
-            controls["clear"].layout.display = None if custom else "none"
+            set_visible(controls["clear"], custom)
             ui.show_values(self._inputs, live, self._options, self._units)
             start, fitting = time.monotonic(), self._options.show_fit
             if plots and fitting:
@@ -433,8 +433,6 @@ class Simulator(App):
             self._notes.value = note(*ui.notes(self._inputs, live), *warnings)
             if plots:
                 self._panels.draw(live, self.history, self._run, start)
-        finally:
-            self._syncing = False
 
     def _show_playback(self) -> None:
         self.canvas.positions = self.canvas.pack(self._queue.positions)
@@ -450,7 +448,7 @@ class Simulator(App):
 
     def _on_input(self, name: str | None, change: dict[str, Any]) -> None:
         with self._lock:
-            if not self._syncing:
+            if not self._muted:
                 with self._guarded():
                     value = change["new"]
                     if name == "sigma_km":
@@ -459,19 +457,18 @@ class Simulator(App):
                     self.update(**({} if idle else {str(name): value}))
 
     def _on_gesture(self, gesture: Gesture) -> None:
-        with self._guarded():
-            custom = self._live.applied.detector_layout == "custom"
-            # Where clicks place detectors, only a caught animal is worth getting in the way.
-            if gesture.layer == "Animal" and (not custom or gesture.index in self._live.caught):
-                self.follow(self.canvas.animals["labels"][gesture.index])
-            elif self._followed is not None or not custom:
-                self.follow(None)
-            elif gesture.layer == "Detector" and gesture.index is not None:
-                # A double click names the same detector twice; only the first finds it there.
-                if gesture.on(self._live.detectors.xy, self._live.arena.side):
-                    self.remove_detector(self._live.detectors.ids[gesture.index])
-            else:
-                self.add_detector(gesture.x, gesture.y)
+        custom = self._live.applied.detector_layout == "custom"
+        # Where clicks place detectors, only a caught animal is worth getting in the way.
+        if gesture.layer == "Animal" and (not custom or gesture.index in self._live.caught):
+            self.follow(self.canvas.animals["labels"][gesture.index])
+        elif self._followed is not None or not custom:
+            self.follow(None)
+        elif gesture.layer == "Detector" and gesture.index is not None:
+            # A double click names the same detector twice; only the first finds it there.
+            if gesture.on(self._live.detectors.xy, self._live.arena.side):
+                self.remove_detector(self._live.detectors.ids[gesture.index])
+        else:
+            self.add_detector(gesture.x, gesture.y)
 
     def _frames_after(self, time: float) -> Frames:
         times, positions = self._queue.after(time, self._options.speed)

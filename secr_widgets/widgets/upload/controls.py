@@ -1,11 +1,11 @@
 """The form's menus and boxes, of which each kind of records shows only those that it needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets
 
-from secr_widgets.widgets.base import labelled
+from secr_widgets.widgets.base import Action, labelled, set_visible
 from secr_widgets.widgets.upload.kinds import KINDS, Kind
 from secr_widgets.widgets.upload.options import BLANK, MEANINGS, given_in, make_options
 
@@ -15,7 +15,7 @@ AUTOMATIC = "(work it out)"
 class Controls:
     """The menus of the `kind` of records and the `detector` type, and the `options` by name."""
 
-    def __init__(self, detector: str, changed: Callable[[], None]) -> None:
+    def __init__(self, detector: str, changed: Action) -> None:
         self._wanted, self._adopting = detector, False
         kinds = [(AUTOMATIC, BLANK), *((kind.label, kind) for kind in KINDS)]
         self.kind = labelled(ipywidgets.Dropdown, "The files are", options=kinds)
@@ -39,7 +39,7 @@ class Controls:
         needless = {"traps": has_detectors, "species": len(self.options["species"].options) == 1}
         for name, control in self.options.items():
             shown = (kind.takes(name) or name == "buffer") and not needless.get(name)
-            control.layout.display = None if shown else "none"
+            set_visible(control, shown)
 
     def given(self) -> dict[str, Any]:
         """The options that are shown and are not blank."""
@@ -50,7 +50,7 @@ class Controls:
         menu = self.options["species"]
         chosen, menu.options = menu.value, [menu.options[0], *((name, name) for name in names)]
         menu.value = chosen if chosen in names else BLANK
-        menu.layout.display = None if names else "none"
+        set_visible(menu, names)
 
     def clear(self) -> None:
         """Make every option blank."""

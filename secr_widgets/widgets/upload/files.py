@@ -7,6 +7,7 @@ from io import BytesIO
 import ipywidgets
 
 from secr_widgets.engine.common.validation import InputError
+from secr_widgets.widgets.base import Action, set_visible
 from secr_widgets.widgets.picker import FilePicker
 from secr_widgets.widgets.upload.previews import Preview, previews_of, value_counts
 
@@ -24,7 +25,7 @@ PICKERS = {
     "exclude": ("Area to leave out", "Lakes or towns, in the same formats"),
     "rasters": ("Covariate rasters", "GeoTIFF files. Each covariate is named after its file"),
 }
-Guard = Callable[[Callable[[], object]], Callable[..., None]]
+Guard = Callable[[Callable[..., None]], Callable[..., None]]
 
 
 class Files:
@@ -33,9 +34,7 @@ class Files:
     `started` is called when files are chosen, and `arrived` once they are all here or are removed.
     """
 
-    def __init__(
-        self, guarded: Guard, started: Callable[[], None], arrived: Callable[[str], None]
-    ) -> None:
+    def __init__(self, guarded: Guard, started: Action, arrived: Callable[[str], None]) -> None:
         self._guarded, self._started, self._arrived = guarded, started, arrived
         self.uploads: dict[str, list[BytesIO]] = {}
         self._names = {kind: ipywidgets.Label() for kind in PICKERS}
@@ -54,7 +53,7 @@ class Files:
         """Replace the files of one kind."""
         self.uploads[kind] = files
         self._names[kind].value = label or ", ".join(f.name for f in files) or PICKERS[kind][1]
-        self._removers[kind].layout.display = None if files else "none"
+        set_visible(self._removers[kind], files)
         self.previews.cache_clear()
         self.counts.cache_clear()
 
@@ -81,12 +80,12 @@ class Files:
             self.hold(kind, files)
             self._arrived(kind)
 
-        def receive() -> None:
+        def receive(_: object) -> None:
             if files := picker.take():
                 replace(files)
 
-        picker.on_start = lambda names: self._guarded(lambda: start(names))()
-        picker.on_failure = lambda reason: self._guarded(lambda: fail(reason))()
+        picker.on_start = self._guarded(start)
+        picker.on_failure = self._guarded(fail)
         picker.observe(self._guarded(receive), "value")
-        self._removers[kind].on_click(self._guarded(lambda: replace([])))
+        self._removers[kind].on_click(self._guarded(lambda _: replace([])))
         return picker

@@ -7,7 +7,7 @@ import ipywidgets
 
 from secr_widgets.engine.common.display import counted
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.widgets.base import row
+from secr_widgets.widgets.base import Action, Mute, row, set_visible
 from secr_widgets.widgets.upload.options import BLANK
 
 MOST_VALUES, FILTERS = 60, 3
@@ -21,9 +21,9 @@ class ValuePicker:
     The boxes all start as `ticked`, and the picker asks for nothing until one of them is changed.
     """
 
-    def __init__(self, title: str, ticked: bool, counts: Counts, changed: Callable[[], None]):
+    def __init__(self, title: str, ticked: bool, counts: Counts, changed: Action):
         self._ticked, self._counts, self._changed = ticked, counts, changed
-        self._showing = False
+        self._muted = Mute()
         self.menu = ipywidgets.Dropdown(description=title, options=[UNSET])
         self.menu.observe(self._chosen, "value")
         self.boxes: dict[str, Any] = {}
@@ -40,12 +40,10 @@ class ValuePicker:
 
     def offer(self, headings: Sequence[str]) -> None:
         """List these columns. The choice stays as it is, if its column is one of them."""
-        self._showing, chosen = True, self.menu.value
-        try:
+        chosen = self.menu.value
+        with self._muted:
             self.menu.options = [UNSET, *((heading, heading) for heading in headings)]
             self.menu.value = chosen if chosen in headings else BLANK
-        finally:
-            self._showing = False
         if self.menu.value != chosen:
             self.list_values(afresh=True)
 
@@ -61,31 +59,29 @@ class ValuePicker:
         while len(self._spare) < len(counts):
             self._spare.append(ipywidgets.Checkbox(indent=False, layout={"width": "auto"}))
             self._spare[-1].observe(self._toggled, "value")
-        self.boxes, self._showing = dict(zip(counts, self._spare, strict=False)), True
-        try:
+        self.boxes = dict(zip(counts, self._spare, strict=False))
+        with self._muted:
             for value, box in self.boxes.items():
                 box.description = f"{value or '(blank)'} ({counted(counts[value], 'row')})"
                 box.value = before.get(value, self._ticked)
-        finally:
-            self._showing = False
         for box in self._spare:
-            box.layout.display = None if box in self.boxes.values() else "none"
+            set_visible(box, box in self.boxes.values())
         self._list.children = self._spare
 
     def _chosen(self, _: object) -> None:
-        if not self._showing:
+        if not self._muted:
             self.list_values(afresh=True)
             self._changed()
 
     def _toggled(self, _: object) -> None:
-        if not self._showing:
+        if not self._muted:
             self._changed()
 
 
 class RowFilters:
     """Several pickers of rows to keep, and one of the rows that mark a death."""
 
-    def __init__(self, counts: Counts, changed: Callable[[], None]) -> None:
+    def __init__(self, counts: Counts, changed: Action) -> None:
         self.keep = [ValuePicker("Keep rows by", True, counts, changed) for _ in range(FILTERS)]
         self.removed = ValuePicker("Deaths are marked in", False, counts, changed)
         self._all = [*self.keep, self.removed]
@@ -106,7 +102,7 @@ class RowFilters:
 
     def offer(self, headings: Sequence[str], *, deaths: bool) -> None:
         """List these columns. Only some readers know of `deaths`."""
-        self.removed.box.layout.display = None if deaths else "none"
+        set_visible(self.removed.box, deaths)
         for picker in self._all:
             picker.offer(headings)
 

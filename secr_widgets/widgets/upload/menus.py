@@ -1,14 +1,14 @@
 """A menu for each role, which shows the column that was taken for it and can change that."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import ipywidgets
 
 from secr_widgets.engine.data.import_log import IGNORED, Column
 from secr_widgets.io.tables.sheets import SHEET
-from secr_widgets.widgets.base import column, row
+from secr_widgets.widgets.base import Action, Mute, column, row, set_visible
 from secr_widgets.widgets.upload.kinds import TRAPPING, Kind, tables_of
 from secr_widgets.widgets.upload.previews import Preview, best_for
 
@@ -24,8 +24,8 @@ Columns = list[tuple[str, str]]
 class ColumnMenus:
     """`menus` has a list for each table and role. `changed` is called when the user picks one."""
 
-    def __init__(self, changed: Callable[[], None]) -> None:
-        self._changed, self._showing = changed, False
+    def __init__(self, changed: Action) -> None:
+        self._changed, self._muted = changed, Mute()
         self._picked: dict[tuple[str, str], list[str]] = {}
         self.menus: dict[tuple[str, str], list[Any]] = {}
         self._lines: dict[tuple[str, str], Any] = {}
@@ -53,20 +53,17 @@ class ColumnMenus:
 
     def show(self, kind: Kind, columns: Sequence[Columns]) -> None:
         """Offer the `columns` of each of the tables."""
-        self._showing = True
-        try:
+        with self._muted:
             for table, form, roles, own in zip(
                 TABLES, kind.forms, kind.roles, columns, strict=True
             ):
                 self._titles[table].value = f"<b>Columns of the {form.kind}</b>"
-                self._tables[table].layout.display = None if own else "none"
+                set_visible(self._tables[table], own)
                 shown = [self._line(table, role, own) for role in roles.split() if own]
                 spare = [v for k, v in self._lines.items() if k[0] == table and v not in shown]
                 for line in (*shown, *spare):
-                    line.layout.display = None if line in shown else "none"
+                    set_visible(line, line in shown)
                 self._tables[table].children = [self._titles[table], *shown, *spare]
-        finally:
-            self._showing = False
 
     def _line(self, table: str, role: str, columns: Columns) -> Any:
         """The row of menus for one role. Each further menu appears once the last has been used."""
@@ -82,11 +79,11 @@ class ColumnMenus:
         for at, menu in enumerate(self.menus[key]):
             menu.options = [NONE, *headings]
             menu.value = taken[at] if at < len(taken) else NONE
-            menu.layout.display = None if at <= len(taken) else "none"
+            set_visible(menu, at <= len(taken))
         return self._lines[key]
 
     def _pick(self, key: tuple[str, str]) -> None:
-        if not self._showing:
+        if not self._muted:
             picked = [menu.value for menu in self.menus[key] if menu.value != NONE]
             # A column has only one role, so it leaves any other for which it was picked.
             for other, old in list(self._picked.items()):

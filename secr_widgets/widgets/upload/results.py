@@ -16,7 +16,7 @@ from secr_widgets.engine.data.overview import place_facts
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.plots.calendar import effort_calendar
 from secr_widgets.plots.maps import mark_detectors, mask_map
-from secr_widgets.widgets.base import facts, labelled, note, row
+from secr_widgets.widgets.base import Action, column, facts, labelled, note, row, set_visible
 from secr_widgets.widgets.panel import Panel
 from secr_widgets.widgets.recipe import Recipe
 from secr_widgets.widgets.upload.options import with_directions
@@ -28,7 +28,7 @@ HEIGHT = 290
 class Results:
     """The `pages` of results, by the title of their tab. `guarded` wraps a callback."""
 
-    def __init__(self, guarded: Callable[[Callable[[], None]], Callable[..., None]]) -> None:
+    def __init__(self, guarded: Callable[[Action], Callable[..., None]]) -> None:
         self._survey: Survey | None = None
         self._check: DataCheck | None = None
         self.session = labelled(ipywidgets.Dropdown, "Show session")
@@ -38,7 +38,7 @@ class Results:
         self.mask_map = Panel(300, HEIGHT - 30)
         self._map, self._calendar = Panel(370, HEIGHT), Panel(720, HEIGHT - 35)
         self._code = ipywidgets.Textarea(description="Python", layout={"width": "auto"})
-        beside = ipywidgets.VBox([self.session, self.warnings]).add_class("sw-column")
+        beside = column(self.session, self.warnings)
         contents = {
             "Check": row(self._map, beside),
             "Effort": self._calendar,
@@ -82,7 +82,7 @@ class Results:
         self._code.rows = min(code.count("\n") + 2, 14)
         wanted = {self.waiting: False, self.session: several, self.mask_map: bool(check.masks)}
         for part in (*self._shown, *wanted):
-            part.layout.display = None if wanted.get(part, True) else "none"
+            set_visible(part, wanted.get(part, True))
 
     def _redraw(self) -> None:
         survey, check, name = self._survey, self._check, self.session.value

@@ -1,9 +1,10 @@
 """A form in which learners upload their own survey."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from html import escape
 
 import ipywidgets
@@ -17,7 +18,7 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.io.records.species import SeveralSpecies
 from secr_widgets.io.tables.columns import Dated, UnknownHeadings
 from secr_widgets.io.tables.rfiles import is_r_file
-from secr_widgets.widgets.base import App, note, row
+from secr_widgets.widgets.base import App, column, note, row
 from secr_widgets.widgets.recipe import Recipe
 from secr_widgets.widgets.upload import options as settings
 from secr_widgets.widgets.upload.controls import Controls
@@ -67,16 +68,16 @@ class SurveyUpload(App):
     def __init__(self, detector: str = "multi") -> None:
         super().__init__()
         self._recipe, self._source, self._last_error = Recipe(), "", ""
-        self._current = self._reading = self._dated = False
+        self._current = self._dated = False
         self._kind = NUMBERED
-        self._files = Files(self._callback, self._set_aside, self._arrived)
+        self._files = Files(self._guarded(), self._set_aside, self._arrived)
         self.pickers = self._files.pickers
         self.captures, self.detectors = self.pickers["captures"], self.pickers["detectors"]
         self._controls = own = Controls(choice("detector", detector, DETECTOR_TYPES), self._changed)
         self.kind, self.detector, self.options = own.kind, own.detector, own.options
         self._columns = ColumnMenus(self._changed)
         self._rows = RowFilters(self._counts, self._changed)
-        self._results = Results(self._quietly)
+        self._results = Results(partial(self._callback, clear=False))
         self._notes = ipywidgets.HTML()
         self._lay_out()
         self._read()
@@ -112,7 +113,7 @@ class SurveyUpload(App):
             "Effort": [row(lines["effort"], results.session), *results.pages["Effort"]],
             "Columns": self._columns.page,
             "Rows": self._rows.page,
-            "Mask": [row(ipywidgets.VBox(masking).add_class("sw-column"), results.mask_map)],
+            "Mask": [row(column(*masking), results.mask_map)],
             "Options": [
                 ipywidgets.HTML("<p>You need these only if a message asks for one.</p>"),
                 row(*rest).add_class("sw-thirds"),
@@ -134,28 +135,16 @@ class SurveyUpload(App):
         super()._report(problem)
         self._status_line.value = scrolling("Error", self._status_line.value, 100)
 
-    def _quietly(self, action: Callable[[], None]) -> Callable[..., None]:
-        """A guarded callback that leaves the status line as it is, unless it fails."""
-
-        def callback(*_: object) -> None:
-            with self._guarded(clear=False):
-                action()
-
-        return callback
-
     @contextmanager
     def _setting_controls(self) -> Iterator[None]:
         """While the form sets its own controls, their changes do not start another reading."""
-        before, self._reading = self._reading, True
-        try:
-            with warnings.catch_warnings(action="ignore", category=DataWarning):  # Shown in a tab.
-                yield
-        finally:
-            self._reading = before
+        # The warnings are shown in a tab.
+        with self._muted, warnings.catch_warnings(action="ignore", category=DataWarning):
+            yield
 
     def _changed(self) -> None:
         with self._lock:
-            if not self._reading:
+            if not self._muted:
                 self._callback(self._read)()
 
     def _arrived(self, kind: str) -> None:
