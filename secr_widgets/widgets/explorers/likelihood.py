@@ -183,7 +183,7 @@ class Likelihood(Explorer):
         heights = [[self._log_likelihood(g0, sigma) for sigma in sigmas] for g0 in g0s]
         smooth = scipy.interpolate.RectBivariateSpline(g0s, sigmas, heights)
         fine = smooth(np.linspace(*G0, 240), np.linspace(*SIGMA, 240)) - self.fit.log_likelihood
-        return (np.searchsorted(DROPS, fine) / len(DROPS)).astype(float) ** 2
+        return np.asarray(np.searchsorted(DROPS, fine) / len(DROPS)) ** 2
 
 
 def _compare(
