@@ -20,6 +20,7 @@ from secr_widgets.engine.data.mask import Mask, make_mask
 from secr_widgets.engine.data.session import Session
 from secr_widgets.engine.data.shapes import polygons, transects
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.distance import path_distances
 from secr_widgets.engine.detection.esa import (
     detection_probability,
     effective_sampling_area,
@@ -108,6 +109,7 @@ __all__ = [
     "model_average",
     "my_secr",
     "outcome",
+    "path_distances",
     "plots",
     "polygons",
     "power",

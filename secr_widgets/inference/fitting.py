@@ -46,6 +46,7 @@ def fit(
     trials: int | str | None = None,
     distribution: str = "poisson",
     conditional: bool = False,
+    distance: str = "euclidean",
     start: Detection | None = None,
     level: float = 0.95,
     warn: bool = True,
@@ -77,8 +78,8 @@ def fit(
         By default there are at least 64 cells from west to east.
     model : dict of str to str, optional
         A formula for each parameter that is to vary, such as ``{"D": "cover", "g0": "bk"}``. The
-        keys are "D", "g0" or "lambda0", "sigma", "z" or "w", and "pmix". By default every
-        parameter is constant. A formula may use your covariates, and these terms:
+        keys are "D", "g0" or "lambda0", "sigma", "z" or "w", "pmix" and "resistance". By default
+        every parameter is constant. A formula may use your covariates, and these terms:
 
         - ``session`` and ``t`` give each session, or each occasion, a value of its own.
           ``Session`` and ``T`` are linear trends over them.
@@ -108,6 +109,11 @@ def fit(
         Whether to maximise the likelihood conditional on n. That fits only the detection
         parameters, which may then depend on individual covariates. Density is then derived as the
         sum of 1 / ESA over the animals detected.
+    distance : {"euclidean", "path"}, default "euclidean"
+        How the distance from a detector to an activity centre is measured. "euclidean" is a
+        straight line. "path" is the least-cost path over the mask, which goes round places that
+        are not habitat. A formula such as ``{"resistance": "slope"}`` then lets the cost of travel
+        depend on covariates of the mask, and σ is for ground where those covariates are zero.
     start : Detection, optional
         Starting values for the optimiser. By default they are worked out from the recaptures.
     level : float, default 0.95
@@ -138,6 +144,8 @@ def fit(
     Efford, Dawson and Borchers (2009), Ecology 90: 2676–2682, for proximity and count detectors.
 
     Efford (2011), Ecology 92: 2202–2207, for searched areas and transects.
+
+    Royle, Chandler, Gazenski and Graves (2013), Ecology 94: 287–294, for least-cost paths.
 
     Examples
     --------
@@ -189,6 +197,7 @@ def fit(
         class_column=classes,
         group_column=groups,
         trials=trials,
+        distance=distance,
     )
 
     with progress_bar("Fitting", "steps") as progress:

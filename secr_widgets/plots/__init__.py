@@ -18,6 +18,7 @@ from secr_widgets.plots.designs import (
 from secr_widgets.plots.fits import activity_centres, buffer_plateau, density_surface, fitted_curve
 from secr_widgets.plots.home_range import capture_chance, time_profile, track_map
 from secr_widgets.plots.intervals import replicate_intervals
+from secr_widgets.plots.landscapes import connectivity, space_use
 from secr_widgets.plots.maps import detection_surface, detector_map, mask_map, survey_map
 from secr_widgets.plots.matrix import capture_matrix
 from secr_widgets.plots.models import effect, goodness_of_fit
@@ -30,6 +31,7 @@ __all__ = [
     "capture_chance",
     "capture_matrix",
     "change_band",
+    "connectivity",
     "convergence",
     "density_surface",
     "detection_contours",
@@ -47,6 +49,7 @@ __all__ = [
     "replicate_histogram",
     "replicate_intervals",
     "show",
+    "space_use",
     "spacing_curve",
     "strip_curve",
     "strip_map",

@@ -70,6 +70,8 @@ def fitted_curve(fit: Fit, *, ax: Axes | None = None) -> Axes:
     if searched:  # A search has no detector at a distance: the curve is only the shape of a range.
         band = band.map(to_hazard)
         ax.set_ylabel("Intensity of cues, with its peak at λ0")
+    if fitted_model(fit).model.distance == "path":
+        ax.set_xlabel("Least-cost distance (m, at a resistance of 1)")
     ax.fill_between(band.index, band["lcl"], band["ucl"], color=DETECTOR, alpha=0.2, lw=0)
     ax.autoscale(axis="y")
     ax.set_ylim(bottom=0)

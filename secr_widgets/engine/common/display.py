@@ -25,6 +25,7 @@ UNITS = {
     "psi": "probability",
     "N": "animals",
     "sd": "link scale",
+    "resistance": "cost per metre",
 }
 FilePath = str | PathLike[str]
 

@@ -24,7 +24,7 @@ from secr_widgets.engine.data.mask import Mask, make_mask
 from secr_widgets.engine.data.session import Session, simulated_session
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.cues import require_hazard
-from secr_widgets.engine.detection.distance import centre_distances
+from secr_widgets.engine.detection.distance import Landscape, centre_distances, uses_paths
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.simulation.cue_sampling import draw_cues
 from secr_widgets.engine.simulation.occasions import History, simulate_occasions
@@ -43,6 +43,8 @@ def simulate_survey(
     mask: Mask | None = None,
     centres: ArrayLike | None = None,
     variation: Variation = ALIKE,
+    distance: str = "euclidean",
+    resistance: ArrayLike | str | None = None,
     seed: Seed = None,
 ) -> Survey:
     """Simulate one session of a survey of a closed population.
@@ -74,6 +76,13 @@ def simulate_survey(
     variation : Variation, optional
         Individual heterogeneity, or a behavioural response to capture. By default all animals are
         alike.
+    distance : {"euclidean", "path"}, default "euclidean"
+        Whether detection depends on the straight-line distance, or on the least-cost path over
+        `mask`. Paths need a `mask`, even if you give `centres`. Each animal then has the distances
+        of the cell in which it lives.
+    resistance : float, array_like or str, optional
+        For least-cost paths, the cost of one metre of travel. Give one number, a value for each
+        cell of `mask`, or the name of a covariate of `mask`. The default is 1.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default each call gives a different one.
 
@@ -107,7 +116,12 @@ def simulate_survey(
     instance("variation", variation, Variation)
     occasions = integer("occasions", occasions, 1, MAX_OCCASIONS)
     instance("detectors", detectors, Detectors).effort(occasions)  # Any usage must match.
-    extents = {"centres": centres, "mask": mask, "buffer": buffer}
+    extents, landscape = {"centres": centres, "mask": mask, "buffer": buffer}, None
+    if uses_paths(distance, resistance is not None):
+        if mask is None:
+            raise InputError('distance="path" needs a mask, over which the paths are found.')
+        landscape = Landscape.of(mask, resistance)
+        extents["mask"] = mask if centres is None else None
     used, *unused = [name for name, value in extents.items() if value is not None] or [""]
     if unused:
         warnings.warn(
@@ -126,7 +140,7 @@ def simulate_survey(
         xy = simulate_population(mask, density, seed=rng)
     else:
         raise InputError("Give either density (animals per hectare) or centres, and not both.")
-    return Survey((_session(detectors, detection, occasions, xy, variation, rng),))
+    return Survey((_session(detectors, detection, occasions, xy, variation, landscape, rng),))
 
 
 def _session(
@@ -135,11 +149,12 @@ def _session(
     occasions: int,
     centres: FloatArray,
     variation: Variation,
+    landscape: Landscape | None,
     rng: np.random.Generator,
 ) -> Session:
     """Survey animals with these centres, each with its own traits if there is any variation."""
     traits = None if variation == ALIKE else variation.draw(len(centres), rng)
-    distance = centre_distances(detectors, centres)
+    distance = centre_distances(detectors, centres, landscape)
 
     def hazard(_: IntArray, history: History) -> FloatArray:
         if traits is None:

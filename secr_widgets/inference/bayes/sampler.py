@@ -24,6 +24,7 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.distance import uses_paths
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.bayes.chain import Chain
 from secr_widgets.inference.bayes.posterior import Posterior
@@ -120,6 +121,11 @@ def sample_posterior(
     >>> bool(density["lcl"] < 10 < density["ucl"])
     True
     """
+    if uses_paths(others.pop("distance", "euclidean"), has_resistance=False):
+        raise UnknownArgumentError(
+            'The sampler does not support distance="path": it measures distance in straight lines. '
+            "Use sw.fit for least-cost paths."
+        )
     for name, value in others.items():
         if name in OPTIONS and name not in ("spacing", "start"):
             raise UnknownArgumentError(

@@ -17,6 +17,10 @@ from secr_widgets.engine.detection.distance import centre_distances
 from secr_widgets.engine.detection.functions import ALMOST_CERTAIN, PARAMETERS
 from secr_widgets.engine.detection.overlap import Overlap
 from secr_widgets.inference.likelihood.log_shapes import FLOOR, log_shape
+from secr_widgets.inference.model.resistance import PathDistances
+
+IMPOSSIBLE = -1e6
+"""The log hazard in a cell that no path reaches. It stands for -inf, which would give NaN."""
 
 
 class Hazards(NamedTuple):
@@ -52,6 +56,36 @@ def hazards_in(
     if len(detector) <= len(detectors):
         return partial(point_hazards, detectfn, d[detector], term_curve)
     return lambda links: point_hazards(detectfn, d[detector], term_curve, links)  # saves memory
+
+
+def path_hazards(
+    paths: PathDistances,
+    detectfn: str,
+    cells: IntArray,
+    detector: IntArray,
+    term_curve: IntArray,
+    links: FloatArray,
+) -> Hazards:
+    """Compute the hazards in some cells at least-cost distances.
+
+    Multiplying d by a factor has the same effect as dividing σ, and any w, by it. So the slope in a
+    coefficient of resistance is minus the slope in those, times the slope of log d.
+    """
+    names, pairs = PARAMETERS[detectfn], np.ix_(detector, cells)
+    d, log_d_slopes = paths(links[len(names) :, 0])
+    reached = paths.reached[pairs]
+    found = point_hazards(detectfn, np.where(reached, d[pairs], 0), term_curve, links[: len(names)])
+    if not reached.all():
+        for each in (found.h, *found.slopes):
+            each *= reached
+        found.log_h[~reached[term_curve]] = IMPOSSIBLE
+    lengths = [at for at, name in enumerate(names) if name in ("sigma", "w")]
+    by_log_d = -sum(found.slopes[at] for at in lengths)
+    log_by_log_d = -sum(found.log_slopes[at - 1] for at in lengths)
+    for slope in (each[pairs] for each in log_d_slopes):
+        found.slopes.append(by_log_d * slope)
+        found.log_slopes.append(log_by_log_d * slope[term_curve])
+    return found
 
 
 def point_hazards(detectfn: str, d: FloatArray, term_curve: IntArray, links: FloatArray) -> Hazards:

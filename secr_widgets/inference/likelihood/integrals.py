@@ -5,20 +5,22 @@ cache. Density is relative to its geometric mean throughout; `total.py` multipli
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import FloatArray, blocks
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, blocks
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
 from secr_widgets.engine.data.mask import Mask, columns_and_rows
-from secr_widgets.engine.data.session import Session
 from secr_widgets.inference.likelihood.gradient import ReverseSweep
-from secr_widgets.inference.likelihood.hazards import hazards_in
+from secr_widgets.inference.likelihood.hazards import HazardsAt, hazards_in, path_hazards
 from secr_widgets.inference.likelihood.histories import ForwardSweep, Histories, Saved
 from secr_widgets.inference.likelihood.log_shapes import FLOOR
+from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.matrices import Linear
+from secr_widgets.inference.model.strata import Stratum
 
 KEPT = 1_000_000
 """Blocks are saved for the gradient until they hold this many numbers. The rest are recomputed."""
@@ -32,10 +34,13 @@ class Cells:
     columns of the design matrix that vary between cells, and `selection` picks their coefficients.
     """
 
+    mask: Mask
     xy: FloatArray
     log_area: FloatArray
     predictors: FloatArray
     selection: FloatArray
+    index: IntArray
+    """The number of each cell in the mask. Merged cells have none."""
 
     @classmethod
     def of(cls, mask: Mask, density: Linear, merge: int = 1) -> "Cells":
@@ -45,12 +50,26 @@ class Cells:
         predictors = np.broadcast_to(columns, (len(mask), columns.shape[1]))
         selection = np.eye(len(varying))[varying]
         if merge == 1:
-            return cls(mask.xy, np.full(len(mask), np.log(mask.cell_area)), predictors, selection)
+            return cls(
+                mask,
+                mask.xy,
+                np.full(len(mask), np.log(mask.cell_area)),
+                predictors,
+                selection,
+                np.arange(len(mask)),
+            )
         (x, y), (column, row) = mask.xy.T, (steps // merge for steps in columns_and_rows(mask))
         square = pd.factorize(column + row * (column.max() + 1))[0]
         count = np.bincount(square)
         means = np.column_stack([np.bincount(square, v) / count for v in (x, y, *predictors.T)])
-        return cls(means[:, :2], np.log(count * mask.cell_area), means[:, 2:], selection)
+        return cls(
+            mask, means[:, :2], np.log(count * mask.cell_area), means[:, 2:], selection, square[:0]
+        )
+
+    def only(self, keep: BoolArray) -> "Cells":
+        """Return some of the cells."""
+        kept = self.mask, self.xy[keep], self.log_area[keep], self.predictors[keep]
+        return Cells(*kept, self.selection, self.index[keep])
 
     def log_weight(self, beta: FloatArray) -> FloatArray:
         """Return log a D(x) for each cell, with D relative to its geometric mean."""
@@ -89,7 +108,8 @@ class Values(NamedTuple):
 class Integrator:
     """The integrals of one stratum over one set of cells. Call it with the coefficients."""
 
-    def __init__(self, session: Session, detectfn: str, histories: Histories, cells: Cells) -> None:
+    def __init__(self, model: Model, stratum: Stratum, histories: Histories, cells: Cells) -> None:
+        session, detectfn = stratum.session, model.detectfn
         self.histories, self.matrices, self.cells = histories, histories.matrices, cells
         self._n, cues = session.n_animals, histories.n_terms * session.detectors.searched
         rows = max(len(session.detectors.vertices), self._n, cues)
@@ -98,7 +118,18 @@ class Integrator:
         self._rows = max(rows, *histories.effort_shape, histories.n_terms)
         self._blocks = blocks(len(cells.xy), self._rows)
         curves = histories.curve_detector, histories.term_curve
-        self._hazards = [hazards_in(session, detectfn, cells.xy[b], *curves) for b in self._blocks]
+        self._hazards: list[HazardsAt] = [
+            partial(
+                path_hazards,
+                model.path_distances(stratum, cells.mask),
+                detectfn,
+                cells.index[block],
+                *curves,
+            )
+            if model.distance == "path"
+            else hazards_in(session, detectfn, cells.xy[block], *curves)
+            for block in self._blocks
+        ]
 
     def values(self, beta: FloatArray) -> Values:
         """Sum each animal's probability over the cells and the mixture components."""

@@ -36,6 +36,8 @@ class Population:
         self.model, self.stratum, self.beta = model, stratum, beta
         self.session, self.x, self.a = stratum.session, stratum.mask.xy, stratum.mask.cell_area
         self.K, self.S = self.session.effort.shape
+        # (K, M): straight-line distances, or the costs of the cheapest paths (equation 19)
+        self.d = centre_distances(self.session.detectors, self.x, model.landscape(stratum, beta))
 
     def log_likelihood(self) -> float:
         """Return the log of the full likelihood (equation 13), or of the conditional one (12)."""
@@ -136,10 +138,10 @@ class Population:
 
     def hazard(self, k: int, detection: Detection) -> FloatArray:
         """Return h in each cell for detector k (equation 2), or for searched shape k (7)."""
-        detector = self.session.detectors.subset(np.array([k]))
-        if detector.searched:
-            return np.asarray(hazards(detector, detection, self.x)[0])
-        return detection.hazard(centre_distances(detector, self.x)[0])
+        if self.session.detectors.searched:
+            shape = self.session.detectors.subset(np.array([k]))
+            return np.asarray(hazards(shape, detection, self.x)[0])
+        return detection.hazard(self.d[k])
 
     def cue_intensity(self, j: int, detection: Detection) -> FloatArray:
         """Return λ(y_j | x) in each cell, for the place y_j where a cue was found (equation 7)."""

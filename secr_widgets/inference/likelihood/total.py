@@ -43,7 +43,7 @@ class StratumLikelihood:
     def __init__(self, model: Model, index: int, histories: Histories, cells: Cells) -> None:
         session, matrices = model.strata[index].session, histories.matrices
         self.model, self.n = model, session.n_animals
-        self.integrator = Integrator(session, model.detectfn, histories, cells)
+        self.integrator = Integrator(model, model.strata[index], histories, cells)
         # The integrals have density relative to its geometric mean over the mask.
         self.mean_log_D = Linear(matrices.density.matrix.mean(axis=0), matrices.density.offset)
         self._animal_type = matrices.exposure.animal_type

@@ -1,6 +1,6 @@
 """Building a model: checking a specification against a survey, and making its design matrices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from secr_widgets.engine.common.validation import InputError
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.cues import require_hazard
+from secr_widgets.engine.detection.distance import DISTANCES, uses_paths
 from secr_widgets.engine.detection.functions import PARAMETERS
 from secr_widgets.inference.model.classes import class_names
 from secr_widgets.inference.model.coefficients import Model
@@ -31,8 +32,11 @@ def build_model(survey: Survey, masks: Sequence[Mask], spec: Specification) -> M
         raise InputError(f"{groups} cannot give both the groups and the classes: choose one.")
     strata, trials = strata_of(survey, masks, groups), checked_trials(survey, spec.trials)
     keys, names = ("D", *PARAMETERS[detectfn], "pmix"), Names.of(strata, spec.conditional)
-    formulas = by_parameter("model", spec.formulas, detectfn, keys, '{"D": "session"}')
+    has_resistance = isinstance(spec.formulas, Mapping) and "resistance" in spec.formulas
+    paths = uses_paths(spec.distance, has_resistance)
     fixed = by_parameter("fixed", spec.fixed, detectfn, keys, '{"sigma": 25}')
+    keys += ("resistance",) * paths
+    formulas = by_parameter("model", spec.formulas, detectfn, keys, '{"D": "session"}')
     flat = formulas.get("D", "") in ("", "1", "~1", "~ 1", [], ())
     if spec.conditional and ("D" in fixed or not flat):
         raise InputError(
@@ -52,11 +56,13 @@ def build_model(survey: Survey, masks: Sequence[Mask], spec: Specification) -> M
         raise InputError(
             'pmix is the share of the second class: add "h2" to model, or give classes=.'
         )
+    if paths and not found["resistance"].variables:  # Resistance is 1 everywhere.
+        del found["resistance"]
     if spec.conditional:  # D cancels out of the conditional likelihood, so it is held at 1.
         found["D"] = Predictor("D", offset=0)
     formulas = {name: each.formula.text for name, each in found.items() if each.formula.text}
     model = Model(
-        **spec.choices(formulas=formulas, fixed=fixed, trials=trials),
+        **spec.choices(formulas=formulas, fixed=fixed, trials=trials, distance=DISTANCES[paths]),
         predictors=found,
         strata=strata,
         design_data=design_data_of(strata, list(variables.values()), trials),
@@ -67,6 +73,8 @@ def build_model(survey: Survey, masks: Sequence[Mask], spec: Specification) -> M
         raise InputError(
             "Every parameter is fixed, so there is nothing to fit: see sw.log_likelihood."
         )
+    for stratum in strata if paths else ():
+        model.path_distances(stratum).require_connected(stratum.session)
     return model
 
 
@@ -97,7 +105,7 @@ def _with_columns(model: Model, parameter: str) -> Predictor:
         v.name == "session" or (v.axis == "cell" and v.covariate)
         for v in predictor.variables.values()
     )
-    if predictor.aliased and not (simple and on_mask):
+    if predictor.aliased and not (simple and on_mask and parameter == "D"):
         raise InputError(predictor.aliased)
     return predictor
 

@@ -1,19 +1,22 @@
 """A model: its coefficients β, and the design matrices that give each parameter from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray, distinct_values
+from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray, distinct_values
+from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.session import subset_animals
+from secr_widgets.engine.detection.distance import Landscape
 from secr_widgets.engine.detection.functions import PARAMETERS
 from secr_widgets.inference.model.classes import known_classes
 from secr_widgets.inference.model.design_data import DesignData, design_data_of
 from secr_widgets.inference.model.exposure import Combinations
 from secr_widgets.inference.model.matrices import DesignMatrices, Linear, Mixture
 from secr_widgets.inference.model.predictors import Predictor, Table
+from secr_widgets.inference.model.resistance import EXTREME, PathDistances
 from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.strata import Stratum
 from secr_widgets.inference.model.variables import Variable
@@ -36,6 +39,7 @@ class Model(Specification):
     """The names of the two classes of a finite mixture, if the model has one."""
     refinement: int = 0
     """Which of the quadrature rules in `ORDERS` integrates any random effects."""
+    _paths: dict[tuple[Detectors, Mask], PathDistances] = field(default_factory=dict)
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -71,6 +75,8 @@ class Model(Specification):
         predictor = self.predictors[parameter]
         matrix = np.zeros((rows, len(self.names)))
         matrix[:, self._columns(parameter)] = predictor.matrix(table, rows)
+        if parameter in self._scaled_by_resistance:
+            matrix[:, self._columns("resistance")] = self.predictors["resistance"].means
         return Linear(matrix, predictor.offset or 0.0)
 
     def values_in(
@@ -84,6 +90,32 @@ class Model(Specification):
     def density(self, table: Table) -> Linear:
         """Return log D in each cell of a table from `values_in`; it has one row if D is flat."""
         return self.rows("D", table, max((np.size(values) for values in table.values()), default=1))
+
+    @property
+    def of_resistance(self) -> BoolArray:
+        """Which of the coefficients are those of resistance."""
+        return np.array([name.startswith("resistance.") for name in self.names], dtype=bool)
+
+    def log_resistance(self, stratum: Stratum, mask: Mask) -> Linear:
+        """Return the linear predictor of log resistance in each cell of a mask (equation 18)."""
+        if "resistance" not in self.predictors:
+            return Linear(np.zeros((len(mask), len(self.names))))
+        return self.rows("resistance", self.values_in("resistance", stratum, mask), len(mask))
+
+    def landscape(self, stratum: Stratum, beta: FloatArray) -> Landscape | None:
+        """Return the stratum's mask with its resistance, or None if distances are straight."""
+        if self.distance != "path":
+            return None
+        log = self.log_resistance(stratum, stratum.mask)(beta)
+        return Landscape(stratum.mask, np.exp(np.clip(log, -EXTREME, EXTREME)))
+
+    def path_distances(self, stratum: Stratum, mask: Mask | None = None) -> PathDistances:
+        """Return the fast form of those distances. Sessions with the same detectors share it."""
+        detectors, mask = key = stratum.session.detectors, mask or stratum.mask
+        if key not in self._paths:
+            covariates = self.log_resistance(stratum, mask).matrix[:, self.of_resistance]
+            self._paths[key] = PathDistances(detectors, mask, covariates)
+        return self._paths[key]
 
     def without(self, stratum: int, animal: int) -> "Model":
         """Return the same model for the survey without one animal of one stratum."""
@@ -100,7 +132,20 @@ class Model(Specification):
         matrix = np.zeros((len(self.names),) * 2)
         for parameter, predictor in self.predictors.items():
             matrix[self._columns(parameter), self._columns(parameter)] = predictor.basis
+            if parameter in self._scaled_by_resistance:
+                intercept = self.names.index(parameter)
+                matrix[intercept, self._columns("resistance")] = self.predictors["resistance"].means
         return matrix
+
+    @property
+    def _scaled_by_resistance(self) -> list[str]:
+        """The parameters that are in units of cost, and so rise with the mean resistance.
+
+        The optimiser's own intercept for each is for ground of mean log resistance, which makes
+        it nearly independent of the coefficients of resistance.
+        """
+        lengths = {"sigma", "w"} & set(self.parameters) - set(self.fixed)
+        return sorted(lengths) if "resistance" in self.predictors else []
 
     @cached_property
     def matrices(self) -> list[DesignMatrices]:
@@ -118,6 +163,13 @@ class Model(Specification):
                 refinement=self.refinement,
             )
             detection, index = self.detection(data, data.exposure.combinations, mixture)
+            for picks in np.eye(len(self.names))[self.of_resistance]:
+                # To the likelihood, each coefficient of resistance is one more detection parameter.
+                index = np.vstack([index, np.full(index.shape[1], np.size(detection.offset))])
+                row = np.broadcast_to(picks, (len(mixture.weight), 1, len(picks)))
+                detection = Linear(
+                    np.hstack([detection.matrix, row]), np.append(detection.offset, 0)
+                )
             found.append(
                 DesignMatrices(
                     exposure=data.exposure,
@@ -164,4 +216,5 @@ class Model(Specification):
         parts += [f"known {self.class_column}"] if self.class_column else []
         parts += [f"groups by {self.group_column}"] if self.group_column else []
         parts += [f"trials = {self.trials}"] if self.trials else []
+        parts += ["least-cost paths"] if self.distance == "path" else []
         return ", ".join([self.detectfn, *parts])

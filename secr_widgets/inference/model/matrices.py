@@ -94,7 +94,8 @@ class DesignMatrices:
     detection: Linear
     """The detection parameters. Its matrix is (components, distinct rows, coefficients)."""
     index: IntArray
-    """(parameters, combinations): the row of `detection` for each parameter in each combination."""
+    """(parameters, combinations): the row of `detection` for each parameter in each combination.
+    The coefficients of any resistance come after the parameters of the detection function."""
     has_lambda0: bool
     """Whether the first parameter is λ0, which only multiplies the hazard, rather than g0."""
     mixture: Mixture

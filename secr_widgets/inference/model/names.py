@@ -34,6 +34,7 @@ def axes_of(parameter: str) -> tuple[str, ...]:
     """What a parameter may vary over."""
     detection = ("session", "occasion", "detector", "varying", "animal", "response", "class")
     own = {"D": ("session", "cell"), "pmix": ("session", "class"), "z": detection, "w": detection}
+    own["resistance"] = ("cell",)
     return own.get(parameter, (*detection, "random"))
 
 
@@ -82,16 +83,16 @@ class Names:
                 f"{name!r} is {' and '.join(senses)}: rename a covariate, to tell them apart."
             )
         alike = [other for other in self.covariates["cell"] if other.lower() == name.lower()]
-        if parameter == "D" and len(alike) == 1 and name not in self.all:
+        if "cell" in allowed and len(alike) == 1 and name not in self.all:
             return "cell", alike[0]
         raise InputError(self._why_not(parameter, name))
 
     def _why_not(self, parameter: str, name: str) -> str:
         allowed = axes_of(parameter)
         owners = [axis for axis, names in self.covariates.items() if name in names]
-        if name == "g":
+        if name == "g" and parameter != "resistance":
             return 'The term g needs groups: name an animal covariate, as in groups="sex".'
-        if "animal" in owners:
+        if "animal" in owners and parameter != "resistance":
             by_class = f'classes="{name}" with the term h2, or ' * (parameter != "D")
             return (
                 f"{name} is a covariate of the animals, and is unknown for those that were missed. "
@@ -113,8 +114,8 @@ class Names:
         cased = [other for other in (*covariates, *terms) if other.lower() == name.lower()]
         near = f" Terms are case-sensitive: did you mean {cased[0]!r}?" if cased else ""
         near = near or suggestion(name, [*covariates, *terms], 0.6)
-        adder = "mask" if parameter == "D" else "survey"
+        adder = "mask" if "cell" in allowed else "survey"
         return (
             f"There is no covariate {name!r}, and no term of that name.{near} {choices} Add a "
-            f"covariate with {adder}.with_covariates{', and pass that mask' * (parameter == 'D')}."
+            f"covariate with {adder}.with_covariates{', and pass that mask' * (adder == 'mask')}."
         )

@@ -40,6 +40,8 @@ class Predictor:
     basis: FloatArray = field(default_factory=lambda: np.zeros((0, 0)))
     aliased: str = ""
     """A message, if one column is a linear combination of the others."""
+    means: FloatArray = field(default_factory=lambda: np.zeros(0))
+    """For resistance, the mean of each column of `matrix` over the masks."""
     _spec: Any = None
 
     def with_columns(self, table: Table, rows: int) -> "Predictor":
@@ -69,13 +71,17 @@ class Predictor:
         if labels:
             size = columns.shape[1]
             basis[:size, :size], aliased = _standardising(columns, names)
-        return replace(self, names=names, basis=basis, aliased=aliased, _spec=spec)
+        made = replace(self, names=names, basis=basis, aliased=aliased, _spec=spec)
+        if self.parameter == "resistance":  # It has no intercept, which σ would be confounded with.
+            means = columns[:, 1:].mean(axis=0) @ basis[1:, 1:]
+            return replace(made, names=names[1:], basis=basis[1:, 1:], means=means)
+        return made
 
     def matrix(self, table: Table, rows: int) -> FloatArray:
         """Return the design matrix X, as (rows, coefficients), with any random effect at zero."""
         if self._spec is None:
             return np.tile(np.eye(1, len(self.names)), (rows, 1))
-        columns = self._materialised(table, rows)[0]
+        columns = self._materialised(table, rows)[0][:, int(self.parameter == "resistance") :]
         return columns @ self.basis[: columns.shape[1]]
 
     def knots(self, spline: Factor) -> list[float]:

@@ -22,6 +22,7 @@ class Specification:
     group_column: str | None = None
     """The argument `groups`."""
     trials: int | str | None = None
+    distance: str = "euclidean"
 
     def choices(self, **changes: Any) -> dict[str, Any]:
         """Return the fields by name, with some changes, so that a similar model can be made."""

@@ -15,6 +15,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.matrices import ORDERS
+from secr_widgets.inference.optimiser.kinks import FIRST_STEP, finish_over_kinks
 from secr_widgets.inference.optimiser.newton import (
     CONVERGED,
     Objective,
@@ -45,7 +46,8 @@ def maximise_likelihood(
     between the quadrature nodes. So a model with random effects is checked against the next finer
     rule, and fitted again if need be. The model that is returned has the rule that was used.
     """
-    result = _in_three_stages(model, guess, tick)
+    search = _with_resistance if model.of_resistance.any() else _in_three_stages
+    result = search(model, guess, tick)
     for refinement in range(1, len(ORDERS[len(model.having("lognormal"))])):
         if not result.converged:
             break
@@ -54,7 +56,7 @@ def maximise_likelihood(
         beta = maximise(full, result.beta, information.astype(float), 0.1)
         if abs(full(beta).value - result.evaluation.value) <= QUADRATURE_TOLERANCE:
             break
-        model, result = finer, _in_three_stages(finer, guess, tick)
+        model, result = finer, search(finer, guess, tick)
     return model, result
 
 
@@ -70,7 +72,7 @@ def _in_three_stages(
 
     # With heterogeneity, some animals have a smaller σ than the average, and need smaller cells.
     coarse = on_cells(guess.sigma / width * (1.6 if homogeneous else 0.8), fewest=100)
-    beta, class_gain = _first_stage(model, guess, coarse)
+    beta, class_gain = _first_stage(model, first_start(model, guess, coarse), coarse)
 
     medium = on_cells(_medium_cells(model, guess, beta, homogeneous) / width, fewest=250)
     tolerance = CONVERGED / 2 if hessian_from_merged_cells else 0.05
@@ -84,15 +86,28 @@ def _in_three_stages(
     return replace(finish(full, beta, information), class_gain=class_gain)
 
 
-def _first_stage(model: Model, guess: Detection, coarse: Objective) -> tuple[FloatArray, float]:
+def _with_resistance(
+    model: Model, guess: Detection, tick: Callable[[], object]
+) -> OptimisationResult:
+    """Fit with a resistance of 1 first, which is quick because the paths are found only once."""
+    full, kinked = _Merged(model, tick)(0, fewest=1), model.of_resistance.astype(float)
+    uniform = _holding(full, (1 - kinked) * (1 - class_terms(model)))
+    beta = first_start(model, guess, full)
+    beta = maximise(uniform, beta, observed_information(uniform, beta), 0.1)
+    beta, class_gain = _first_stage(model, beta, full)
+    result = finish_over_kinks(full, relabelled(model, beta), kinked)
+    return replace(result, class_gain=class_gain)
+
+
+def _first_stage(model: Model, beta: FloatArray, coarse: Objective) -> tuple[FloatArray, float]:
     """Return rough estimates, and `class_gain`. A mixture is fitted with one class, then two."""
-    beta, free = first_start(model, guess, coarse), 1 - class_terms(model)
+    free, wide = 1 - class_terms(model), np.where(model.of_resistance, FIRST_STEP, 0)
     one_class = _holding(coarse, free) if model.classes else coarse
-    beta = maximise(one_class, beta, observed_information(one_class, beta), 0.1)
+    beta = maximise(one_class, beta, observed_information(one_class, beta, wide), 0.1)
     if not model.classes:
         return beta, np.inf
     maxima = [
-        maximise(coarse, start, observed_information(coarse, start), 0.02)
+        maximise(coarse, start, observed_information(coarse, start, wide), 0.02)
         for start in mixture_starts(model, beta * free)
     ]
     best = max(maxima, key=lambda each: np.nan_to_num(coarse(each).value, nan=-np.inf))
@@ -121,7 +136,8 @@ class _Merged:
     def __call__(self, width: float, fewest: int) -> Objective:
         masks = (stratum.mask for stratum in self._model.strata)
         most = min(min(np.sqrt(len(mask) / fewest), width / mask.spacing) for mask in masks)
-        merge = max(int(most + 1e-6), 1)
+        # Merged cells could bridge a barrier, so least-cost paths always use the full mask.
+        merge = 1 if self._model.distance == "path" else max(int(most + 1e-6), 1)
         if merge not in self._made:
             self._made[merge] = Likelihood(
                 self._model, merge, next(iter(self._made.values()), None)

@@ -102,7 +102,9 @@ def _meaning(label: str, model: Model) -> Hashable:
     # Latent classes are defined only by the parameters in which they differ.
     latent = not model.class_column and (parameter == "pmix" or "h2" in own.variables)
     classes = tuple(model.having("h2")) if latent else ()
-    return model.detectfn, frozenset(own.variables), own.random, classes
+    resistance = model.predictors.get("resistance")  # It decides the units of σ.
+    distance = model.distance, resistance and frozenset(resistance.names)
+    return model.detectfn, distance, frozenset(own.variables), own.random, classes
 
 
 def _averaged(parameter: str, rows: FloatArray, weight: FloatArray, level: float) -> Row:

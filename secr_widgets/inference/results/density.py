@@ -45,9 +45,7 @@ def integrator(
     own, matrices = model.strata[stratum], model.matrices[stratum]
     flat = Linear(np.zeros((1, len(model.names))))
     cells = Cells.of(mask or own.mask, flat if mask else matrices.density)
-    if only is not None:
-        cells = Cells(cells.xy[only], cells.log_area[only], cells.predictors[only], cells.selection)
-    return Integrator(own.session, model.detectfn, Histories(matrices), cells)
+    return Integrator(model, own, Histories(matrices), cells if only is None else cells.only(only))
 
 
 @dataclass(frozen=True, eq=False)

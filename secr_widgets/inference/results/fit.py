@@ -28,7 +28,6 @@ from secr_widgets.engine.common.validation import (
     flag,
     generator,
     instance,
-    suggestion,
 )
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import Crs
@@ -37,7 +36,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results import effects, extrapolation
+from secr_widgets.inference.results import effects, extrapolation, landscape
 from secr_widgets.inference.results.abundance import Regions, abundance_table
 from secr_widgets.inference.results.centres import centres_table
 from secr_widgets.inference.results.closure import ClosureTest, closure_test
@@ -244,7 +243,7 @@ class Fit:
         >>> fit = sw.fit(survey)
         >>> fit.derived()[["animals", "esa_ha", "estimate"]].round(1)
                  animals  esa_ha  estimate
-        session
+        session                           
         1             82     6.8      12.1
         """
         fitted, sessions = self._fitted, self.survey.sessions
@@ -330,7 +329,7 @@ class Fit:
         >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
         >>> sw.fit(survey, model={"g0": "b"}).effect("b").round(2)
         g0             estimate    se   lcl   ucl
-        b
+        b                                        
         naive              0.29  0.05  0.21  0.39
         after capture      0.37  0.04  0.30  0.45
         """
@@ -434,7 +433,7 @@ class Fit:
         >>> fit = sw.fit(survey)
         >>> fit.detection_band([0, 25, 50]).round(2)
                   estimate   lcl   ucl
-        distance
+        distance                      
         0.0           0.35  0.29  0.42
         25.0          0.20  0.17  0.23
         50.0          0.03  0.02  0.05
@@ -751,10 +750,9 @@ class Fit:
         [135.0, 165.0]
         """
         index = self._fitted.session_index(session)
-        animals = self.survey.sessions[index].animals
-        if str(animal) not in animals:
-            raise InputError(f"No animal is called {animal!r}.{suggestion(str(animal), animals)}")
-        return np.array(self._fitted.centre_posteriors(index)[animals.index(str(animal))])
+        return np.array(
+            self._fitted.centre_posteriors(index)[self._fitted.animal_index(animal, index)]
+        )
 
     def centres(self, session: str | None = None) -> pd.DataFrame:
         """Estimate the activity centre of each detected animal.
@@ -780,7 +778,7 @@ class Fit:
         >>> fit = sw.fit(survey)
         >>> fit.centres().head(3).round()
                     x      y  error
-        animal
+        animal                     
         DQ      135.0  169.0   17.0
         CA      152.0  192.0   20.0
         BW       70.0  131.0   19.0
@@ -788,6 +786,91 @@ class Fit:
         index = self._fitted.session_index(session)
         posteriors = self._fitted.centre_posteriors(index)
         return centres_table(self.masks[index].xy, posteriors, self.survey.sessions[index].animals)
+
+    def space_use(self, animal: str | ArrayLike, session: str | None = None) -> Mask:
+        """Estimate how one animal shares its time among the cells of the mask.
+
+        Use is taken to be in proportion to the fitted detection function, at the distance from the
+        activity centre to each cell. So the home range is a circle if distance is a straight line,
+        and follows the terrain if it is a least-cost path. If detection varies between animals,
+        the baseline function, `detection`, is used.
+
+        Parameters
+        ----------
+        animal : str or pair of float
+            The name of a detected animal, whose centre is taken to be in its most probable cell.
+            Or give the x and y of any activity centre, in metres.
+        session : str, optional
+            The name of the session. It is needed only if the survey has several.
+
+        Returns
+        -------
+        Mask
+            A copy of the mask with a covariate "use". Its values add up to 1.
+
+        References
+        ----------
+        Sutherland, Fuller and Royle (2015), Methods in Ecology and Evolution 6: 169–177.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> traps, truth = sw.grid(5, 5, 30), sw.Detection(g0=0.3, sigma=25)
+        >>> mask = sw.make_mask(traps, 120, spacing=15)
+        >>> survey = sw.simulate_survey(traps, truth, 5, density=10, mask=mask, seed=1)
+        >>> fit = sw.fit(survey, mask=mask, distance="path")
+        >>> use = fit.space_use((60, 60)).covariates["use"]
+        >>> round(float(use.sum()), 3), round(float(use.max()), 3)
+        (1.0, 0.049)
+        """
+        index = self._fitted.session_index(session)
+        mask, centre = self.masks[index], self._fitted.centre_of(animal, index)
+        use = landscape.space_use(mask, self._fitted.landscape_of(index), self.detection, centre)
+        return replace(mask, crs=mask.crs or self.crs).with_covariates(use=use)
+
+    def connectivity(self, session: str | None = None) -> Mask:
+        """Estimate how easily animals can reach each cell of the mask.
+
+        Each possible activity centre reaches a cell with a weight from 0 to 1, which is the shape
+        of the fitted detection function at the distance between them. Potential connectivity adds
+        up those weights over the area of the mask. Density-weighted connectivity adds them up over
+        the animals expected to live there. Both describe movement within home ranges, and not
+        dispersal. Both are too low near an edge of the mask where the habitat really goes on.
+
+        Parameters
+        ----------
+        session : str, optional
+            The name of the session. It is needed only if the survey has several.
+
+        Returns
+        -------
+        Mask
+            A copy of the mask with three covariates. "resistance" is the fitted cost of one metre,
+            "potential" is potential connectivity in hectares, and "weighted" is density-weighted
+            connectivity in animals.
+
+        References
+        ----------
+        Sutherland, Fuller and Royle (2015), Methods in Ecology and Evolution 6: 169–177.
+
+        Examples
+        --------
+        >>> import secr_widgets as sw
+        >>> traps, truth = sw.grid(5, 5, 30), sw.Detection(g0=0.3, sigma=25)
+        >>> mask = sw.make_mask(traps, 120, spacing=15)
+        >>> survey = sw.simulate_survey(traps, truth, 5, density=10, mask=mask, seed=1)
+        >>> fit = sw.fit(survey, mask=mask, distance="path")
+        >>> fit.connectivity().covariates.max().round(2).to_dict()
+        {'resistance': 1.0, 'potential': 0.42, 'weighted': 4.19}
+        """
+        index = self._fitted.session_index(session)
+        surface, ground = self.density_surface(session), self._fitted.landscape_of(index)
+        mask, density = self.masks[index], surface.density("D")
+        potential, weighted = landscape.connectivity(mask, ground, self.detection, density)
+        resistance = ground.resistance if ground else np.ones(len(mask))
+        return replace(mask, crs=surface.crs).with_covariates(
+            resistance=resistance, potential=potential, weighted=weighted
+        )
 
     def report(
         self,

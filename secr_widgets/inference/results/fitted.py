@@ -8,16 +8,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
 from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.validation import InputError, points, suggestion
 from secr_widgets.engine.data.harm import worst_first
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.detection.distance import Landscape
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.optimiser.newton import OptimisationResult
-from secr_widgets.inference.results import extrapolation, fit_warnings, identity_errors
+from secr_widgets.inference.results import extrapolation, fit_warnings, identity_errors, landscape
 from secr_widgets.inference.results.centres import fitted_posteriors
 from secr_widgets.inference.results.density import Density
 from secr_widgets.inference.results.estimates import Estimator
@@ -69,12 +72,14 @@ class FittedModel:
     @property
     def narrowest(self) -> Detection:
         """The fitted detection function with the least σ, which the mask's cells must resolve."""
-        return min(self._detections, key=lambda detection: detection.sigma)
+        least = min(self._detections, key=lambda detection: detection.sigma)
+        return landscape.in_metres(least, self._costs_per_metre[1])
 
     @property
     def widest(self) -> Detection:
         """The fitted detection function that reaches farthest, which the buffer must contain."""
-        return max(self._detections, key=lambda detection: detection.reach)
+        most = max(self._detections, key=lambda detection: detection.reach)
+        return landscape.in_metres(most, self._costs_per_metre[0])
 
     @cached_property
     def influence(self) -> pd.DataFrame:
@@ -91,6 +96,7 @@ class FittedModel:
         """All the warnings about the fit, with the most serious first."""
         found = list(fit_warnings.convergence_warnings(self.model, self.optimum))
         found += [*self.data_warnings, *fit_warnings.covariate_warnings(self.model)]
+        found += dict.fromkeys(landscape.path_warnings(self.model, self.optimum.beta))
         if self.optimum.converged:
             found += fit_warnings.precision_warnings(self.estimates)
             distinct = {mask: session for session, mask in enumerate(self.masks)}.items()
@@ -129,6 +135,29 @@ class FittedModel:
         if session not in self._posteriors:
             self._posteriors[session] = fitted_posteriors(self.density, session)
         return self._posteriors[session]
+
+    def animal_index(self, animal: object, session: int) -> int:
+        """The index of an animal in a session."""
+        animals = self.survey.sessions[session].animals
+        if str(animal) not in animals:
+            raise InputError(f"No animal is called {animal!r}.{suggestion(str(animal), animals)}")
+        return animals.index(str(animal))
+
+    def centre_of(self, animal: object, session: int) -> FloatArray:
+        """The most probable centre of an animal that is named, or else the x and y given."""
+        if np.ndim(np.asarray(animal, dtype=object)):
+            return np.asarray(points("The centre", [animal])[0])
+        posterior = self.centre_posteriors(session)[self.animal_index(animal, session)]
+        return np.asarray(self.masks[session].xy[posterior.argmax()])
+
+    def landscape_of(self, session: int) -> Landscape | None:
+        """A session's mask with its fitted resistance, or None if distances are straight."""
+        stratum = self.model.strata[self.density.strata(session)[0]]
+        return self.model.landscape(stratum, self.optimum.beta)
+
+    @cached_property
+    def _costs_per_metre(self) -> tuple[float, float]:
+        return landscape.costs_per_metre(self.model, self.optimum.beta)
 
     @cached_property
     def _detections(self) -> list[Detection]:

@@ -71,6 +71,15 @@ def detection_notes(model: Model) -> list[str]:
             "Unless a row says otherwise, the detection parameters are for "
             f"{'; '.join(parts)}.{others}"
         )
+    if resistance := model.predictors.get("resistance"):
+        notes.append(
+            "Distance is the cost of the cheapest path over the mask. σ is for ground with a "
+            f"resistance of 1, where every term of {resistance.formula.text} is zero. "
+            "Where resistance is r, animals range r times less far. The row for resistance is "
+            "for the mean of each covariate (or its first level); use predict for other values."
+        )
+    elif model.distance == "path":
+        notes.append("Distance is the length of the shortest path that stays on the mask.")
     if model.fixed:
         notes.append(
             f"The confidence intervals treat the fixed value of {' and '.join(model.fixed)} as "

@@ -30,6 +30,8 @@ def share_beyond(density: Density, session: int, other: Mask) -> float:
     own = density.model.strata[density.strata(session)[0]].mask
     if not (beyond := ~own.contains(other.xy)).any():
         return 0
+    if density.model.distance == "path":  # Paths cannot be extended, so all that ground counts.
+        return float(beyond.mean())
     extra = Mask(other.xy[beyond], other.spacing)
     return extra.cell_area * float(detected(density, session, extra).sum()) / density.esa(session)
 
@@ -38,7 +40,7 @@ def buffer_plateau(density: Density, session: int, reach: float) -> pd.DataFrame
     """The ESA within each of 60 buffers, and n / ESA, with detection held at its estimate."""
     strata = [density.model.strata[at] for at in density.strata(session)]
     detectors, mask = strata[0].session.detectors, strata[0].mask
-    if mask.buffer:  # On open ground, look beyond the buffer that was used.
+    if mask.buffer and density.model.distance != "path":  # Look beyond the buffer that was used.
         mask = make_mask(detectors, 1.3 * max(mask.buffer, reach), nx=100)
     distance = detectors.distance_to(mask.xy)
     buffers = np.linspace(0, distance.max(), 61)[1:]
@@ -56,7 +58,11 @@ def extreme_detections(model: Model, beta: FloatArray) -> list[Detection]:
         shares = np.nan_to_num(np.exp(matrices.mixture.log_proportions(beta)[0]))
         naive = matrices.exposure.combinations.state == 0
         values = matrices.detection(beta)[~(shares < min(RARE, shares.max()))]
-        eta.append(values[:, matrices.index[:, naive].T].reshape(-1, len(model.parameters)))
+        eta.append(
+            values[:, matrices.index[: len(model.parameters), naive].T].reshape(
+                -1, len(model.parameters)
+            )
+        )
     every = np.vstack(eta)  # (functions, parameters), with log σ in column 1
     every = every[np.argsort(every[:, 1], kind="stable")]
     every = every[np.append(True, np.diff(every[:, 1:], axis=0).any(axis=1))]

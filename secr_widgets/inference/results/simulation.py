@@ -114,6 +114,7 @@ class _Stratum:
         log_odds = matrices.mixture.log_odds
         self._second = float(inverse_logit(log_odds(beta)[0])) if log_odds else 0
         self._random_sd = np.array([model.random_sd(name) @ beta for name in model.parameters])
+        self._landscape = model.landscape(self._own, beta)
         self._responses = [name for name in BIT if model.having(name)]
         used = np.arange(STATES) & sum(BIT[name] for name in self._responses)
         states, self._state = np.unique(used, return_inverse=True)
@@ -138,7 +139,7 @@ class _Stratum:
     def draw(self, rng: np.random.Generator) -> Drawn:
         session, fixed = self._own.session, self._model.distribution == "binomial"
         centres = simulate_population(self._own.mask, self._density, fixed=fixed, seed=rng)
-        size, d = len(centres), centre_distances(session.detectors, centres)
+        size, d = len(centres), centre_distances(session.detectors, centres, self._landscape)
         animal_type = rng.choice(len(self._types), size, p=self._types)
         second = (rng.random(size) < self._second).astype(np.intp)
         individual = self._random_sd[:, None] * rng.standard_normal((len(self._random_sd), size))
