@@ -11,7 +11,7 @@ from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
 from secr_widgets.plots.fits import fit_title
 from secr_widgets.plots.maps import map_axes, mark_detectors, placement, shade, shade_habitat
-from secr_widgets.plots.style import ESTIMATE, MUTED, RAMPS, literal, mark
+from secr_widgets.plots.style import ESTIMATE, MUTED, literal, mark
 
 
 def space_use(
@@ -47,7 +47,7 @@ def space_use(
     >>> truth = sw.Detection(g0=0.3, sigma=25)
     >>> survey = sw.simulate_survey(sw.grid(5, 5, 30), truth, 5, density=10, seed=1)
     >>> fit = sw.fit(survey, buffer=120, spacing=10, distance="path")
-    >>> ax = sw.plots.space_use(fit, "A")
+    >>> ax = sw.plots.space_use(fit, survey.session().animals[0])
     """
     surface, fitted = instance("fit", fit, Fit).space_use(animal, session), fitted_model(fit)
     use, data = surface.covariate("use").to_numpy(float), fit.survey.session(session)
@@ -105,7 +105,7 @@ def connectivity(
     surface = instance("fit", fit, Fit).connectivity(session)
     ax = map_axes(ax)
     shade_habitat(ax, surface, 0.15)
-    shade(ax, surface, surface.covariate(name), label, cmap=RAMPS["density"], vmin=0)
+    shade(ax, surface, surface.covariate(name), label, vmin=0)
     mark_detectors(ax, fit.survey.session(session).detectors, 3)
     fit_title(ax, fit, heading)
     return ax

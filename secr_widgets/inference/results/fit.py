@@ -243,7 +243,7 @@ class Fit:
         >>> fit = sw.fit(survey)
         >>> fit.derived()[["animals", "esa_ha", "estimate"]].round(1)
                  animals  esa_ha  estimate
-        session                           
+        session
         1             82     6.8      12.1
         """
         fitted, sessions = self._fitted, self.survey.sessions
@@ -329,7 +329,7 @@ class Fit:
         >>> survey = sw.simulate_survey(sw.grid(7, 7, 30), truth, 5, density=10, seed=1)
         >>> sw.fit(survey, model={"g0": "b"}).effect("b").round(2)
         g0             estimate    se   lcl   ucl
-        b                                        
+        b
         naive              0.29  0.05  0.21  0.39
         after capture      0.37  0.04  0.30  0.45
         """
@@ -433,7 +433,7 @@ class Fit:
         >>> fit = sw.fit(survey)
         >>> fit.detection_band([0, 25, 50]).round(2)
                   estimate   lcl   ucl
-        distance                      
+        distance
         0.0           0.35  0.29  0.42
         25.0          0.20  0.17  0.23
         50.0          0.03  0.02  0.05
@@ -778,7 +778,7 @@ class Fit:
         >>> fit = sw.fit(survey)
         >>> fit.centres().head(3).round()
                     x      y  error
-        animal                     
+        animal
         DQ      135.0  169.0   17.0
         CA      152.0  192.0   20.0
         BW       70.0  131.0   19.0

@@ -6,7 +6,7 @@ matrices, so they call `fitted_model(fit)`. Nothing here is promised to users.
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -143,7 +143,7 @@ class FittedModel:
             raise InputError(f"No animal is called {animal!r}.{suggestion(str(animal), animals)}")
         return animals.index(str(animal))
 
-    def centre_of(self, animal: object, session: int) -> FloatArray:
+    def centre_of(self, animal: Any, session: int) -> FloatArray:
         """The most probable centre of an animal that is named, or else the x and y given."""
         if np.ndim(np.asarray(animal, dtype=object)):
             return np.asarray(points("The centre", [animal])[0])

@@ -96,7 +96,7 @@ def path_warnings(model: Model, beta: FloatArray) -> Iterator[str]:
                 "mask, or use a finer spacing.",
                 Harm.SLIGHT,
             )
-        typical = np.mean(model.log_resistance(stratum, stratum.mask)(beta))
+        typical = float(model.log_resistance(stratum, stratum.mask)(beta).mean())
         if abs(typical) > np.log(FAR_FROM_ONE):
             yield ranked(
                 "σ is given for ground where every covariate of resistance is zero, and this mask "

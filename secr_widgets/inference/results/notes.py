@@ -75,7 +75,7 @@ def detection_notes(model: Model) -> list[str]:
         notes.append(
             "Distance is the cost of the cheapest path over the mask. σ is for ground with a "
             f"resistance of 1, where every term of {resistance.formula.text} is zero. "
-            "Where resistance is r, animals range r times less far. The row for resistance is "
+            "Where the resistance is r, an animal ranges only 1/r as far. The row for resistance is "
             "for the mean of each covariate (or its first level); use predict for other values."
         )
     elif model.distance == "path":
