@@ -114,6 +114,12 @@ def test_every_option(choices):
     compare("count", detectfn="HN", **choices)
 
 
+@pytest.mark.parametrize("kind", POINTS)
+@pytest.mark.parametrize("detectfn", PARAMETERS)
+def test_least_cost_paths(kind, detectfn):
+    compare(kind, detectfn=detectfn, distance="path", formulas={"resistance": "cover + x:y"})
+
+
 def test_trials_from_the_usage():
     survey, _ = awkward("count")
     sessions = [
@@ -136,7 +142,11 @@ def models(draw):
     formulas = {name: draw(some) for name in PARAMETERS[detectfn]}
     if not conditional:
         formulas["D"] = draw(st.sampled_from(["", "cover", "x + session"]))
+    distance = draw(st.sampled_from(["euclidean", "path"])) if kind in POINTS else "euclidean"
+    if distance == "path":
+        formulas["resistance"] = draw(st.sampled_from(["", "cover", "y"]))
     return kind, {
+        "distance": distance,
         "detectfn": detectfn,
         "formulas": formulas,
         "conditional": conditional,

@@ -75,8 +75,8 @@ def detection_notes(model: Model) -> list[str]:
         notes.append(
             "Distance is the cost of the cheapest path over the mask. σ is for ground with a "
             f"resistance of 1, where every term of {resistance.formula.text} is zero. "
-            "Where the resistance is r, an animal ranges only 1/r as far. The row for resistance is "
-            "for the mean of each covariate (or its first level); use predict for other values."
+            "Where the resistance is r, an animal ranges only 1/r as far. The row for resistance "
+            "is at the mean, or the first level, of each covariate. For other values, use predict."
         )
     elif model.distance == "path":
         notes.append("Distance is the length of the shortest path that stays on the mask.")
