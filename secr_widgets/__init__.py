@@ -29,7 +29,9 @@ from secr_widgets.engine.detection.esa import (
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.detection.strip import mmdm, strip_area, strip_density
 from secr_widgets.engine.simulation.home_range import time_by_distance, time_within
+from secr_widgets.engine.simulation.identities import Identities
 from secr_widgets.engine.simulation.live import LiveSurvey
+from secr_widgets.engine.simulation.misidentify import misidentify
 from secr_widgets.engine.simulation.movement import simulate_track
 from secr_widgets.engine.simulation.population import Population, simulate_population
 from secr_widgets.engine.simulation.readout import Readout
@@ -72,6 +74,7 @@ __all__ = [
     "Detectors",
     "FieldSeason",
     "Fit",
+    "Identities",
     "InputError",
     "Layer",
     "LiveSurvey",
@@ -105,6 +108,7 @@ __all__ = [
     "line",
     "log_likelihood",
     "make_mask",
+    "misidentify",
     "mmdm",
     "model_average",
     "my_secr",

@@ -131,3 +131,27 @@ def test_a_plot_of_the_patchy_wood_by_mouse_touch_and_keyboard(open_notebook):
     for key in ("n", "Enter", "ArrowRight", "ArrowRight", "Enter"):
         page.keyboard.press(key)
     notebook.wait_for(f"wood._xy[:, 0, 0].sum() > {before} + 10")
+
+
+def test_a_misidentified_animal_is_picked_by_mouse_touch_and_keyboard(open_notebook):
+    notebook = open_notebook([IMPORT, "who = sw.explorers.WhoIsThat(rate=100); who"])
+    notebook.run_all()
+    notebook.show_output(1)
+    page = notebook.page
+    centres = notebook.value("{name: xy.tolist() for name, xy in who._centres.items()}")
+    first, second = [name for name in centres if name != notebook.value("who.picked")][:2]
+
+    page.mouse.click(*notebook.pixel(*centres[first]))
+    expect(page.locator(".sw-note").first).to_contain_text(f"Animal {first} has")
+
+    screen = page.context.new_cdp_session(page)
+    touch = dict(zip("xy", notebook.pixel(*centres[second]), strict=True))
+    for kind, touches in (("Start", [touch]), ("End", [])):
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    screen.detach()
+    notebook.wait_for(f"who.picked == {second!r}")
+
+    notebook.canvas().focus()
+    for key in ("n", "n", "n", "Enter"):
+        page.keyboard.press(key)
+    notebook.wait_for(f"who.picked != {second!r}")

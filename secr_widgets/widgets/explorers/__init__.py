@@ -32,6 +32,7 @@ from secr_widgets.widgets.explorers.strip import Strip
 from secr_widgets.widgets.explorers.thinning import Thinning
 from secr_widgets.widgets.explorers.trail import Trail
 from secr_widgets.widgets.explorers.triangulation import Triangulation
+from secr_widgets.widgets.explorers.who_is_that import WhoIsThat
 
 __all__ = [
     "BestSpacing",
@@ -62,4 +63,5 @@ __all__ = [
     "Thinning",
     "Trail",
     "Triangulation",
+    "WhoIsThat",
 ]
