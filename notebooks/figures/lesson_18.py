@@ -67,7 +67,7 @@ def dropout_at_one_locus(figure):
 
 
 @diagram(2.1)
-def merged_neighbours(figure):
+def merged_bobcats(figure):
     stations = sw.grid(7, 4, 1).xy
     homes = [np.array([(0, 0), (1, 1), (0, 1), (1, 0)]), np.array([(5, 2), (6, 3), (5, 3)])]
     panels = maps(figure, "Two bobcats: short movements", "One name: long, false movements")

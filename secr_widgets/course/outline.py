@@ -14,6 +14,7 @@ PARTS = {
     "07": "Planning a survey",
     "09": "Harder cases",
     "13": "Your own study",
+    "17": "Landscapes and identities",
 }
 """The parts of the course, by the number of the lesson that starts each."""
 ONE_DAY = ("00", "01", "02", "03", "04", "05", "06", "07", "13")
