@@ -4,6 +4,7 @@ From `tests`: python -m benchmarks.identity [SURVEYS]
 """
 
 import sys
+import time
 import warnings
 
 import numpy as np
@@ -73,6 +74,16 @@ def reader_warns(case, seed):
     return any("keep=" in str(warning.message) for warning in raised)
 
 
+def slider_times(error):
+    """Milliseconds of processor time in which the explorer answers each step of its slider."""
+    rate, times = sw.explorers.WhoIsThat(error).controls["rate"], []
+    for value in range(rate.step, rate.max + 1, rate.step):
+        start = time.process_time()
+        rate.value = value
+        times.append(1000 * (time.process_time() - start))
+    return times
+
+
 if __name__ == "__main__":
     surveys = int(sys.argv[1]) if sys.argv[1:] else 200
     print("| Errors and remedy | n | Bias of D | Of g0 | Of σ | Empirical RSE | Coverage ", end="")
@@ -93,3 +104,5 @@ if __name__ == "__main__":
     for case in ("Flanks never matched", "20% of pictures show both flanks"):
         share = np.mean([reader_warns(case, seed) for seed in range(surveys)])
         print(f"{case}: the reader warns in {share:.0%}")
+    ms = np.concatenate([slider_times(e) for e in ("flanks", "unreadable", "young", "genotypes")])
+    print(f"WhoIsThat: median {np.median(ms):.0f} ms, worst {ms.max():.0f} ms")

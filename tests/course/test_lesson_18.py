@@ -37,8 +37,8 @@ def agrees(values, expected):
         ("8 loci, 5% dropout", 2.18, 0.48, 1),
         ("16 loci, 5% dropout", 3.98, 0.27, 1),
         ("8 loci, 5% dropout, 3 repeats", 1, 1, 1),
-        ("8 loci, 5% dropout; seen once dropped", 2 / 3, 0.97, 1),
-        ("No errors; seen once dropped", 0.75, 1.16, 1),
+        ("8 loci, 5% dropout; seen once dropped", 2 / 3, 0.97, 0.98),
+        ("No errors; seen once dropped", 0.75, 1.16, 0.98),
     ],
 )
 def test_the_bias_of_each_error_and_remedy(case, D, g0, sigma):

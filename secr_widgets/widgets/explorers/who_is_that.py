@@ -221,10 +221,13 @@ class WhoIsThat(Explorer):
             f"The estimate of density is {density} per 100 km², and {figure(right[0])} without "
             "errors.",
         )
+        intervals, earlier, latest = trial_layers(self._trials, now, TOP)
         self._chart.layers = [
             curve("Truth", ends, PER_100_KM2 * DENSITY, TRUTH, width=1.5, dashed=True),
             curve("No errors", ends, np.nan_to_num(right[0]), MODEL, width=1.5),
-            *(one | {"name": "_" + one["name"]} for one in trial_layers(self._trials, now, TOP)),
+            intervals | {"name": "_Intervals"},
+            earlier,
+            latest | {"name": "Estimate"},
         ]
         survey, true = self.identities.survey, self._survey
         pairs = {

@@ -141,7 +141,7 @@ class Scene:
 
 
 def _middle(records: list[Record]) -> FloatArray:
-    return np.array([one.xy for one in records]).mean(axis=0)
+    return np.asarray(np.mean([one.xy for one in records], axis=0))
 
 
 def _alphabetical(name: str) -> tuple[int, str, str]:
