@@ -76,5 +76,6 @@ def density_without(fit, animal, session):
         distribution=model.distribution,
         classes=model.class_column,
         groups=model.group_column,
+        distance=model.distance,
         warn=False,
     ).estimates.estimate["D"]

@@ -81,6 +81,28 @@ def wooded(seed=1):
     return survey(density=5 * np.exp(MASK.covariates["forest"].to_numpy()), seed=seed)
 
 
+INLET = MASK.clip(exclude=shapely.box(50, 50, 70, 300))
+"""A strip of water, one cell wide, runs in from the north between two columns of detectors."""
+RIDGED = MASK.with_covariates(rough=lambda x, y: np.exp(-(((x - y) / 50) ** 2)).round(3))
+
+
+def by_paths(seed=1, detectors=None, mask=INLET, **options):
+    options = {"density": 14, "mask": mask, "distance": "path"} | options
+    return survey(detectors, seed=seed, **options)
+
+
+def over_a_ridge(seed=1, detectors=None):
+    """Travel is hard along the diagonal of the grid."""
+    resistance = np.exp(0.9 * RIDGED.covariates["rough"].to_numpy())
+    truth = replace(TRUTH, sigma=40)
+    return by_paths(seed, detectors, RIDGED, truth=truth, resistance=resistance)
+
+
+def resisted(data, *arguments, model=None, **options):
+    model = {"resistance": "rough"} | (model or {})
+    return fitted(data, *arguments, model=model, distance="path", **{"mask": RIDGED} | options)
+
+
 def searched(kind):
     shapes = (
         sw.polygons([shapely.box(0, 0, 70, 160), shapely.box(90, 0, 160, 160)])
@@ -124,6 +146,8 @@ SORTS = {
     "surface-groups": lambda: fitted(sexed(), groups="sex", model=BY_SEX | {"D": "g + forest"}),
     "polygon": lambda: fitted(searched("polygon")),
     "transect": lambda: fitted(searched("transect"), conditional=True),
+    "paths": lambda: fitted(by_paths(), mask=INLET, distance="path"),
+    "resistance": lambda: resisted(over_a_ridge()),
 }
 
 

@@ -15,7 +15,6 @@ from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import percent
 from secr_widgets.engine.common.validation import InputError, choice, instance
 from secr_widgets.engine.data.session import Session
-from secr_widgets.engine.data.survey import parameter_units
 from secr_widgets.inference.results.effects import effects_in
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
@@ -103,9 +102,7 @@ def effect(
         ax.set_xticks(at[::step], list(map(literal, names)), rotation=40 * crowded, ha=align)
         ax.set_xlim(-0.6, len(table) - 0.4)
     symbol = SYMBOLS.get(name, name)
-    measure = (
-        f"animals per {unit}" if name == "D" else parameter_units(fit.survey).get(name, "shape")
-    )
+    measure = f"animals per {unit}" if name == "D" else fitted_model(fit).units.get(name, "shape")
     ax.set(xlabel=literal(table.index.name), ylabel=f"{symbol} ({measure})")
     ax.set_ylim(0, np.fmin(1.08 * np.max(high), 4 * np.max(middle)))
     fit_title(ax, fit, f"{symbol}, with {percent(fit.level)} limits")

@@ -37,6 +37,12 @@ REFERENCES = {
     "Statistical inference from capture data on closed animal populations. Wildlife Monographs 62.",
     "Pledger 2000": "Pledger, S. (2000). Unified maximum likelihood estimates for closed "
     "capture–recapture models using mixtures. Biometrics 56: 434–442.",
+    "Royle et al. 2013": "Royle, J. A., Chandler, R. B., Gazenski, K. D. & Graves, T. A. (2013). "
+    "Spatial capture–recapture models for jointly estimating population density and landscape "
+    "connectivity. Ecology 94: 287–294.",
+    "Sutherland et al. 2015": "Sutherland, C., Fuller, A. K. & Royle, J. A. (2015). Modelling "
+    "non-Euclidean movement and landscape connectivity in highly structured ecological networks. "
+    "Methods in Ecology and Evolution 6: 169–177.",
 }
 DETECTORS = {
     "multi": "multi-catch traps",
@@ -69,7 +75,7 @@ def methods_of(
     fit: Fit, ranks: pd.DataFrame, name: str, checks: Sequence[Check], abundance: bool
 ) -> str:
     """What was done. `ranks` is the `aic_table` in which this fit is called `name`."""
-    sentences = [*_survey(fit), *_model(fit), *_masks(fit)]
+    sentences = [*_survey(fit), *_model(fit), *_masks(fit), *_paths(fit)]
     if len(ranks) > 1:
         gap = ranks["delta_aicc"][name]
         place = "ranked first" if gap == 0 else f"was {gap:.1f} units behind the best"
@@ -181,6 +187,31 @@ def _masks(fit: Fit) -> Iterator[str]:
     reach = f", up to {beyond:,.0f} m from the detectors"
     cut = ", excluding ground that is not habitat" * (habitat_of(mask) != Habitat())
     yield f"The habitat mask covered {extent} {unit} in cells of {cells} m{reach}{cut}."
+
+
+def _paths(fit: Fit) -> Iterator[str]:
+    model = fitted_model(fit).model
+    if model.distance != "path":
+        return
+    yield (
+        "We measured the distance from a detector to an activity centre along the least-cost path "
+        "over the mask (Royle et al. 2013), with steps from each cell to its 16 neighbours."
+    )
+    if resistance := model.predictors.get("resistance"):
+        yield (
+            "A step cost its length times the mean of the resistance at its two ends. Resistance "
+            f"depended on {joined(list(resistance.variables))}, on the log scale and with no "
+            "intercept, and its coefficients were estimated together with the other parameters. "
+            "σ is therefore in metres of ground with a resistance of 1, where every term of that "
+            "formula is zero."
+        )
+    else:
+        yield (
+            "Resistance was the same everywhere, so paths only went round ground that is not "
+            "habitat, and σ is in metres along a path."
+        )
+    if fit.converged:
+        yield "We mapped use of space and connectivity from the fit (Sutherland et al. 2015)."
 
 
 def _span(values: Iterable[float], text: Callable[[float], str] = "{:,}".format) -> str:

@@ -3,10 +3,11 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from secr_widgets import plots
-from secr_widgets.engine.common.display import Axes, figure, percent
+from secr_widgets.engine.common.display import Axes, figure, joined, percent
 from secr_widgets.engine.data.mask import Mask, habitat_of
 from secr_widgets.engine.data.overview import period_text, place_facts
 from secr_widgets.engine.data.regions import outlines
@@ -147,7 +148,8 @@ def models(page: Page, fit: Fit, ranks: pd.DataFrame, name: str, unit: str) -> N
         page.figure(surface, f"Fitted density{which}.")
     centres = partial(plots.activity_centres, fit, session=first)
     page.figure(centres, f"Where the detected animals{which} are likely to be centred.")
-    for variable, parameter in effects_in(model)[:MOST_EFFECTS]:
+    effects = [pair for pair in effects_in(model) if pair[1] != "resistance"]
+    for variable, parameter in effects[:MOST_EFFECTS]:
         effect = partial(plots.effect, fit, covariate=variable, parameter=parameter, units=unit)
         others = len(model.predictors[parameter].variables) > 1
         means = parameter == "D" and variable in ("session", "g")
@@ -156,6 +158,51 @@ def models(page: Page, fit: Fit, ranks: pd.DataFrame, name: str, unit: str) -> N
             text += " The other variables are at their first level, or at their mean."
         by_session = (parameter, variable) == ("D", "session")
         page.figure(effect, "The density in each session." if by_session else text, (4.7, 2.8))
+
+
+def landscape(page: Page, fit: Fit) -> None:
+    """Add the effects on resistance and the maps of movement, if distances follow paths."""
+    model = fitted_model(fit).model
+    if model.distance != "path" or not fit.converged:
+        return
+    page.heading("Landscape")
+    variables = [name for name, parameter in effects_in(model) if parameter == "resistance"]
+    others = " The other variables are at their first level, or at their mean."
+    others *= len(variables) > 1
+    if variables:
+        page.paragraphs(
+            "Resistance is the cost of travelling one metre. Where it is twice as high, an animal "
+            "ranges half as far.",
+            *(_resistance_effect(fit, name) + others for name in variables),
+        )
+    for name in variables:
+        effect = partial(plots.effect, fit, covariate=name, parameter="resistance")
+        page.figure(effect, f"The effect of {name} on resistance.{others}", (4.7, 2.8))
+    session = next(session for session in fit.survey.sessions if session.n_animals)
+    which = f" in session {session.name}" * (len(fit.masks) > 1)
+    page.figure(
+        partial(plots.connectivity, fit, session=session.name),
+        f"Potential connectivity{which}: the area of habitat from which animals can reach each "
+        "cell. It is too low near an edge of the mask where the habitat really goes on.",
+    )
+    animal = session.animals[np.bincount(session.animal).argmax()]
+    page.figure(
+        partial(plots.space_use, fit, animal=animal, session=session.name),
+        f"The use of space by animal {animal}, which was detected most often{which}. It is drawn "
+        "for the baseline detection function, from the animal's most probable centre.",
+    )
+
+
+def _resistance_effect(fit: Fit, name: str) -> str:
+    """The resistance at each level of a factor, or at the two ends of a number's span."""
+    table = fit.effect(name, "resistance")
+    parts = []
+    for value, row in (table.iloc[[0, -1]] if table.index.dtype == float else table).iterrows():
+        middle, _, low, high = (figure(row[column]) for column in COLUMNS)
+        limits = f" ({percent(fit.level)} confidence interval {low} to {high})"
+        where = figure(value) if isinstance(value, float) else value
+        parts.append(f"{middle}{limits * (low != high)} where {name} is {where}")
+    return f"Resistance is {joined(parts)}."
 
 
 def checks(page: Page, results: list[Check]) -> None:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from secr_widgets.engine.common.densities import HECTARES_IN
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.survey import parameter_units
 from secr_widgets.inference.model.links import COLUMNS
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
@@ -27,7 +26,7 @@ class Tables:
     def estimates(self) -> pd.DataFrame:
         """The fit's estimates, each with its unit."""
         estimates = self.fit.estimates
-        unit_of = parameter_units(self.fit.survey) | {"D": f"animals per {self.unit}"}
+        unit_of = fitted_model(self.fit).units | {"D": f"animals per {self.unit}"}
         names = [str(label).split()[0] for label in estimates.index]
         scale = [HECTARES_IN[self.unit] if name == "D" else 1 for name in names]
         return estimates.mul(scale, axis=0).assign(unit=[unit_of.get(name, "") for name in names])

@@ -83,7 +83,7 @@ class Report:
 
         Run the script from inside the folder. It fits the same model, leaves the result in the R
         variable `fit`, and prints the figures of the report. If secr cannot fit the model, the
-        script reads the data and says why not.
+        script reads the data and says why not. Least-cost paths also need the R package igraph.
 
         Parameters
         ----------
@@ -153,6 +153,7 @@ def write_report(
         warnings.simplefilter("ignore", DataWarning)  # The page already has each of them.
         sections.data(page, fit)
         sections.models(page, fit, ranks, name, unit)
+        sections.landscape(page, fit)
     sections.checks(page, checks)
     sections.influence(page, fit, unit)
 

@@ -1,8 +1,11 @@
 """The figures of a fit, worked out again from its named coefficients with plain sums."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from scipy.sparse.csgraph import floyd_warshall
 from scipy.special import expit, gammaln
 from scipy.stats import norm
 
@@ -19,6 +22,29 @@ class Kind(NamedTuple):
     p: np.ndarray
     members: np.ndarray
     """For each animal detected: whether it could be of this kind."""
+    hazard: np.ndarray
+    """As (detectors, cells)."""
+
+
+@cache
+def open_steps(mask):
+    """The length of each straight step that a path may take, as (cells, cells); 0 if it may not."""
+    gaps = np.rint((mask.xy[None] - mask.xy[:, None]) / mask.spacing)
+    squares = (gaps**2).sum(axis=2)
+    lengths = np.zeros(squares.shape)
+    land = shapely.union_all(shapely.buffer(shapely.points(mask.xy), mask.spacing / 2, cap_style=3))
+    start, end = np.nonzero(np.isin(squares, [1, 2, 5]))
+    lines = shapely.linestrings(np.stack([mask.xy[start], mask.xy[end]], axis=1))
+    dry = shapely.contains_properly(land, lines)
+    lengths[start, end] = dry * shapely.length(lines)
+    return lengths
+
+
+@cache
+def cheapest(mask, slope):
+    """The least cost between each pair of cells, where log resistance is `slope` times rough."""
+    r = np.exp(slope * mask.covariates["rough"].to_numpy()) if slope else np.ones(len(mask))
+    return floyd_warshall(open_steps(mask) * (r[:, None] + r) / 2)
 
 
 class SecondRoute:
@@ -32,6 +58,12 @@ class SecondRoute:
         self.by_sex = self.grouped or "sigma.sexM" in self.beta
         self.conditional = "D" not in self.beta
         self.binomial = fitted_model(fit).model.distribution == "binomial"
+        self.paths = "least-cost paths" in fit.label
+
+    def between_cells(self, beta, mask):
+        if self.paths:
+            return cheapest(mask, beta.get("resistance.rough", 0))
+        return np.hypot(*(mask.xy[:, None] - mask.xy).T)
 
     def detection(self, beta, at, name=""):
         effects = [f"session{self.sessions[at][0].name}", f"g{name}", f"sex{name}"]
@@ -48,10 +80,13 @@ class SecondRoute:
             if self.by_sex or "classes" in self.fit.likelihood:
                 members = session.covariates["sex"].isin([name, "U"]).to_numpy()
             share = expit(beta["pmix.h2"] * (1 if name == "M" else -1)) if self.mixture else 1
-            p = sw.detection_probability(
-                session.detectors, detection, mask or own, session.occasions
-            )
-            yield Kind(name, share, detection, p, members)
+            if self.paths:  # Each detector is at the centre of a cell.
+                cells = (session.detectors.xy[:, None] == own.xy).all(axis=2).argmax(axis=1)
+                hazard = detection.hazard(self.between_cells(beta, own)[cells])
+            else:
+                hazard = sw.expected_cues(session.detectors, detection, (mask or own).xy)
+            p = -np.expm1(-session.occasions * hazard.sum(axis=0))
+            yield Kind(name, share, detection, p, members, hazard)
 
     def surface(self, beta, at, kind):
         """The density of one kind in each cell."""
@@ -83,8 +118,7 @@ class SecondRoute:
     def histories(self, at, kind):
         """The chance of each animal's history from each cell, up to a constant for each animal."""
         session, mask = self.sessions[at]
-        detectors, detection = session.detectors, kind.detection
-        hazard = sw.expected_cues(detectors, detection, mask.xy)
+        detectors, detection, hazard = session.detectors, kind.detection, kind.hazard
         each = np.log(hazard + 1e-300)[session.detector]
         if detectors.searched:
             squares = ((session.xy[:, None] - mask.xy) ** 2).sum(axis=2) / detection.sigma**2

@@ -91,7 +91,11 @@ def detection(fit, route):
     hazard = np.delete(route.row(lambda beta: float(route.detection(beta, 0, first).hazard(d))), 1)
     assert fit.detection_band(d).iloc[0].tolist() == approx(-np.expm1(-hazard), rel=1e-5)
     kinds = [kind for at, _ in each_session(fit) for kind in route.kinds(route.beta, at)]
-    assert fit.reach == approx(max(kind.detection.reach for kind in kinds))
+    reach = max(kind.detection.reach for kind in kinds)
+    if "resistance.rough" in route.beta:  # A metre costs from 1 to this much.
+        assert reach / np.exp(route.beta["resistance.rough"]) < fit.reach < reach
+    else:  # A path over open ground is up to 2.8% longer than a straight line.
+        assert fit.reach == approx(reach, rel=0.028 if route.paths else 1e-6)
 
 
 @check("effect")
@@ -109,6 +113,9 @@ def effects(fit, route):
         rows = table[table.index.str.startswith("sigma")]
         assert fit.effect(term, "sigma").to_numpy() == approx(rows.to_numpy())
         compared += 1
+    if "resistance.rough" in route.beta:
+        for rough, row in fit.effect("rough").iloc[1::20].iterrows():
+            same(row, route.row(lambda beta, z=rough: np.exp(z * beta["resistance.rough"])))
     if "D.forest" in route.beta:
         curve = fit.effect("forest").estimate
         assert np.diff(np.log(curve)) / np.diff(curve.index) == approx(route.beta["D.forest"])
@@ -130,7 +137,8 @@ def areas(fit, route):
         assert table.esa_ha[name] == approx(esa)
         assert table.animals[name] == fit.survey.session(name).n_animals
         plateau, detectors = fit.buffer_plateau(name), fit.survey.session(name).detectors
-        fine = sw.make_mask(detectors, mask.buffer, spacing=5)  # The plateau has its own cells.
+        # The plateau has its own cells, unless there are paths, which cannot leave the mask.
+        fine = mask if route.paths else sw.make_mask(detectors, mask.buffer, spacing=5)
         areas = [kind.p.sum() * fine.cell_area for kind in route.kinds(route.beta, at, fine)]
         esa = np.average(areas, weights=sizes)
         assert np.interp(mask.buffer, plateau.buffer, plateau.esa) == approx(esa, rel=0.003)
@@ -187,6 +195,26 @@ def centres(fit, route):
         assert table.to_numpy() == approx(np.column_stack([means, errors]), abs=1e-3)
 
 
+@check("space_use", "connectivity")
+def movement(fit, route):
+    sigma = route.detection(route.beta, 0, "F" * (route.by_sex or route.mixture)).sigma
+    for at, name in each_session(fit):
+        mask, animal = fit.masks[at], fit.survey.session(name).animals[0]
+        kernel = np.exp(-((route.between_cells(route.beta, mask) / sigma) ** 2) / 2)
+        for centre, cell in [
+            (animal, fit.centre_posterior(animal, name).argmax()),
+            (mask.xy[9], 9),
+        ]:
+            use = fit.space_use(centre, name).covariates["use"].to_numpy()
+            assert use == approx(kernel[cell] / kernel[cell].sum(), abs=1e-9)
+        found, reached = fit.connectivity(name).covariates, kernel * mask.cell_area
+        # Paths are not followed beyond about 5σ.
+        assert found["potential"].to_numpy() == approx(reached.sum(axis=0), rel=1e-4)
+        assert found["weighted"].to_numpy() == approx(route.total(route.beta, at) @ reached, 1e-4)
+        log = route.beta.get("resistance.rough", 0) * mask.covariates.get("rough", 0)
+        assert found["resistance"].to_numpy() == approx(np.exp(np.asarray(log)))
+
+
 @check("profile_interval", "log_likelihood", "aic", "aicc")
 def profile(fit, route):
     """Held at a limit, the parameter costs the fit what a likelihood-ratio test allows."""
@@ -200,6 +228,7 @@ def profile(fit, route):
         distribution=model.distribution,
         classes=model.class_column,
         groups=model.group_column,
+        distance=model.distance,
         warn=False,
     )
     link = logit(limit) if name == "g0" else np.log(limit)
@@ -242,7 +271,7 @@ def checks(fit, route):
     table, expected = fit.goodness_of_fit(1, replicates=49).tables["detector"], 0
     for at, (session, mask) in enumerate(route.sessions):
         for kind in route.kinds(route.beta, at):
-            hazard = sw.expected_cues(session.detectors, kind.detection, mask.xy)
+            hazard = kind.hazard
             each = {
                 "multi": -np.expm1(-hazard.sum(axis=0)),
                 "proximity": -np.expm1(-hazard).sum(axis=0),
@@ -269,6 +298,8 @@ def report(fit, route):
         in written.headline
     )
     assert ("whole habitat mask" in written.headline) == ("D.forest" in route.beta)
+    assert ("Royle et al. 2013" in written.methods) == route.paths
+    assert ("userdist" in written.r_code) == route.paths
     assert any("n / ESA" in note for note in fit.notes) == ("D.forest" in route.beta)
 
 

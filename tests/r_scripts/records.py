@@ -12,7 +12,11 @@ OUTPUT = "\n## What R printed\n"
 ESTIMATES, ERRORS = 0.03, 0.02
 """An estimate agrees to within this many of its SEs, and an SE to within this share of itself."""
 DENSITIES = r"D\b|N in|n /"
-OWN_ERRORS = {"secr takes the mix of known classes": DENSITIES, "For a search": ""}
+OWN_ERRORS = {
+    "secr takes the mix of known classes": DENSITIES,
+    "For a search": "",
+    "The likelihood has small kinks": "sigma|resistance",
+}
 """Comments by which a script says that secr's SEs differ, and the rows of which that is true."""
 OWN_DENSITY = "secr gives each animal the ESA of its own class"
 SLIGHTLY = 0.5

@@ -7,13 +7,17 @@ import pandas as pd
 import shapely
 from sorts_of_fit import (
     BY_SEX,
+    INLET,
     MASK,
     RATE,
     SORTS,
+    by_paths,
     cameras,
     fitted,
     ground,
     joined,
+    over_a_ridge,
+    resisted,
     searched,
     seasons,
     sexed,
@@ -27,6 +31,9 @@ import secr_widgets as sw
 
 BY_SESSION = {"D": "session", "sigma": "h2", "pmix": "session"}
 IDS = list(cameras().ids)
+OFF_CENTRE = cameras(xy=cameras().xy + np.random.default_rng(3).uniform(-9, 9, (25, 2)))
+ISLAND = MASK.clip(exclude=shapely.box(-100, 190, 300, 210))
+"""No path reaches the cells to the north of this channel."""
 
 
 def random(*shape):
@@ -187,6 +194,16 @@ FITS = SORTS | {
     "wider-region": lambda: fitted(wooded(), model={"D": "forest + x"}),
     "lognormal": model(traps, g0="lognormal"),
     "polygon-with-a-hole": with_a_hole,
+    "fjord": lambda: fitted(by_paths(1, OFF_CENTRE), mask=INLET, distance="path"),
+    "paths-to-an-island": lambda: fitted(traps(), mask=ISLAND, distance="path"),
+    "resistance-terms": lambda: resisted(
+        over_a_ridge(1, OFF_CENTRE), model={"resistance": "zone + I(height - 1100)", "D": "forest"}
+    ),
+    "resistance-sites": lambda: resisted(
+        sites()[0], mask=sites()[1], model={"resistance": "forest"}, conditional=True
+    ),
+    "resistance-classes": lambda: resisted(sexed(), classes="sex", model={"sigma": "h2"}),
     "mixed-detectors": lambda: fitted(joined(a=traps(), b=survey())),
 }
-REGIONS = {"wider-region": {"wide": ground(cameras(), 120), "own": MASK}}
+WIDE = ground(cameras(), 120)
+REGIONS = {"wider-region": {"wide": WIDE, "own": MASK}, "resistance-terms": {"wide": WIDE}}

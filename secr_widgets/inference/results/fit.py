@@ -31,7 +31,7 @@ from secr_widgets.engine.common.validation import (
 )
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.data.projection import Crs
-from secr_widgets.engine.data.survey import Survey, parameter_units
+from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.links import from_links
@@ -1011,7 +1011,7 @@ class Fit:
         density = self.estimates.to_numpy()[0]
         if (unit := readable_unit(density[0])) != "ha":
             footer = f"D is {density_text(density, unit, self.level)}. {footer}"
-        units = parameter_units(self.survey)
+        units = self._fitted.units
         shown = estimates_html(self._heading, self.estimates, footer, units, self.level)
         return warnings_html("Warning", self.warnings) + shown + warnings_html("Note", self.notes)
 

@@ -15,7 +15,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 from secr_widgets.engine.common.validation import InputError, points, suggestion
 from secr_widgets.engine.data.harm import worst_first
 from secr_widgets.engine.data.mask import Mask
-from secr_widgets.engine.data.survey import Survey
+from secr_widgets.engine.data.survey import Survey, parameter_units
 from secr_widgets.engine.detection.distance import Landscape
 from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.model.coefficients import Model
@@ -68,6 +68,14 @@ class FittedModel:
         """AICc = AIC + 2k(k + 1) / (n - k - 1), for k coefficients and n animals."""
         k, n = len(self.model.names), self.survey.n_animals
         return self.aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else float("inf")
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each parameter."""
+        units = parameter_units(self.survey)
+        if "resistance" not in self.model.predictors:
+            return units
+        return units | {name: "m at a resistance of 1" for name in units if units[name] == "m"}
 
     @property
     def narrowest(self) -> Detection:

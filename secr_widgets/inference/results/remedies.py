@@ -104,6 +104,7 @@ def advice(
     unit = readable_unit(before)
     was, now = (figure(HECTARES_IN[unit] * density) for density in (before, after))
     how = f"detectfn={option.detectfn!r}" if option.detectfn else f"model={best.model.formulas}"
+    how += ', distance="path"' * (best.model.distance == "path")
     outcome = (
         f"That model passes this check (p = {p:.2f})."
         if p > LEVEL

@@ -1,7 +1,7 @@
 """The files that secr reads for a fit, and the R that reads them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from secr_widgets.inference.model.variables import Variable
 from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.io.surveys.r_calls import in_r, mask_call, r_call
 from secr_widgets.io.surveys.writing import mask_text, survey_texts
+from secr_widgets.report.r.paths import Noneuc
 from secr_widgets.report.r.spelling import Spelling, in_sorted_order, level_words, words_for
 
 
@@ -32,6 +33,8 @@ class Data:
     def __init__(self, fitted: FittedModel, spelling: Spelling) -> None:
         self._fitted, self._spelling = fitted, spelling
         self._strata = strata_of(fitted.survey, fitted.masks, None)  # Sessions, not split by group.
+        varies = "resistance" in fitted.model.predictors
+        self.noneuc = Noneuc(fitted, spelling) if varies else None
         self.files: dict[str, str] = {}
         self.lines: list[str] = []
         self._survey()
@@ -40,10 +43,17 @@ class Data:
 
     def mask(self, name: str, mask: Mask, session: int) -> list[str]:
         """Add a mask's file, and give the lines that read it as `name`."""
-        table = self._table("cell", replace(self._strata[session], mask=mask))
+        stratum = self._strata[session]
+        if mask is stratum.mask:
+            table = self._table("cell", stratum)
+            table = table.assign(**self.noneuc.columns(stratum, mask)) if self.noneuc else table
+        else:  # A region needs the covariates of density, and may lack those of resistance.
+            needed = {variable.covariate for variable in self._fitted.model.variables("D", "cell")}
+            spare = {variable.covariate for variable in self._used("cell")} - needed
+            table = self._table("cell", replace(stratum, mask=mask), spare)
         self.files[f"{name}.txt"] = mask_text(Mask(mask.xy, mask.spacing, table))
         read = f"{name} <- {mask_call(mask, Path(f'{name}.txt'))}"
-        return [read, *self._factors("cell", f"covariates({name})")]
+        return [read, *self._factors("cell", f"covariates({name})", table)]
 
     def _survey(self) -> None:
         sessions = []
@@ -148,13 +158,13 @@ class Data:
         pairs = (model.class_column, model.classes), (model.group_column, groups)
         return {column: levels for column, levels in pairs if column}
 
-    def _table(self, axis: str, stratum: Stratum) -> pd.DataFrame:
+    def _table(self, axis: str, stratum: Stratum, without: Container[object] = ()) -> pd.DataFrame:
         """The covariates of one axis that every session has, in R's spelling."""
         columns: dict[str, Any] = {}
         tables = [_covariates(axis, s) for s in self._strata if axis != "animal" or s.members.size]
         given = _covariates(axis, stratum)
         for (own, name), word in self._spelling.covariates.items():
-            if own != axis:
+            if own != axis or name in without:
                 continue
             if variable := self._spelling.variables.get((axis, name)):
                 columns[word] = self._written(variable, variable.values(stratum))
@@ -166,11 +176,14 @@ class Data:
                 columns[word] = _unused(given[name], (table[name] for table in tables), axis)
         return pd.DataFrame(columns)
 
-    def _factors(self, axis: str, table: str) -> list[str]:
+    def _factors(self, axis: str, table: str, written: Container[str] | None = None) -> list[str]:
         levels = {v.covariate: v.levels for v in self._used(axis) if v.covariate and v.levels}
         lines = []
         for name, own in ((self._known_levels() if axis == "animal" else {}) | levels).items():
-            column = RCall(f"{table}${self._spelling.covariates[axis, name]}")
+            word = self._spelling.covariates[axis, name]
+            if written is not None and word not in written:
+                continue
+            column = RCall(f"{table}${word}")
             lines.append(f"{column} <- {r_call('factor', column, levels=level_words(own, axis))}")
         return lines
 

@@ -15,6 +15,7 @@ from secr_widgets.inference.model.names import RESPONSES
 from secr_widgets.inference.model.predictors import Predictor
 from secr_widgets.inference.results.fitted import FittedModel
 from secr_widgets.io.surveys.r_calls import in_r, r_call
+from secr_widgets.report.r.paths import Noneuc, can_limit_costs, distance_function
 from secr_widgets.report.r.spelling import Spelling
 
 START = (
@@ -45,6 +46,11 @@ def obstacles(fit: FittedModel) -> Iterator[str]:
             f"With traps, its version 5.5.0 miscounts cells more than {distance:,.0f} m from them, "
             "where detection rounds to zero. Use a smaller mask, or a hazard function such as HHN."
         )
+    if model.distance == "path" and not can_limit_costs(fit):
+        yield (
+            "With traps, its version 5.5.0 miscounts cells that are so costly to reach that "
+            "detection rounds to zero. Use a smaller mask, or a hazard function such as HHN."
+        )
     timed = any(model.variables(p, "occasion", "varying") for p in model.parameters)
     if any(map(len, _idle_occasions(fit))) and (timed or {"B", "Bk"} & set(responses)):
         yield (
@@ -72,10 +78,11 @@ def _safe_distance(fit: FittedModel) -> float:
     """How far from traps secr can use a cell, if some are farther than that; otherwise infinity.
 
     secr 5.5.0 miscounts any cell in which the hazard at every multi-catch trap rounds to zero.
+    Paths may cross such cells, so they are kept, and `greatest_cost` limits the distances instead.
     """
     pairs = zip(fit.survey.sessions, fit.masks, strict=True)
     traps = [(s.detectors, mask) for s, mask in pairs if s.detectors.detector in TRAPS]
-    if not (traps and fit.optimum.converged):
+    if not (traps and fit.optimum.converged) or fit.model.distance == "path":
         return np.inf
     farthest = max(detectors.distance_to(mask.xy).max() for detectors, mask in traps)
     distances, narrowest = np.linspace(0, farthest, 500), fit.narrowest
@@ -96,12 +103,22 @@ class Call:
     """`lines` fit the model to `ch` and `mask`, and leave it in `fit`."""
 
     def __init__(
-        self, fit: FittedModel, spelling: Spelling, covariates: Mapping[str, RCall]
+        self,
+        fit: FittedModel,
+        spelling: Spelling,
+        covariates: Mapping[str, RCall],
+        noneuc: Noneuc | None,
     ) -> None:
         self._fit, self._spelling, model = fit, spelling, fit.model
         self._comments: list[str] = []
-        formulas = [self._formula(its) for its in model.predictors.values() if its.formula.terms]
+        self._noneuc = noneuc
+        self._predictors = {p: its for p, its in model.predictors.items() if p != "resistance"}
+        formulas = [self._formula(its) for its in self._predictors.values() if its.formula.terms]
+        if noneuc:
+            formulas.append(noneuc.formula)
+            self._comments += noneuc.comments()
         details: dict[str, object] = {"fastproximity": False}
+        details |= {"userdist": RCall("least_cost")} if model.distance == "path" else {}
         details |= {"distribution": "binomial"} if model.distribution == "binomial" else {}
         groups = None if model.conditional else model.group_column
         converged = fit.optimum.converged
@@ -121,6 +138,7 @@ class Call:
         }
         given = [f"  {name} = {in_r(value)}," for name, value in options.items() if value]
         self.lines = [
+            *distance_function(fit),
             *(f"# {comment}" for comment in dict.fromkeys(self._comments)),
             *self._trimming(),
             *[START] * converged,
@@ -149,9 +167,18 @@ class Call:
             yield f"mask <- subset(mask, distancetotrap(mask, {traps}) < {distance:.3g})"
 
     def _start(self) -> Iterator[float]:
-        """The intercepts and the effects of factors, rounded. Every slope starts at zero."""
+        """The intercepts and the effects of factors, rounded. Most slopes start at zero.
+
+        Those of resistance do not, because σ depends on them. In secr, they come before pmix.
+        """
+        yield from self._starts([p for p in self._predictors if p != "pmix"])
+        yield from self._noneuc.start if self._noneuc else ()
+        yield from self._starts([p for p in self._predictors if p == "pmix"])
+
+    def _starts(self, parameters: list[str]) -> Iterator[float]:
         estimator = self._fit.estimator
-        for parameter, predictor in self._fit.model.predictors.items():
+        for parameter in parameters:
+            predictor = self._predictors[parameter]
             if not predictor.names:
                 continue
             baseline = estimator.baseline(parameter)

@@ -35,6 +35,9 @@ share <- function(...) {{
   found <- predict(fit, newdata = values, alpha = alpha)[[2]]
   unlist(found["pmix", c("estimate", "SE.estimate", "lcl", "ucl")])
 }}""",
+    "resistance_at": """\
+# The resistance of ground on which the covariates of noneuc have these values.
+resistance_at <- function(beta, ...) exp(sum(beta[fit$parindx$noneuc] * c(...)))""",
     "mean_density": """\
 # The mean fitted density over the masks of some sessions, added up over some groups.
 mean_density <- function(beta, sessions = {sessions}, groups = {groups}, region = NULL) {{
@@ -102,6 +105,9 @@ class Results:
     def _baseline_values(self) -> dict[str, RCall]:
         estimator, values = self._fit.estimator, {}
         for parameter, predictor in self._model.predictors.items():
+            if parameter == "resistance" and self._data.noneuc:  # secr needs a value for each.
+                values = dict.fromkeys(self._data.noneuc.names, RCall("0")) | values
+                continue
             for name, value in estimator.baseline(parameter).items():
                 variable = predictor.variables[name]
                 values[self._spelling.name(variable)] = self._spelling.value(variable, value)
@@ -156,6 +162,12 @@ class Results:
                 "slightly if some classes are unknown, or if the sessions share a density or a "
                 "mix of classes."
             )
+        if self._data.noneuc:
+            yield (
+                "# The likelihood has small kinks where the cheapest path switches. secr finds its "
+                "Hessian with short steps, which feel them, whereas the report's steps are longer. "
+                "So the SEs of sigma and of resistance may differ from the report's."
+            )
         if self._fit.survey.sessions[0].detectors.searched:
             yield (
                 "# For a search, secr's numerical integration is rough enough to disturb its "
@@ -198,6 +210,11 @@ class Results:
     def _parameters(self) -> Iterator[tuple[str, str]]:
         for parameter, predictor in list(self._model.predictors.items())[1:]:
             for label, point in self._fit.estimator.points(parameter):
+                if parameter == "resistance" and self._data.noneuc:
+                    row = self._fit.estimator.at(parameter, [point])[0].gradient
+                    call = r_call("resistance_at", RCall("beta"), *self._data.noneuc.at(row))
+                    yield label, self._limits((call, ""))
+                    continue
                 values = {
                     self._spelling.name(variable): self._spelling.value(variable, point[name])
                     for name, variable in predictor.variables.items()

@@ -41,14 +41,14 @@ class Script:
         elif not fit.converged:
             failed = "This model failed to fit in secr-widgets, so do not trust its estimates here."
             lines += [
-                *Call(fitted, spelling, data.options).lines,
+                *Call(fitted, spelling, data.options, data.noneuc).lines,
                 f"message({in_r(failed)})",
                 "fit",
             ]
         else:
             with warnings.catch_warnings(action="ignore", category=DataWarning):  # On the page.
                 results = Results(fitted, tables, spelling, data)
-            lines += [*Call(fitted, spelling, data.options).lines, "", *results.lines]
+            lines += [*Call(fitted, spelling, data.options, data.noneuc).lines, "", *results.lines]
         self.code = RCall("\n".join(map(_wrapped, "\n".join(lines).splitlines())))
         self.files = data.files
 

@@ -14,7 +14,7 @@ from secr_widgets.io.surveys.r_calls import in_r, r_call
 RESERVED = re.findall(
     r"\w+",
     """b B bk Bk bn bkn bkc Bkc k K t T tt ts tcov kcov g x y x2 y2 xy h2 h3 session Session D F
-    if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA""",
+    if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA noneuc""",
 )
 """secr's own terms, and R's own words."""
 NOT_TEXT = re.compile(r"T|F|TRUE|FALSE|true|false|True|False|NA|(?i:nan|inf|infinity)")
