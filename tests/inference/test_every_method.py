@@ -38,12 +38,17 @@ def same(row, expected):
 @check("coefficients", "covariance", "converged")
 def maximum(fit, route):
     score = route.gradient(route.log_likelihood)
-    hessian = route.gradient(lambda beta: route.gradient(route.log_likelihood, beta), step=1e-3)
+    # With resistance, the likelihood has kinks. The steps must be long enough to pass over them,
+    # and the SEs then depend a little on their length.
+    inner, outer, error = (
+        (0.02, 0.02, 0.02) if "resistance.rough" in route.beta else (1e-4, 1e-3, 0.003)
+    )
+    hessian = route.gradient(lambda b: route.gradient(route.log_likelihood, b, inner), step=outer)
     assert fit.converged
     assert score @ fit.covariance.to_numpy() @ score < 0.01**2
     se = np.sqrt(np.diag(np.linalg.inv(-hessian)))
-    assert fit.coefficients.se.tolist() == approx(se, rel=0.003)
-    assert np.sqrt(np.diag(fit.covariance)) == approx(se, rel=0.003)
+    assert fit.coefficients.se.tolist() == approx(se, rel=error)
+    assert np.sqrt(np.diag(fit.covariance)) == approx(se, rel=error)
     width = (fit.coefficients.ucl - fit.coefficients.lcl) / fit.coefficients.se / 2
     assert width.tolist() == approx([np.sqrt(chi2.ppf(fit.level, 1))] * len(se))
 
@@ -141,7 +146,7 @@ def areas(fit, route):
         fine = mask if route.paths else sw.make_mask(detectors, mask.buffer, spacing=5)
         areas = [kind.p.sum() * fine.cell_area for kind in route.kinds(route.beta, at, fine)]
         esa = np.average(areas, weights=sizes)
-        assert np.interp(mask.buffer, plateau.buffer, plateau.esa) == approx(esa, rel=0.003)
+        assert np.interp(mask.buffer or np.inf, plateau.buffer, plateau.esa) == approx(esa, 0.003)
         assert (plateau.esa * plateau.density).dropna().tolist() == approx(
             [table.animals[name]] * plateau.density.count()
         )

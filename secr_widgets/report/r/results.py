@@ -51,7 +51,7 @@ mean_density <- function(beta, sessions = {sessions}, groups = {groups}, region 
     "by_animal": """\
 # Each animal that was detected stands for 1 / ESA animals per hectare.
 by_animal <- function(beta, session{group_argument}) {{
-  each <- 1 / {areas}
+  {moved}each <- 1 / {areas}
   {chosen}
 }}""",
     "counting": """\
@@ -126,6 +126,8 @@ class Results:
         blanks = {
             # After a full likelihood, secr gives every session the first one's number of animals.
             "areas": areas if model.conditional else f"rep({areas}[1], nrow({own}))",
+            "moved": "fit$fit$par <- beta  # esa takes noneuc from here.\n  "
+            * bool(self._data.noneuc),
             "sessions": f"1:{len(self._names)}" if several else "1",
             "groups": groups,
             "surfaces": EACH_SESSION
