@@ -103,7 +103,7 @@ class Results:
         ]
 
     def _baseline_values(self) -> dict[str, RCall]:
-        estimator, values = self._fit.estimator, {}
+        estimator, values = self._fit.estimator, dict[str, RCall]()
         for parameter, predictor in self._model.predictors.items():
             if parameter == "resistance" and self._data.noneuc:  # secr needs a value for each.
                 values = dict.fromkeys(self._data.noneuc.names, RCall("0")) | values
