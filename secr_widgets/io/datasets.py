@@ -21,6 +21,7 @@ from secr_widgets.engine.simulation.baiting import baited_session
 from secr_widgets.engine.simulation.population import simulate_population
 from secr_widgets.engine.simulation.simulate import simulate_survey
 from secr_widgets.io.practice import neon
+from secr_widgets.io.practice.martens import landscape_study
 from secr_widgets.io.practice.ocelots import camera_study
 from secr_widgets.io.practice.voles import trapping_study
 from secr_widgets.io.surveys.reading import read_survey
@@ -29,6 +30,7 @@ from secr_widgets.io.tables.atomic import write_missing
 __all__ = [
     "Unavailable",
     "camera_study",
+    "landscape_study",
     "load",
     "load_or_simulate",
     "neon_study",

@@ -103,8 +103,19 @@ class Canvas(anywidget.AnyWidget):
         self._origin = np.zeros(2)
         self.on_msg(self._receive)
 
-    def frame(self, bounds: Bounds, description: str, units: str = "m", hint: str = "") -> None:
-        """Show a square that holds `bounds`. A `hint` says what a click does, and allows one."""
+    def frame(
+        self,
+        bounds: Bounds,
+        description: str,
+        units: str = "m",
+        hint: str = "",
+        *,
+        brush: bool = False,
+    ) -> None:
+        """Show a square that holds `bounds`. A `hint` says what a click does, and allows one.
+
+        With a `brush`, a press on bare ground is sent at once as a click, and can go on as a drag.
+        """
         west, south, east, north = bounds
         side = max(east - west, north - south)
         self._origin = np.array([west + east - side, south + north - side]) / 2
@@ -114,6 +125,7 @@ class Canvas(anywidget.AnyWidget):
             "units": units,
             "description": description,
             "hint": hint,
+            "brush": brush,
         }
 
     def shade(

@@ -146,6 +146,18 @@ class Paths:
         cost = scipy.sparse.csgraph.dijkstra(graph, indices=self._points)
         return np.asarray(cost[:, : self._cells])
 
+    def route(self, resistance: FloatArray, cell: int) -> IntArray:
+        """Return the cells of the cheapest path from the first point to `cell`, if there is one."""
+        graph = step_costs(self._lengths, self._at_nodes(resistance))
+        _, before = scipy.sparse.csgraph.dijkstra(
+            graph, indices=self._points[0], return_predecessors=True
+        )
+        cells = []
+        while before[cell] >= 0:
+            cells.append(cell)
+            cell = before[cell]
+        return np.array(cells[::-1], np.intp)
+
     def reached(self) -> BoolArray:
         """Say which cells can be reached from each point, as (points, cells)."""
         graph = step_costs(self._lengths, np.ones(self._lengths.shape[0]))

@@ -2,6 +2,6 @@
 
 `camera_tables` writes any simulated survey as raw camera tables, with the help of `fieldwork`.
 `ocelots` is the study of lesson 13, and `untidy` adds its data errors. `voles` is the workbook of
-lesson 16, and `neon` imitates the tables of its mice. `folders` writes files without replacing a
-learner's own.
+lesson 16, and `neon` imitates the tables of its mice. `martens` is the survey and the maps of
+lesson 17.
 """

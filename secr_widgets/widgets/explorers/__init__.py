@@ -29,6 +29,7 @@ from secr_widgets.widgets.explorers.search import Search
 from secr_widgets.widgets.explorers.shore import Shore
 from secr_widgets.widgets.explorers.spacing import Spacing
 from secr_widgets.widgets.explorers.strip import Strip
+from secr_widgets.widgets.explorers.terrain import Terrain
 from secr_widgets.widgets.explorers.thinning import Thinning
 from secr_widgets.widgets.explorers.trail import Trail
 from secr_widgets.widgets.explorers.triangulation import Triangulation
@@ -60,6 +61,7 @@ __all__ = [
     "Shore",
     "Spacing",
     "Strip",
+    "Terrain",
     "Thinning",
     "Trail",
     "Triangulation",

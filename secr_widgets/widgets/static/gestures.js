@@ -87,6 +87,10 @@ export class Gestures {
     const target = this.target();
     this.held = target?.drag ? target : null;
     this.moved = false;
+    if (!target && this.cursor && this.view.painter?.scene.brush) {
+      this.held = { layer: "Brush", index: 0, at: this.cursor, label: "Brush", drag: true };
+      this.send(this.held, false);
+    }
     return this.held !== null;
   }
 

@@ -11,6 +11,7 @@
  * @property {"m" | "km"} units For the scale bar.
  * @property {string} description For those who cannot see the canvas.
  * @property {string} hint What a click does; empty if nothing.
+ * @property {boolean} [brush] A press on bare ground starts a stroke, which is sent as a drag.
  */
 
 /**
