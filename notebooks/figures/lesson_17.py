@@ -59,7 +59,7 @@ def martens_by_the_fjord(figure):
 @diagram(2.2)
 def two_paths_to_a_camera(figure):
     ax = scene(figure.subplots())
-    ax.text(450, 190, "Ridge:\nresistance 4", ha="center", va="center")
+    ax.text(450, 190, "Ridge:\nresistance\nis 4", ha="center", va="center")
     ax.plot([0, 900], [0, 0], color=INK, ls="--")
     rise = np.sqrt(570**2 - 270**2)  # The detour is 570 + 360 + 570 m long.
     ax.fill_between([300, 600], -170, rise - 25, color=ROCK, alpha=0.35, lw=0)
@@ -85,7 +85,7 @@ def two_paths_to_a_camera(figure):
 def three_causes_in_a_wood(figure):
     titles = ["Density: more martens", "Detection: more records of each", "Movement: wider ranges"]
     few, many = [(3, 1)], [(2.5, 0.5), (3.5, 0.5), (2.5, 1.5), (3.5, 1.5)]
-    woods = [(many, 0.4, 3), (few, 0.4, 10), (few, 0.85, 3)]
+    woods = [(many, 0.4, 3), (few, 0.4, 10), (few, 0.85, 6)]
     for ax, title, wood in zip(figure.subplots(1, 3), titles, woods, strict=True):
         scene(ax, title).set(xlim=(0, 4), ylim=(-0.4, 2))
         for west, name, colour in [(0, "Moor", LAND), (2, "Wood", ESTIMATE)]:

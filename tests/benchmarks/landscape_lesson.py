@@ -36,7 +36,10 @@ def described(survey, distance, model):
     number = fit.density_surface().covariate("D").to_numpy() * LAND.cell_area
     row = {name: number[cells].sum() / TRUTH[name] - 1 for name, cells in REGIONS.items()}
     total = fit.abundance().iloc[0]
-    row |= {"sigma": fit.detection.sigma / martens.MARTEN.sigma - 1, "aic": fit.aic}
+    row |= {
+        "sigma": fit.detection.sigma / martens.MARTEN.sigma - 1,
+        "failed": float(not fit.converged),
+    }
     row["N covered"] = float(total.lcl < TRUTH["N"] < total.ucl)
     truths = {"D.forest": martens.FOREST_EFFECT, "resistance.rugged": martens.RUGGED_EFFECT}
     for name, slope in fit.coefficients.iterrows():
@@ -101,7 +104,7 @@ def confusion(cause, seeds):
 
 
 if __name__ == "__main__":
-    tables = {name: own for name, own in omissions(100).groupby(level=0, sort=False)}
+    tables = dict(list(omissions(100).groupby(level=0, sort=False)))
     tables["Cameras in woods"] = cameras_in_woods(100)
     tables |= {cause: confusion(cause, 100) for cause in lesson()["causes"]}
     for name, table in tables.items():

@@ -25,6 +25,7 @@ EXPLORERS = {
     "Trail": "",
     "Overlap": "",
     "PatchyWood": "plots=6",
+    "Terrain": "'Fjord'",
 }
 HAS_HANDLE = "({view}) => view.gestures.targets().some((target) => target.drag)"
 DRAG = """async ({view}, step) => {

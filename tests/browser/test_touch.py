@@ -155,3 +155,33 @@ def test_a_misidentified_animal_is_picked_by_mouse_touch_and_keyboard(open_noteb
     for key in ("n", "n", "n", "Enter"):
         page.keyboard.press(key)
     notebook.wait_for(f"who.picked != {second!r}")
+
+
+def test_terrain_is_painted_by_mouse_touch_and_keyboard(open_notebook):
+    notebook = open_notebook([IMPORT, "land = sw.explorers.Terrain(); land"])
+    notebook.run_all()
+    output, page = notebook.show_output(1), notebook.page
+
+    page.mouse.move(*notebook.pixel(500, 2500))
+    page.mouse.down()
+    page.mouse.move(*notebook.pixel(4500, 2500), steps=8)
+    notebook.wait_for("round(land.cost) == 2100")  # before the button is let go
+    page.mouse.up()
+
+    output.get_by_label("Eraser").check()
+    notebook.wait_for("land.controls['brush'].value == 'Eraser'")
+    screen = page.context.new_cdp_session(page)
+    for kind, places in (("Start", [(1000, 2500)]), ("Move", [(3500, 2500)]), ("End", [])):
+        touches = [dict(zip("xy", notebook.pixel(*xy), strict=True)) for xy in places]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    screen.detach()
+    notebook.wait_for("round(land.cost) == 900")
+
+    notebook.button("Open ground").click()
+    output.get_by_label("Water", exact=True).check()
+    notebook.wait_for("land.controls['brush'].value == 'Water'")
+    notebook.canvas().focus()
+    for key in ("ArrowRight", "Enter", *6 * ["ArrowLeft"], "Enter"):
+        page.keyboard.press(key)
+    notebook.wait_for("land.cost > 1200 and not land._painted('Ridge').any()")
+    assert notebook.canvas_state("view.gestures.held") is None

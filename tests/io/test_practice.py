@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import secr_widgets as sw
+from secr_widgets.io.practice import martens
 
 pytestmark = pytest.mark.filterwarnings("ignore::secr_widgets.DataWarning")
 
@@ -62,3 +63,17 @@ def test_the_untidy_workbook_differs_in_one_tag_and_no_file_is_replaced(tmp_path
     assert changed.shape == (1, 2) and changed.columns[0][0] == "Tag"
     paths[0].write_text("edited")
     assert sw.datasets.trapping_study(tmp_path).read_text() == "edited"
+
+
+def test_the_martens_files_give_back_the_survey_and_its_maps(tmp_path):
+    folder, (cameras, truth) = sw.datasets.landscape_study(tmp_path, seed=2), martens.layout()
+    survey = sw.read_survey(folder / "captures.csv", folder / "cameras.csv", "proximity")
+    assert (
+        survey.n_detections == martens.simulate(2).n_detections != martens.simulate(1).n_detections
+    )
+    assert (survey.detectors.xy == cameras.xy).all()
+    land = sw.read_mask(folder / "land.tif")
+    assert len(land) == len(truth)
+    for name in ("forest", "rugged"):
+        read = land.with_covariates(z=folder / f"{name}.tif").covariate("z").to_numpy()
+        assert read == pytest.approx(truth.at(land.xy, truth.covariate(name)), abs=1e-6)

@@ -137,6 +137,10 @@ def lesson_figures(number, lesson):
             near(name, estimates[name]) for name in ("D session Fenced", "D session Grazed")
         )
         yield "gap", lesson["null"].aic - lesson["best"].aic, 0.02
+    if number == "17":
+        fit = lesson["fits"]["Straight lines"]
+        yield near("forest", fit.coefficients.estimate["D.forest"])
+        yield near("N", fit.abundance().estimate.iloc[0])
     if number == "18":
         fit = sw.fit(lesson["adults"].survey, buffer=3000)
         yield from (near(name, value) for name, value in fit.estimates.estimate.items())

@@ -18,7 +18,7 @@ PLANTED = 500
 def _densities() -> tuple[float, float]:
     """The fitted density per hectare on open moor, and in a wood."""
     model = {"D": "forest", "resistance": "rugged"}
-    full = fit(simulate(1), "HHN", mask=layout()[1], distance="path", model=model, warn=False)
+    full = fit(simulate(7), "HHN", mask=layout()[1], distance="path", model=model, warn=False)
     moor, ratio = np.exp(full.coefficients["estimate"][["D", "D.forest"]])
     return float(moor), float(moor * ratio)
 
@@ -70,7 +70,7 @@ EXERCISES = [
         nudge="Find the density with forest = 0, and then with forest = 1.",
         hint="D is np.exp(intercept) on the moor, and np.exp(intercept + slope) in a wood. "
         "Multiply their difference by 500.",
-        praise="The model predicts about 7 more martens. This assumes that trees are the cause of "
+        praise="The model predicts about 11 more martens. This assumes that trees are the cause of "
         "the higher density, and that a planted wood is as good as an old one. The survey shows "
         "neither, so say so when you give the figure.",
         tolerance=1e-2,

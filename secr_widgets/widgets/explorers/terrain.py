@@ -113,8 +113,8 @@ class Terrain(Explorer):
         inf
         """
         brush, xy = choice("brush", brush, BRUSHES), points("stroke", stroke)
-        line = shapely.LineString([xy[0], *xy]).buffer(BRUSH)
-        under = shapely.contains_xy(line, *CELLS.T)
+        line = shapely.LineString([*xy[:1], *xy]).buffer(BRUSH)
+        under = np.array(shapely.contains_xy(line, *CELLS.T))
         if brush == "Water":
             under[[_cell(xy) for xy in self._places.values()]] = False
         with self._change():
@@ -181,9 +181,11 @@ class Terrain(Explorer):
         self.range_area = float((costs < radius).sum() * CELL**2 / 10_000)
 
         use = _probability(costs).reshape(COUNT, COUNT) / _probability(0)
-        self._map.paint((0, 0, SIDE, SIDE), use, "Use of the ground", RAMPS["detection"])
+        self._map.paint((0, 0, SIDE, SIDE), use, "Use of space", RAMPS["detection"])
         circle = shapely.get_coordinates(shapely.Point(centre).buffer(radius))
-        ridges, shores = (_outlines(self._painted(brush) - 0.5) for brush in ("Ridge", "Water"))
+        ridges, shores = (
+            _outlines(np.where(self._painted(each), 1.0, -1.0)) for each in BRUSHES[:2]
+        )
         home = _outlines(np.clip((radius - costs) / (4 * CELL), -0.5, 0.5))
         self._map.layers = [
             paths("Ridge", ridges, ROCK, closed=True, filled=0.4),
