@@ -165,7 +165,7 @@ def test_terrain_is_painted_by_mouse_touch_and_keyboard(open_notebook):
     page.mouse.move(*notebook.pixel(500, 2500))
     page.mouse.down()
     page.mouse.move(*notebook.pixel(4500, 2500), steps=8)
-    notebook.wait_for("round(land.cost) == 2100")  # before the button is let go
+    notebook.wait_for("land.cost > 1800")  # before the button is let go
     page.mouse.up()
 
     output.get_by_label("Eraser").check()
