@@ -6,6 +6,7 @@ From `tests`: python -m benchmarks.identity [SURVEYS]
 import sys
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,17 +18,56 @@ BOBCAT, DENSITY = sw.Detection(g0=0.15, sigma=700), 0.004
 MASK = sw.make_mask(STATIONS, 3000, spacing=500)
 LEFT = ["left", "both"]
 DROPOUT = {"loci": 8, "dropout": 0.05}
+
+
+def without_right_names(pictures):
+    """Choose animals and not pictures, so that a matched animal keeps its right flanks."""
+    rows = pictures.records
+    return replace(pictures, records=rows[~rows.animal.str.startswith("R")])
+
+
+def poor_pictures_of_known_animals(pictures):
+    rows = pictures.records.assign(animal=pictures.records.true_animal)
+    return replace(pictures, records=rows[rows.animal.isin(rows.animal[rows.readable])])
+
+
+def young_missed(pictures):
+    rows = pictures.records
+    seen = np.random.default_rng(len(rows)).random(len(rows)) < 0.5
+    return replace(pictures, records=rows[(rows.age == "adult") | seen])
+
+
+def near_matches_joined(samples):
+    """Join genotypes that differ at up to a quarter of their loci, if dropout explains it."""
+
+    def near(one, other):
+        pairs = [(set(a), set(b)) for a, b in zip(one.split(), other.split(), strict=True)]
+        different = [a < b or b < a for a, b in pairs if a != b]
+        return len(different) <= len(pairs) // 4 and all(different)
+
+    rows, names = samples.records, {}
+    fullest_first = sorted(
+        set(rows.genotype), key=lambda one: (-sum(a != b for a, b in one.split()), one)
+    )
+    for one in fullest_first:
+        names[one] = next((other for other in names.values() if near(one, other)), one)
+    return replace(samples, records=rows.assign(animal=rows.genotype.map(names)))
+
+
 CASES = {
     "No errors": ({}, None),
     "Flanks never matched": ({"one_flank": 1}, None),
     "Flanks never matched; left only": ({"one_flank": 1}, lambda s: s.keep(flank=LEFT)),
     "20% of pictures show both flanks": ({"one_flank": 0.8}, None),
     "20% show both; left and both only": ({"one_flank": 0.8}, lambda s: s.keep(flank=LEFT)),
+    "20% show both; R names dropped": ({"one_flank": 0.8}, without_right_names),
+    "20% unreadable, kept if they match": ({"unreadable": 0.2}, poor_pictures_of_known_animals),
     "20% unreadable, discarded": ({"unreadable": 0.2}, None),
     "20% unreadable, each a new animal": ({"unreadable": 0.2, "unreadable_as": "new"}, None),
     "20% unreadable, all `unknown`": ({"unreadable": 0.2, "unreadable_as": "unknown"}, None),
     "30% have two young": ({"mothers": 0.3}, None),
     "30% have two young; adults only": ({"mothers": 0.3}, lambda s: s.keep(age="adult")),
+    "30% have two young, missed half the time": ({"mothers": 0.3}, young_missed),
     "3 loci": ({"loci": 3}, None),
     "3 loci, 5% dropout": (DROPOUT | {"loci": 3}, None),
     "8 loci": ({"loci": 8}, None),
@@ -35,9 +75,20 @@ CASES = {
     "8 loci, 5% dropout": (DROPOUT, None),
     "16 loci, 5% dropout": (DROPOUT | {"loci": 16}, None),
     "8 loci, 5% dropout, 3 repeats": (DROPOUT | {"repeats": 3}, None),
+    "8 loci, 5% dropout; near matches joined": (DROPOUT, near_matches_joined),
+    "16 loci, 5% dropout; near matches joined": (DROPOUT | {"loci": 16}, near_matches_joined),
     "8 loci, 5% dropout; seen once dropped": (DROPOUT, sw.Identities.drop_seen_once),
     "No errors; seen once dropped": ({}, sw.Identities.drop_seen_once),
 }
+TESTED_FOR_FIT = [
+    "No errors",
+    "Flanks never matched",
+    "20% unreadable, each a new animal",
+    "20% unreadable, all `unknown`",
+    "30% have two young",
+    "3 loci",
+    "8 loci, 5% dropout",
+]
 
 
 def spoiled(case, seed):
@@ -59,6 +110,32 @@ def measure(case, surveys):
         own = [text for text in fit.warnings if text not in checked]
         rows.append((survey.n_animals, D, g0, sigma, lcl, ucl, checked, own))
     return pd.DataFrame(rows, columns=["n", "D", "g0", "sigma", "lcl", "ucl", "check", "fit"])
+
+
+def rejected(case, surveys):
+    """The share of surveys whose model the test of fit rejects."""
+    fits = (sw.fit(spoiled(case, seed).survey, mask=MASK, warn=False) for seed in range(surveys))
+    checks = (fit.goodness_of_fit(seed=seed, replicates=99) for seed, fit in enumerate(fits))
+    return np.mean([check.p_value <= 0.05 for check in checks])
+
+
+def with_classes(surveys):
+    """With 5% dropout, the density from two classes of σ as a multiple of that from one."""
+    ratios = []
+    for seed in range(surveys):
+        survey = spoiled("8 loci, 5% dropout", seed).survey
+        one, two = (sw.fit(survey, mask=MASK, warn=False, model=m) for m in (None, {"sigma": "h2"}))
+        ratios.append(two.estimates.estimate["D"] / one.estimates.estimate["D"])
+    return np.array(ratios)
+
+
+def with_wider_buffer(surveys):
+    """With 3 loci, the density with three times the buffer, as a multiple of the truth."""
+    wide = sw.make_mask(STATIONS, 9000, spacing=500)
+    fits = (
+        sw.fit(spoiled("3 loci", seed).survey, mask=wide, warn=False) for seed in range(surveys)
+    )
+    return np.array([fit.estimates.estimate["D"] / DENSITY for fit in fits])
 
 
 def coverage(table, truth=1):
@@ -104,5 +181,10 @@ if __name__ == "__main__":
     for case in ("Flanks never matched", "20% of pictures show both flanks"):
         share = np.mean([reader_warns(case, seed) for seed in range(surveys)])
         print(f"{case}: the reader warns in {share:.0%}")
+    few = max(surveys // 5, 1)
+    for case in TESTED_FOR_FIT:
+        print(f"{case}: the test of fit rejects {rejected(case, few):.0%} of {few}")
+    print("Two classes multiply D by", np.quantile(with_classes(few), [0, 0.5, 1]).round(1))
+    print(f"3 loci, with a buffer of 9 km: bias {with_wider_buffer(few).mean() - 1:+.0%}")
     ms = np.concatenate([slider_times(e) for e in ("flanks", "unreadable", "young", "genotypes")])
     print(f"WhoIsThat: median {np.median(ms):.0f} ms, worst {ms.max():.0f} ms")

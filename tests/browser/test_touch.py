@@ -156,6 +156,13 @@ def test_a_misidentified_animal_is_picked_by_mouse_touch_and_keyboard(open_noteb
         page.keyboard.press(key)
     notebook.wait_for(f"who.picked != {second!r}")
 
+    rows = notebook.value("list(who._scene.true)")
+    notebook.canvas(1).focus()
+    for name in rows[:2]:
+        for key in ("n", "Enter"):
+            page.keyboard.press(key)
+        notebook.wait_for(f"who.picked == {name!r}")
+
 
 def test_terrain_is_painted_by_mouse_touch_and_keyboard(open_notebook):
     notebook = open_notebook([IMPORT, "land = sw.explorers.Terrain(); land"])

@@ -4,7 +4,16 @@ from functools import cache
 
 import numpy as np
 import pytest
-from benchmarks.identity import coverage, measure, reader_warns, spoiled
+from benchmarks.identity import (
+    MASK,
+    coverage,
+    measure,
+    reader_warns,
+    rejected,
+    spoiled,
+    with_classes,
+    with_wider_buffer,
+)
 
 import secr_widgets as sw
 
@@ -27,6 +36,9 @@ def agrees(values, expected):
         ("Flanks never matched", 2.04, 0.51, 1),
         ("Flanks never matched; left only", 1, 0.5, 1),
         ("20% unreadable, discarded", 1, 0.8, 1),
+        ("20% unreadable, kept if they match", 0.93, 1.03, 1),
+        ("20% show both; R names dropped", 0.89, 0.87, 1),
+        ("16 loci, 5% dropout; near matches joined", 1.01, 0.99, 1),
         ("20% unreadable, each a new animal", 1.95, 0.54, 1),
         ("20% unreadable, all `unknown`", 0.67, 0.34, 2.26),
         ("30% have two young", 1.6, 1, 1),
@@ -46,7 +58,7 @@ def test_the_bias_of_each_error_and_remedy(case, D, g0, sigma):
     for name, expected in {"D": D, "g0": g0, "sigma": sigma}.items():
         ratios = table(case)[name] / table("No errors")[name]
         assert agrees(ratios, expected), name
-        assert name != "D" or expected in (1, 0.98) or not agrees(ratios, 1)
+        assert name != "D" or expected in (1, 0.98, 1.01) or not agrees(ratios, 1)
 
 
 def test_with_young_the_density_of_all_ages_is_right_but_its_coverage_is_low():
@@ -66,6 +78,27 @@ def test_which_errors_give_a_warning():
     assert all(reader_warns("Flanks never matched", seed) for seed in range(3))
 
 
+def test_the_check_usually_misses_young_that_the_cameras_often_miss():
+    assert table("30% have two young, missed half the time").check.map(bool).mean() < 0.5
+
+
+def test_the_test_of_fit_often_finds_false_animals_but_not_unmatched_flanks():
+    """At the measured rates, chance alone would fail either assertion about once in 100."""
+    assert rejected("8 loci, 5% dropout", 10) >= 3 / 10
+    assert rejected("Flanks never matched", 8) <= 2 / 8
+
+
+def test_classes_raise_the_density_further_so_the_identities_are_to_be_checked_first():
+    assert (with_classes(2) > 1.1).all()
+    fit = sw.fit(spoiled("8 loci, 5% dropout", 0).survey, mask=MASK, warn=False)
+    *findings, _ = fit.goodness_of_fit(seed=0, replicates=99).warnings
+    assert "Check the identities before you try a model with classes" in " ".join(findings)
+
+
+def test_a_wider_buffer_does_not_remedy_merging():
+    assert (with_wider_buffer(4) < 1.01 * table("3 loci").D[:4]).all()
+
+
 def test_about_a_quarter_of_the_samples_are_wrong():
     wrong = [
         spoiled("8 loci", seed).records.genotype
@@ -78,8 +111,10 @@ def test_about_a_quarter_of_the_samples_are_wrong():
 def test_what_the_cells_show(run_lesson):
     names = run_lesson("18", "solution", "methods = ")
     pictures = names["pictures"]
-    family = pictures.records.head(6).query("true_animal in ['Y', 'Y1', 'Y2']")
-    assert len(family) == 3 and family.detector.nunique() == 1
+    first = pictures.records.head(6).query("animal == 'B1'")
+    assert first.flank.tolist() == ["right"]
+    densities = [names["density"](one).iloc[0] for one in (names["kept"], pictures)]
+    assert np.round(densities).tolist() == [51, 102]
     check = pictures.survey.check()
     assert len(check.warnings) == 1 and "same detection history" in check.warnings[0]
     assert "Note: Most names are marked L or R" in repr(check)
@@ -95,7 +130,7 @@ def test_the_steps_of_the_explorer_show_what_they_promise():
     explorer._set(loci=8, rate=5)
     split = explorer.estimate[0]
     explorer._set(loci=16)
-    assert explorer.estimate[0] > split > 1.2 * right
+    assert explorer.estimate[0] > split > 1.8 * right
     explorer._set(repeats=3)
     assert explorer.estimate[0] == pytest.approx(right)
     for rate in (5, 0):

@@ -38,6 +38,11 @@ def test_without_errors_only_the_names_change(detector):
     assert histories(sw.misidentify(survey).survey) == histories(survey)
 
 
+def test_names_have_no_letter_for_the_flank_if_every_picture_shows_both():
+    spoiled = sw.misidentify(crowd(20, 1), unreadable=0.5, unreadable_as="new", seed=1)
+    assert spoiled.records.animal.str.isdigit().all()
+
+
 def test_a_search_keeps_its_locations():
     plot = sw.polygons([[(0, 0), (100, 0), (100, 100), (0, 100)]])
     scats = sw.simulate_survey(plot, sw.Detection("HHN", lambda0=2, sigma=15), 2, density=9, seed=1)

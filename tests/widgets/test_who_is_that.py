@@ -5,7 +5,7 @@ import pytest
 
 import secr_widgets as sw
 from secr_widgets.widgets.canvas import Gesture
-from secr_widgets.widgets.explorers.who_is_that import ERRORS
+from secr_widgets.widgets.explorers.who_is_that import ERRORS, TOP
 
 
 @pytest.mark.parametrize("error", ERRORS)
@@ -56,6 +56,33 @@ def test_a_picked_kitten_gives_way_to_its_mother_when_it_is_gone():
     assert explorer.picked == kitten
     explorer.controls["rate"].value = 0
     assert explorer.picked == kitten[:-1] and np.isfinite(explorer.estimate).all()
+    explorer.close()
+
+
+@pytest.mark.parametrize(
+    ("error", "rate", "words"),
+    [("unreadable", 20, "split into"), ("young", 30, "Her young"), ("genotypes", 5, "split into")],
+)
+def test_an_affected_animal_is_followed_until_the_user_picks_one(error, rate, words):
+    explorer = sw.explorers.WhoIsThat(error)
+    explorer.controls["rate"].value = rate
+    assert words in explorer._warnings.value
+    other = next(name for name in explorer._centres if name != explorer.picked)
+    explorer._map.on_gesture(Gesture(*explorer._centres[other]))
+    explorer.controls["rate"].value = explorer.controls["rate"].max
+    assert explorer.picked == other
+    explorer.close()
+
+
+def test_a_high_estimate_is_drawn_at_its_height_and_each_picked_row_is_labelled():
+    explorer = sw.explorers.WhoIsThat("genotypes", rate=10)
+    explorer.controls["loci"].value = 16
+    layers = {one["name"]: one for one in [*explorer._chart.layers, *explorer._matrix.layers]}
+    assert explorer.estimate[0] > TOP
+    assert layers["Estimate"]["xy"][0][1] == pytest.approx(explorer.estimate[0], rel=0.001)
+    names = explorer.identities.split[explorer.picked]
+    assert set(layers["_Recorded row"]["labels"]) >= {f"#{name}" for name in names}
+    assert layers["_Row"]["pick"]
     explorer.close()
 
 

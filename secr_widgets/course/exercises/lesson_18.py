@@ -54,7 +54,9 @@ EXERCISES = [
         hint='Call pictures.keep(flank=["left", "both"], age="adult"), and count the animals of '
         "its survey.",
         praise="Each of these names belongs to a different adult. A few adults are missing, "
-        "because only their right flanks were photographed, and the model allows for them.",
+        "because only their right flanks were photographed, and the model allows for them. Now "
+        "compare density(kept), which is 51, with density(pictures), which is 102. The truth "
+        "is 40.",
     ),
     Exercise(
         name="wrong_samples",
@@ -74,7 +76,7 @@ EXERCISES = [
         hint="One locus is right with probability 1 - error. Find the probability that all of "
         "them are right, and subtract it from 1.",
         praise="With 8 loci, 24% of the samples are wrong, and with 16 loci, 42% are. This is why "
-        "more loci make dropout worse.",
+        "more loci make dropout worse if genotypes must match exactly.",
         picture=_draw_wrong_samples,
     ),
     Exercise(
@@ -84,7 +86,7 @@ EXERCISES = [
         replies={
             "A": "With only 3 loci, different bobcats share a genotype, however often you read it.",
             "B": "Each locus is read only once, so every extra locus is another chance for "
-            "dropout to make a false animal.",
+            "dropout to spoil an exact match and make a false animal.",
             "Y": "Splitting and merging have different causes, so there is no reason for them to "
             "cancel. With real data you could not tell whether they had.",
             "Z": "More loci prevent merging, but they do not correct a locus that was misread.",
@@ -93,6 +95,7 @@ EXERCISES = [
         hint="Which control stopped animals from being merged, and which stopped them from being "
         "split?",
         praise="In a real study, first genotype some samples several times to measure the rate of "
-        "dropout. Then simulate your plan with sw.misidentify before you pay for the rest.",
+        "dropout. Then simulate your plan with sw.misidentify before you pay for the rest. It "
+        "gives the best case, so a real study needs more loci and readings than it suggests.",
     ),
 ]

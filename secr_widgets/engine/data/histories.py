@@ -74,13 +74,14 @@ def same_histories(tracks: Tracks) -> Iterator[Finding]:
         names, rows = [session.animals[at] for at in members], tracks.rows(members[0])
         yield Finding(
             "same history",
-            " / ".join(names),
+            " with ".join(names),
             f"The animals {listed(names, 5)}{tracks.of} have the same detection history, with "
             f"{counted(len(rows), 'detection')} each.",
             "The model assumes that animals are detected independently. If these are young with "
             "their mother, or one animal entered twice, the density of independent animals is too "
-            "high: keep only one of them, for example with keep={'Age': 'adult'}. If they are "
-            "adults that travel together, the confidence interval is too narrow.",
+            "high: keep only one of them, for example with keep={'Age': 'adult'} in "
+            "sw.read_cameras or sw.read_survey. If they are adults that travel together, the "
+            "confidence interval is too narrow.",
             xy=tracks.xy[rows],
             about=(tracks.key(),),
         )

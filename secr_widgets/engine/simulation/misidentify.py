@@ -68,9 +68,11 @@ def misidentify(
     alleles : int, default 3
         The number of equally common alleles at each locus, from 2 to 26. Adults are unrelated.
     dropout : float, default 0
-        The probability that one reading of one locus misses one of its two alleles.
+        The probability that one reading of one locus misses one of its two alleles. Estimate it
+        from loci that have two different alleles, because dropout cannot be seen at the others.
     repeats : int, default 1
         How often each sample is genotyped, from 1 to 10. An allele counts if any repeat shows it.
+        This is the best case, because all samples are equally good and no allele is ever false.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same result. By default each call gives a different one.
 
@@ -183,8 +185,10 @@ def _flank_series(
     true: IntArray, flank: np.typing.NDArray[np.str_], readable: BoolArray, lettered: bool
 ) -> np.typing.NDArray[np.str_]:
     """The catalogue of each picture: "B" if the animal's flanks were matched, else "L" or "R"."""
+    if not lettered:
+        return np.full(len(true), "")
     matched = np.isin(true, true[readable & (flank == "both")])
-    return np.where(matched, "B" * lettered, np.where(flank == "left", "L", "R"))
+    return np.where(matched, "B", np.where(flank == "left", "L", "R"))
 
 
 def _names(

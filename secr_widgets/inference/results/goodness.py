@@ -73,7 +73,9 @@ STATISTICS = {
     "once": Statistic(
         "Share of animals detected only once",
         "More animals were detected only once than the model predicts. Some animals may be hard to "
-        "detect, or some identities may be wrong.",
+        "detect, or some identities may be wrong. Check the identities before you try a model with "
+        "classes, because it would take false animals for real ones that are hard to detect, and "
+        "could raise the density much further.",
     ),
     "range": Statistic(
         "Variation among animals in the spread of their detections",

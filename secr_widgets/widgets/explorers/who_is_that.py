@@ -46,14 +46,15 @@ class WhoIsThat(Explorer):
 
     The map and the capture matrices show which true animal became which recorded ones. Click an
     animal on the map, or a row of either matrix, to follow it. The chart shows the estimate of
-    density at each rate that you have tried. The true density is 40 adults per 100 km².
+    density at each rate that you have tried since another control was changed. The true density is
+    40 adults per 100 km².
 
     Parameters
     ----------
     error : {"flanks", "unreadable", "young", "genotypes"}, default "flanks"
         The kind of error. Each has a slider for its rate, and a tick box for a remedy. Unreadable
         pictures count as new animals until they are discarded. Genotypes also have sliders for
-        the numbers of loci and repeats, and their remedy is the false one of dropping the animals
+        the numbers of loci and readings, and their remedy is the false one of dropping the animals
         seen once.
     rate : int, default 0
         The percentage of pictures that show only one flank or are unreadable, of animals that
@@ -61,8 +62,8 @@ class WhoIsThat(Explorer):
     controls : list of str, optional
         The controls to show, from "rate", "remedy" and, for genotypes, "loci" and "repeats". By
         default all are shown.
-    seed : int, default 1
-        Chooses the animals, the survey and its errors.
+    seed : int, default 9
+        Chooses the animals, the survey and its errors. The default gives typical biases.
 
     Attributes
     ----------
@@ -71,7 +72,8 @@ class WhoIsThat(Explorer):
     estimate : ndarray of shape (3,)
         The density per 100 km² and its 95% confidence limits, or NaN if there is no estimate.
     picked : str
-        The true name of the animal that is followed.
+        The true name of the animal that is followed. Until you pick one, it is the animal that the
+        errors affect most.
 
     Examples
     --------
@@ -90,7 +92,7 @@ class WhoIsThat(Explorer):
         *,
         rate: int = 0,
         controls: Iterable[str] | None = None,
-        seed: int = 1,
+        seed: int = 9,
     ) -> None:
         super().__init__()
         self._error = choice("error", error, ERRORS)
@@ -98,7 +100,7 @@ class WhoIsThat(Explorer):
         self._add_integer("rate", label, rate, 0, most, step)
         if self._error == "genotypes":
             self._add_integer("loci", "Loci", 8, 1, 16)
-            self._add_integer("repeats", "Repeats", 1, 1, 4)
+            self._add_integer("repeats", "Readings", 1, 1, 4)
         self._add_box("remedy", remedy, False)
         self._rng, self._mask = (
             generator(integer("seed", seed)),
@@ -133,6 +135,7 @@ class WhoIsThat(Explorer):
             hint="Click an animal to see what became of it.",
         )
         self.picked = session.animals[np.bincount(session.animal).argmax()]
+        self._user_picked = False
         self._seed = int(self._rng.integers(2**31))
         self._right = self._fit(self._survey)
         self._settings: tuple[Any, ...] = ()
@@ -172,6 +175,7 @@ class WhoIsThat(Explorer):
         away = np.array(list(self._centres.values())) - (gesture.x, gesture.y)
         with self._change():
             self.picked = list(self._centres)[np.hypot(*away.T).argmin()]
+            self._user_picked = True
 
     def _picked_in_matrix(self, gesture: Gesture) -> None:
         true, recorded = self._scene.heights()
@@ -179,6 +183,7 @@ class WhoIsThat(Explorer):
         name = min(rows, key=lambda name: abs(rows[name] - gesture.y))
         with self._change():
             self.picked = name if rows is true else self._scene.recorded[name][0].true
+            self._user_picked = True
 
     def _refresh(self) -> None:
         if (settings := self._values()) != self._settings:
@@ -189,6 +194,8 @@ class WhoIsThat(Explorer):
             self._settings, self.estimate = settings, self._fitted[:3]
             self._trials[settings[0]] = self.estimate
             self._show_estimate()
+            if not self._user_picked:
+                self.picked = Scene(self._every, self._every, self.picked).most_affected()
         self._scene = scene = Scene(self._every, self.identities, self.picked)
         self.picked, story = scene.picked, scene.story()
         names, xy = list(self._centres), list(self._centres.values())
@@ -215,13 +222,15 @@ class WhoIsThat(Explorer):
         label, most, *_ = ERRORS[self._error]
         ends, now = (-0.06 * most, 1.06 * most), self.controls["rate"].value
         density, right = figure(self.estimate[0]), self._right
+        tried = [trial[0] for trial in self._trials.values() if np.isfinite(trial[0])]
+        top = max(TOP, 1.05 * max(tried, default=0))
         self._chart.axes(
             (label, ends),
-            ("Density per 100 km²", (0, 1.03 * TOP)),
+            ("Density per 100 km²", (0, 1.03 * top)),
             f"The estimate of density is {density} per 100 km², and {figure(right[0])} without "
             "errors.",
         )
-        intervals, earlier, latest = trial_layers(self._trials, now, TOP)
+        intervals, earlier, latest = trial_layers(self._trials, now, top)
         self._chart.layers = [
             curve("Truth", ends, PER_100_KM2 * DENSITY, TRUTH, width=1.5, dashed=True),
             curve("No errors", ends, np.nan_to_num(right[0]), MODEL, width=1.5),

@@ -14,6 +14,7 @@ PICK = "True animal"
 FAINT = "#858d9766"
 RECORDED_AT, MATRIX_WIDTH, MOST_LABELS = 16, 27.5, 30
 """Where the second matrix starts, the width of both, and the most rows with room for names."""
+LABEL_HEIGHT = 0.038
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,19 @@ class Scene:
                 self.recorded.setdefault(record.name, []).append(record)
         self.picked = picked if picked in self.true else picked.rstrip("0123456789")
         self.names = list(dict.fromkeys(one.name for one in self.true[self.picked] if one.name))
+
+    def most_affected(self) -> str:
+        """The adult with the most extra names, young and merged animals, and then records."""
+
+        def harm(true: str) -> tuple[int, int]:
+            names = {one.name for one in self.true[true] if one.name}
+            sharing = {one.true for name in names for one in self.recorded[name]}
+            return len(names) + len(sharing) + len(self._young(true)), len(self.true[true])
+
+        return max((name for name in self.true if name.isalpha()), key=harm)
+
+    def _young(self, mother: str) -> list[str]:
+        return [name for name in self.true if name[:-1] == mother and name[-1].isdigit()]
 
     def map_layers(self) -> list[Layer]:
         """Each recorded animal is a ring at the mean of its detections, with a line to each."""
@@ -113,11 +127,20 @@ class Scene:
         layers.append(markers("Not used" if lost else "_", lost, "ring", MUTED, size=size))
         for rows, x, mark, chosen in (
             (left, -0.9, "", [self.picked]),
-            (right, RECORDED_AT + occasions + 2.1, "#", self.names[:1]),
+            (
+                right,
+                RECORDED_AT + occasions + 2.1,
+                "#",
+                sorted(self.names, key=lambda n: -right[n]),
+            ),
         ):
             shown = list(rows) if len(rows) <= MOST_LABELS else chosen
-            places = [(x, rows[name]) for name in shown]
-            layers.append(texts(places, [mark + name for name in shown], size=10))
+            heights = [rows[name] for name in shown]
+            places = [(x, y) for y in (_apart(heights) if shown is chosen else heights)]
+            labels = texts(places, [mark + name for name in shown], size=10)
+            # A label that was moved is no longer beside its own row, so it is not a target.
+            pick = shown is not chosen
+            layers.append(labels | {"name": "_Recorded row" if mark else "_Row", "pick": pick})
         heads = [((occasions + 1) / 2 + start, 1.04) for start in (0, RECORDED_AT)]
         return [*layers, texts(heads, [f"True: {len(left)}", f"Recorded: {len(right)}"])]
 
@@ -126,18 +149,25 @@ class Scene:
         own = self.true[self.picked]
         counts = [f"#{name} has {sum(one.name == name for one in own)}" for name in self.names]
         text = f"Animal {self.picked} has {counted(len(own), 'record')}"
+        if lost := sum(not one.name for one in own):
+            text += f", of which {lost} {'is' if lost == 1 else 'are'} not used"
         if len(counts) > 1:
             text += f". It is split into {len(counts)} recorded animals: {joined(counts)}."
         else:
-            text += f", and is recorded as #{self.names[0]}." if counts else "."
-        if lost := sum(not one.name for one in own):
-            text += f" {counted(lost, 'record')} {'is' if lost == 1 else 'are'} not used."
+            text += f". It is recorded as #{self.names[0]}." if counts else "."
         sharing = {one.true for name in self.names for one in self.recorded[name]} - {self.picked}
         if sharing:
             text += f" It is merged with {joined(sorted(sharing, key=_alphabetical))}."
-        if young := [name for name in self.true if name[:-1] == self.picked and name[-1].isdigit()]:
+        if young := self._young(self.picked):
             text += f" Her young, {joined(young)}, have the same history."
         return text
+
+
+def _apart(heights: list[float]) -> FloatArray:
+    """Falling heights, moved so that their labels do not overlap and stay on the chart."""
+    steps = LABEL_HEIGHT * np.arange(len(heights))
+    lowered = np.minimum.accumulate(heights + steps) - steps
+    return np.asarray(np.maximum(lowered, steps[::-1] + LABEL_HEIGHT / 2))
 
 
 def _middle(records: list[Record]) -> FloatArray:
