@@ -5,7 +5,8 @@ import pytest
 
 import secr_widgets as sw
 from secr_widgets.widgets.canvas import Gesture
-from secr_widgets.widgets.explorers.who_is_that import ERRORS, TOP
+from secr_widgets.widgets.explorers.who_is_that import BOBCAT, ERRORS, STATIONS, TOP
+from secr_widgets.widgets.explorers.who_is_that_scene import Scene
 
 
 @pytest.mark.parametrize("error", ERRORS)
@@ -74,16 +75,24 @@ def test_an_affected_animal_is_followed_until_the_user_picks_one(error, rate, wo
     explorer.close()
 
 
-def test_a_high_estimate_is_drawn_at_its_height_and_each_picked_row_is_labelled():
+def test_a_high_estimate_is_drawn_at_its_height():
     explorer = sw.explorers.WhoIsThat("genotypes", rate=10)
     explorer.controls["loci"].value = 16
-    layers = {one["name"]: one for one in [*explorer._chart.layers, *explorer._matrix.layers]}
+    layers = {one["name"]: one for one in explorer._chart.layers}
     assert explorer.estimate[0] > TOP
     assert layers["Estimate"]["xy"][0][1] == pytest.approx(explorer.estimate[0], rel=0.001)
-    names = explorer.identities.split[explorer.picked]
-    assert set(layers["_Recorded row"]["labels"]) >= {f"#{name}" for name in names}
-    assert layers["_Row"]["pick"]
     explorer.close()
+
+
+def test_in_a_crowded_matrix_the_picked_rows_have_labels_that_do_not_overlap():
+    survey = sw.simulate_survey(STATIONS, BOBCAT, 8, density=0.01, seed=1)
+    spoiled = sw.misidentify(survey, loci=16, dropout=0.1, seed=1)
+    for true, names in spoiled.split.items():
+        layers = Scene(spoiled, spoiled, true).matrix_layers(8)
+        labels = next(one for one in layers if one["name"] == "_Recorded row")
+        assert set(labels["labels"]) == {f"#{name}" for name in names}
+        heights = np.array(labels["xy"])[:, 1]
+        assert (np.diff(heights) < -0.03).all() and heights.min() > 0 and heights.max() <= 1
 
 
 @pytest.mark.parametrize("arguments", [{"error": "tags"}, {"rate": 101}, {"controls": ["loci"]}])
