@@ -15,7 +15,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.inference.likelihood.total import Evaluation, Likelihood
 from secr_widgets.inference.model.coefficients import Model
 from secr_widgets.inference.model.matrices import ORDERS
-from secr_widgets.inference.optimiser.kinks import FIRST_STEP, finish_over_kinks
+from secr_widgets.inference.optimiser.kinks import finish_over_kinks, information_over_kinks
 from secr_widgets.inference.optimiser.newton import (
     CONVERGED,
     Objective,
@@ -90,8 +90,8 @@ def _with_resistance(
     model: Model, guess: Detection, tick: Callable[[], object]
 ) -> OptimisationResult:
     """Fit with a resistance of 1 first, which is quick because the paths are found only once."""
-    full, kinked = _Merged(model, tick)(0, fewest=1), model.of_resistance.astype(float)
-    uniform = _holding(full, (1 - kinked) * (1 - class_terms(model)))
+    full, kinked = _Merged(model, tick)(0, fewest=1), model.of_resistance
+    uniform = _holding(full, ~kinked * (1 - class_terms(model)))
     beta = first_start(model, guess, full)
     beta = maximise(uniform, beta, observed_information(uniform, beta), 0.1)
     beta, class_gain = _first_stage(model, beta, full)
@@ -101,13 +101,13 @@ def _with_resistance(
 
 def _first_stage(model: Model, beta: FloatArray, coarse: Objective) -> tuple[FloatArray, float]:
     """Return rough estimates, and `class_gain`. A mixture is fitted with one class, then two."""
-    free, wide = 1 - class_terms(model), np.where(model.of_resistance, FIRST_STEP, 0)
+    free, kinked = 1 - class_terms(model), model.of_resistance
     one_class = _holding(coarse, free) if model.classes else coarse
-    beta = maximise(one_class, beta, observed_information(one_class, beta, wide), 0.1)
+    beta = maximise(one_class, beta, information_over_kinks(one_class, beta, kinked), 0.1)
     if not model.classes:
         return beta, np.inf
     maxima = [
-        maximise(coarse, start, observed_information(coarse, start, wide), 0.02)
+        maximise(coarse, start, information_over_kinks(coarse, start, kinked), 0.02)
         for start in mixture_starts(model, beta * free)
     ]
     best = max(maxima, key=lambda each: np.nan_to_num(coarse(each).value, nan=-np.inf))

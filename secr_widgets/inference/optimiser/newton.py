@@ -68,21 +68,11 @@ def maximise(
     return np.asarray(start + units @ result.x)
 
 
-def observed_information(
-    objective: Objective, beta: FloatArray, wide: FloatArray | None = None
-) -> FloatArray:
-    """Return minus the Hessian, from finite differences of the analytic gradient.
-
-    Where `wide` is not zero, it is the step for that coefficient, and is taken on both sides.
-    """
-    gradient, rows = objective(beta).gradient, []
-    for at, unit in enumerate(np.eye(len(beta))):
-        if wide is not None and wide[at]:
-            below, above = (objective(beta + side * wide[at] * unit).gradient for side in (-1, 1))
-            rows.append((below - above) / (2 * wide[at]))
-        else:
-            rows.append((gradient - objective(beta + STEP * unit).gradient) / STEP)
-    return np.asarray(np.add(rows, np.transpose(rows)) / 2)
+def observed_information(objective: Objective, beta: FloatArray) -> FloatArray:
+    """Return minus the Hessian, from finite differences of the analytic gradient."""
+    gradient = objective(beta).gradient
+    rows = [gradient - objective(beta + step).gradient for step in STEP * np.eye(len(beta))]
+    return (np.array(rows) + np.transpose(rows)) / (2 * STEP)
 
 
 def covariance_from(information: FloatArray) -> FloatArray:
