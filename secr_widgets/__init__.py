@@ -14,6 +14,7 @@ from secr_widgets.design.replicates import replicate, simulate_spacings
 from secr_widgets.design.routes import shortest_route
 from secr_widgets.design.summary import summarise_replicates
 from secr_widgets.engine.common.validation import DataWarning, InputError
+from secr_widgets.engine.common.version import __version__ as __version__
 from secr_widgets.engine.data.detectors import Detectors, grid
 from secr_widgets.engine.data.discretize import discretize
 from secr_widgets.engine.data.mask import Mask, make_mask

@@ -23,7 +23,7 @@ from secr_widgets.design.season.rules import Season
 from secr_widgets.engine.common import progress
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 LESSONS = sorted(ROOT.glob("notebooks/[0-9][0-9]_*.ipynb"))
 MODULES = [
     importlib.import_module(module.name)

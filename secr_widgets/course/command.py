@@ -4,14 +4,14 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 
-from secr_widgets.course import reopening
+from secr_widgets.course import announcements, reopening
 from secr_widgets.course.analysis import EXAMPLES, new_analysis
 from secr_widgets.course.gathering import class_progress
 from secr_widgets.course.lessons import FIRST_LESSON, CopyReport, copy_lessons
 from secr_widgets.engine.common.validation import InputError
+from secr_widgets.engine.common.version import __version__
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="secr-widgets", description="Lessons in spatially explicit capture-recapture."
     )
-    parser.add_argument("--version", action="version", version=version("secr-widgets"))
+    parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     copy = commands.add_parser("copy", help="put the lessons in a folder, keeping edited ones")
     copy.add_argument("folder", metavar="DIR", help="where the lessons go")
@@ -163,4 +163,5 @@ def _start_lab(folder: Path, options: list[str], first: str) -> None:
     server = LabApp.initialize_server(argv=[*settings, *options])  # type: ignore[no-untyped-call]
     # Naming the extension in `serverapp_config` would switch off all those that are installed.
     reopening.install(server)
+    announcements.switch_off(server.web_app.settings)
     server.start()

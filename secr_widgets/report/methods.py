@@ -7,6 +7,7 @@ from importlib.metadata import version
 import pandas as pd
 
 from secr_widgets.engine.common.display import counted, figure, joined, percent
+from secr_widgets.engine.common.version import __version__
 from secr_widgets.engine.data.mask import habitat_of
 from secr_widgets.engine.data.overview import period_of
 from secr_widgets.engine.data.projection import crs_name
@@ -98,8 +99,7 @@ def methods_of(
     libraries = ", ".join(f"{title} {version(package)}" for package, title in LIBRARIES.items())
     sentences += [
         f"Confidence intervals are {percent(fit.level)} Wald intervals on the link scale.",
-        f"We used secr-widgets {version('secr-widgets')} in Python {platform.python_version()} "
-        f"({libraries}).",
+        f"We used secr-widgets {__version__} in Python {platform.python_version()} ({libraries}).",
     ]
     return " ".join(sentences)
 

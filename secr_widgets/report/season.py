@@ -2,7 +2,6 @@
 
 import os
 from functools import partial
-from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from secr_widgets.design.season.island import Truth
 from secr_widgets.design.season.rules import BUDGET, OWN, Season, Submission
 from secr_widgets.design.season.verdict import judge
 from secr_widgets.engine.common.display import counted, figure
+from secr_widgets.engine.common.version import __version__
 from secr_widgets.inference.results.comparison import aic_table
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.plots.season import island_map, plot_reruns
@@ -35,7 +35,7 @@ def season_page(
     """
     page = Page(f"A field season on island {season.seed}")
     author = f"By {name.strip()}. " * bool(name.strip())
-    page.paragraphs(f"{author}Made with secr-widgets {version('secr-widgets')}.")
+    page.paragraphs(f"{author}Made with secr-widgets {__version__}.")
     page.heading("Estimate")
     _estimate(page, season, report)
     if earlier_reveals:
