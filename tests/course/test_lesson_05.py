@@ -83,7 +83,7 @@ def test_the_thin_survey_converges_with_a_warning_and_a_long_interval():
     fits = [sw.fit(survey_of(seed, 2, cameras), warn=False) for seed in range(1, 11)]
     assert all(fit.converged for fit in fits)
     shows_it = [
-        "Too few spatial recaptures" in " ".join(fit.warnings)
+        "Too few recaptures at new places" in " ".join(fit.warnings)
         and fit.estimates["ucl"]["D"] > 2.5 * fit.estimates["lcl"]["D"]
         for fit in fits
     ]

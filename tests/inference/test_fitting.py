@@ -87,7 +87,15 @@ def test_too_little_data():
     with pytest.raises(sw.InputError, match="none was detected at a second detector"):
         sw.fit(small((0, 0, 3), (0, 1, 3)))
     thin = sw.fit(small((0, 0, 24), (0, 1, 25), (1, 0, 9), (2, 2, 30)), warn=False)
-    assert any("Too few spatial recaptures" in warning for warning in thin.warnings)
+    assert any("Too few recaptures at new places" in warning for warning in thin.warnings)
+
+
+def test_the_warning_does_not_call_recaptures_at_new_places_spatial_recaptures():
+    there_and_back = small((0, 0, 24), (0, 1, 25), (0, 2, 24), (1, 0, 9), (2, 2, 30))
+    assert there_and_back.n_movements == 2
+    said = " ".join(sw.fit(there_and_back, warn=False).warnings)
+    assert "Too few recaptures at new places: the survey has only 1 recapture of" in said
+    assert "spatial recapture" not in said
 
 
 def test_a_singular_fit_is_not_shown_as_a_good_one(survey):

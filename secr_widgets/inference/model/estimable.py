@@ -12,8 +12,11 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.inference.model.predictors import Predictor, Table
 
 
-def spatial_recaptures(survey: Survey) -> int:
-    """How many times an animal turned up at a place where it had not been detected before."""
+def recaptures_at_new_places(survey: Survey) -> int:
+    """How many times an animal was recaptured at a place where it had not been detected before.
+
+    Captures at A, B and then A again give one of these, but two movements (`Survey.n_movements`).
+    """
     places = sum(
         len(set(zip(s.animal.tolist(), *s.xy.T.tolist(), strict=True))) for s in survey.sessions
     )
@@ -24,7 +27,7 @@ def require_estimable(survey: Survey, needs_sigma: bool = True) -> None:
     """Raise unless the survey has animals, and says something about σ if that is needed."""
     if not survey.n_animals:
         raise NotEstimable("No animal was detected, so neither σ nor density can be estimated.")
-    if needs_sigma and not spatial_recaptures(survey):
+    if needs_sigma and not recaptures_at_new_places(survey):
         seen = "twice" if not survey.n_recaptures else "at a second detector"
         remedy = "Survey for more occasions, or with the detectors closer together."
         brief = len(survey.sessions) > 1 and all(s.occasions == 1 for s in survey.sessions)

@@ -13,11 +13,11 @@ from secr_widgets.engine.data.survey import Survey
 from secr_widgets.engine.detection.esa import detection_probability
 from secr_widgets.engine.detection.functions import LONGEST_REACH, Detection
 from secr_widgets.inference.model.coefficients import Model
-from secr_widgets.inference.model.estimable import spatial_recaptures
+from secr_widgets.inference.model.estimable import recaptures_at_new_places
 from secr_widgets.inference.model.links import Z_95
 from secr_widgets.inference.optimiser.newton import OptimisationResult
 
-FEW_SPATIAL_RECAPTURES = 10
+FEW_AT_NEW_PLACES = 10
 TOLERABLE_BUFFER_BIAS = 0.01
 CLEAR_GAIN = 2
 """With one added for each parameter that differs, near the 5% point of a likelihood-ratio test."""
@@ -89,11 +89,11 @@ def recapture_warnings(survey: Survey, model: Model) -> Iterator[str]:
     """Whether the survey holds enough to estimate σ."""
     if "sigma" in model.fixed:
         return
-    if (count := spatial_recaptures(survey)) < FEW_SPATIAL_RECAPTURES:
+    if (count := recaptures_at_new_places(survey)) < FEW_AT_NEW_PLACES:
         yield (
-            f"Too few spatial recaptures: the survey has only {counted(count, 'recapture')} of an "
-            "animal at a place where it had not been detected before. σ is estimated from such "
-            "recaptures, so both σ and density are imprecise and may be biased."
+            f"Too few recaptures at new places: the survey has only {counted(count, 'recapture')} "
+            "of an animal at a place where it had not been detected before. σ is estimated from "
+            "such recaptures, so both σ and density are imprecise and may be biased."
         )
 
 
