@@ -28,10 +28,12 @@ EXPLORERS = {
     "Terrain": "'Fjord'",
 }
 HAS_HANDLE = "({view}) => view.gestures.targets().some((target) => target.drag)"
-DRAG = """async ({view}, step) => {
+DRAG = """async ({view}, [step, paint]) => {
   const {gestures, model} = view;
   const painted = () => new Promise((done) => requestAnimationFrame(() => done(performance.now())));
   gestures.held = gestures.targets().filter((target) => target.drag).pop();
+  if (paint !== null)
+    gestures.held = {layer: "Brush", index: 0, at: [60 + 20 * paint, 130], drag: true};
   gestures.cursor = [gestures.held.at[0] + step, gestures.held.at[1]];
   const answered = new Promise((done) => model.on("msg:custom", done)).then(painted);
   const start = performance.now();
@@ -54,5 +56,9 @@ if __name__ == "__main__":
                 notebook.page.wait_for_function("node => node.view", arg=canvas.element_handle())
             notebook.page.wait_for_timeout(500)  # Let the scroll and the first drawing finish.
             canvas = next(canvas for canvas in canvases.all() if canvas.evaluate(HAS_HANDLE))
-            ms = [canvas.evaluate(DRAG, 22 if turn % 8 < 4 else -22) for turn in range(16)]
-            print(f"| {name} | {statistics.median(ms):.0f} ms | {max(ms):.0f} ms |")
+            drags = {name: [[22 if turn % 8 < 4 else -22, None] for turn in range(16)]}
+            if name == "Terrain":
+                drags["Terrain, painting"] = [[20, turn] for turn in range(16)]
+            for label, each in drags.items():
+                ms = [canvas.evaluate(DRAG, drag) for drag in each]
+                print(f"| {label} | {statistics.median(ms):.0f} ms | {max(ms):.0f} ms |")

@@ -119,11 +119,11 @@ def instance(name: str, value: _Kind, kind: type[_Kind]) -> _Kind:
 
 
 def points(name: str, value: ArrayLike) -> FloatArray:
-    """`value` as a read-only array of finite x and y, a row a point."""
+    """`value` as a read-only array of finite x and y, with one row per point."""
     try:
         xy = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be numbers: x and y in metres, a row a point.") from None
+        raise InputError(f"{name} must be numbers: x and y in metres, one row per point.") from None
     if xy.size == 0 or xy.shape == (2,):
         xy = xy.reshape(-1, 2)
     if xy.ndim != 2 or xy.shape[1] != 2:

@@ -11,7 +11,7 @@ from secr_widgets.engine.common.arrays import FloatArray
 class Calendar:
     """Occasion 1 began at `start`, by the stations' clock, and each is `days` long.
 
-    The arrays have a row an event: a detector's index, then times in days from `start`. A spell
+    The arrays have one row per event: a detector's index, then times in days from `start`. A spell
     of work has two times. `left_out` are the pictures taken when the camera was said to be off.
     """
 

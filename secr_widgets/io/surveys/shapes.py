@@ -1,4 +1,4 @@
-"""Reading searched polygons and transects: a row a vertex, with the shape's ID repeated."""
+"""Reading searched polygons and transects: one row per vertex, with the shape's ID repeated."""
 
 import re
 from bisect import bisect_left
@@ -105,7 +105,7 @@ def _line(name: str, part: Records, xy: FloatArray) -> shapely.Geometry:
     if len(np.unique(xy, axis=0)) < 2:
         raise part.table.error(
             part.rows[0],
-            f"transect {name!r} needs at least 2 different vertices. Give a row a vertex, "
+            f"transect {name!r} needs at least 2 different vertices. Give one row per vertex, "
             "repeating the transect's ID.",
         )
     return shapely.LineString(xy)
@@ -120,7 +120,7 @@ def _polygon(name: str, part: Records, xy: FloatArray) -> shapely.Geometry:
             raise part.table.error(
                 part.rows[start],
                 f"{what} needs at least 3 different vertices. "
-                + (fix or "Give a row a vertex, repeating the polygon's ID."),
+                + (fix or "Give one row per vertex, repeating the polygon's ID."),
             )
     shell = shapely.Polygon(outline)
     for start, ring in holes:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from secr_widgets.engine.common.arrays import FloatArray, distances
 from secr_widgets.engine.common.validation import generator, integer, points
@@ -268,6 +268,6 @@ def _intervals(caught: FloatArray) -> dict[str, FloatArray]:
     widths = {SECR: Z_95 * np.sqrt((1 / totals).sum())}
     if plots > 1:
         squared_rse = caught.var(axis=1, ddof=1) / plots / caught.mean(axis=1) ** 2
-        widths[BETWEEN] = stdtrit(2 * plots - 2, 0.975) * np.sqrt(squared_rse.sum())
+        widths[BETWEEN] = scipy.special.stdtrit(2 * plots - 2, 0.975) * np.sqrt(squared_rse.sum())
     ratio = totals[0] / totals[1]
     return found | {name: ratio * np.exp([-width, width]) for name, width in widths.items()}
