@@ -83,6 +83,22 @@ def test_the_units_and_origin_of_a_covariate_change_only_its_coefficient_and_sig
     assert ["Subtract a typical value" in text for text in raw.warnings] == [True]
 
 
+@pytest.mark.parametrize(
+    ("river", "thin"),
+    [
+        (lambda x, y: np.abs(x - 78.5) < 6, True),
+        (lambda x, y: np.abs(x - y) < 6, True),
+        (lambda x, y: np.abs(x - 78.5) < 20, False),
+    ],
+)
+def test_a_river_that_paths_can_step_over_is_reported(river, thin):
+    cameras, fine = hills(spacing=4)
+    options = {"distance": "path", "resistance": 1 + 9 * river(*fine.xy.T), "seed": 1}
+    survey = sw.simulate_survey(cameras, TRUTH, 5, density=8, mask=fine, **options)
+    found = fit(survey, MASK.with_covariates(river=river), model={"resistance": "river"})
+    assert any("only one cell wide" in text for text in found.warnings) == thin
+
+
 def test_a_fixed_sigma_is_for_a_resistance_of_one():
     found = fit(model={"resistance": "rough"}, fixed={"sigma": 40})
     slope = found.coefficients.loc["resistance.rough"]

@@ -97,16 +97,24 @@ class Network:
         shape = len(self.mask), len(self.mask)
         return scipy.sparse.csr_array((length, (start, self.neighbours[start, step])), shape)
 
+    def stepped_over(self, values: FloatArray, margin: float) -> BoolArray:
+        """Say which cells a step passes without paying, though they exceed its ends by `margin`."""
+        found = np.zeros(len(values), dtype=bool)
+        for step, end in zip(STEPS, self.neighbours.T, strict=True):
+            passed, ends = self._passed(step), np.maximum(values, values[end])
+            found[passed[:, (end >= 0) & (values[passed].min(axis=0) > ends + margin)]] = True
+        return found
+
     def _after(self, step: IntArray) -> IntArray:
         """Return the cell in which this step ends, for each cell, or -1 if it cannot be made."""
-        # A diagonal step passes two cells, and a knight's move crosses two. All must be habitat.
-        if np.abs(step).max() == 2:
-            half = np.trunc(step / 2).astype(np.intp)
-            passed = [half, step - half]
-        else:
-            passed = [step * (1, 0), step * (0, 1)]
-        clear = np.all([self._cell_at(self._position + each) >= 0 for each in passed], axis=0)
+        clear = (self._passed(step) >= 0).all(axis=0)
         return np.where(clear, self._cell_at(self._position + step), -1)
+
+    def _passed(self, step: IntArray) -> IntArray:
+        """(2, cells): the two cells beside a diagonal step, or that a knight's move crosses."""
+        half = np.trunc(step / 2).astype(np.intp)
+        offsets = [half, step - half] if half.any() else [step * (1, 0), step * (0, 1)]
+        return np.array([self._cell_at(self._position + each) for each in offsets])
 
     def _in_cells(self, xy: FloatArray) -> FloatArray:
         return np.asarray((xy - self._corner) / self.mask.spacing)

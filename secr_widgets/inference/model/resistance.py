@@ -44,5 +44,6 @@ class PathDistances:
                 f"Animal {listed([session.animals[i] for i in split], 6)} of session "
                 f"{session.name!r} was detected in parts of the mask that no path joins, which "
                 "the model says is impossible. Check those records. If animals can cross the gap, "
-                "put it on the mask, and let a covariate give it a higher resistance."
+                "put it on the mask, several cells wide, and let a covariate give it a higher "
+                "resistance."
             )

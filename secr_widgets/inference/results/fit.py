@@ -834,8 +834,8 @@ class Fit:
         Each possible activity centre reaches a cell with a weight from 0 to 1, which is the shape
         of the fitted detection function at the distance between them. Potential connectivity adds
         up those weights over the area of the mask. Density-weighted connectivity adds them up over
-        the animals expected to live there. Both describe movement within home ranges, and not
-        dispersal. Both are too low near an edge of the mask where the habitat really goes on.
+        the animals expected to live there. Both describe use of home ranges, and do not
+        find corridors. Both are too low near an edge of the mask where the habitat really goes on.
 
         Parameters
         ----------
@@ -851,7 +851,7 @@ class Fit:
 
         References
         ----------
-        Sutherland, Fuller and Royle (2015), Methods in Ecology and Evolution 6: 169–177.
+        Morin, Fuller, Royle and Sutherland (2017), Ecosphere 8.
 
         Examples
         --------

@@ -13,11 +13,13 @@ from secr_widgets.engine.data.harm import Harm, ranked
 from secr_widgets.engine.data.mask import Mask
 from secr_widgets.engine.detection.distance import Landscape, path_distances
 from secr_widgets.engine.detection.functions import Detection, shape
-from secr_widgets.engine.detection.paths import costs_between_cells
+from secr_widgets.engine.detection.paths import costs_between_cells, network_of
 from secr_widgets.inference.model.coefficients import Model
 
 FAR_FROM_ONE = 30
 """There is a warning if the typical resistance is this many times above or below 1."""
+THIN = 0.25
+"""There is a warning if paths can step over more than this share of the costly cells."""
 PAIRS_AT_ONCE = 2_000_000
 
 
@@ -83,7 +85,7 @@ def in_metres(detection: Detection, cost_per_metre: float) -> Detection:
 
 
 def path_warnings(model: Model, beta: FloatArray) -> Iterator[str]:
-    """Warn of cells that no path reaches, and of a σ that is for ground unlike any on the mask."""
+    """Warn of cells that no path reaches, of thin barriers, and of a σ that is hard to read."""
     distinct = {(each.session.detectors, each.mask): each for each in model.strata}
     for stratum in distinct.values() if model.distance == "path" else ():
         if cells := np.count_nonzero(~model.path_distances(stratum).reached.any(axis=0)):
@@ -96,7 +98,18 @@ def path_warnings(model: Model, beta: FloatArray) -> Iterator[str]:
                 "mask, or use a finer spacing.",
                 Harm.SLIGHT,
             )
-        typical = float(model.log_resistance(stratum, stratum.mask)(beta).mean())
+        log_resistance = model.log_resistance(stratum, stratum.mask)
+        terms = (log_resistance.matrix * np.sign(beta)).T[model.of_resistance]
+        if any(_is_thin(stratum.mask, term) for term in terms):
+            yield ranked(
+                "Much of the costly ground is in strips or patches that are only one cell wide, as "
+                "a river or a road often is. A path can step over such a cell without paying for "
+                "it, so the estimate of resistance may be much too low. Make the cells small "
+                "enough for each strip to be at least three cells wide. If animals never cross it, "
+                "clip it off the mask instead.",
+                Harm.MODERATE,
+            )
+        typical = float(log_resistance(beta).mean())
         if abs(typical) > np.log(FAR_FROM_ONE):
             yield ranked(
                 "σ is given for ground where every covariate of resistance is zero, and this mask "
@@ -105,3 +118,10 @@ def path_warnings(model: Model, beta: FloatArray) -> Iterator[str]:
                 'from the covariate, as in "I(elevation - 900)".',
                 Harm.SLIGHT,
             )
+
+
+def _is_thin(mask: Mask, term: FloatArray) -> bool:
+    """Whether paths can step over many of the cells in the upper half of a term's range."""
+    half = np.ptp(term) / 2
+    stepped_over = network_of(mask).stepped_over(term, half)
+    return bool(stepped_over.sum() > THIN * np.count_nonzero(term > term.min() + half))
