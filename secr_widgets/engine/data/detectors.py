@@ -207,7 +207,8 @@ class Detectors:
             tree, places = shapely.STRtree(self.shapes), shapely.points(xy)
             return tree.query_nearest(places, return_distance=True, all_matches=False)[1]
         if 0 < len(self) * len(xy) < 400_000:  # Few enough for a tree not to pay.
-            return np.asarray(distances(self.xy, xy).min(axis=0))
+            squared = scipy.spatial.distance.cdist(self.xy, xy, "sqeuclidean")
+            return np.asarray(np.sqrt(squared.min(axis=0)))
         return np.asarray(scipy.spatial.KDTree(self.xy).query(xy)[0], dtype=np.float64)
 
     def effort(self, occasions: int) -> FloatArray:

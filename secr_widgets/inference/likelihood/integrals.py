@@ -152,7 +152,7 @@ class Integrator:
         total = (scale * sums).sum(axis=(0, 1))
         scale /= total
         posterior = (scale * sums).sum(axis=(1, 2))
-        detected = p * np.exp(log_weight)
+        detected = np.multiply(p, np.exp(log_weight), out=p)
         return Values(highest + np.log(total), detected, posterior, scale, log_weight, sweeps, kept)
 
     def __call__(self, beta: FloatArray) -> Integrals:

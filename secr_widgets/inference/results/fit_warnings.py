@@ -72,7 +72,7 @@ def convergence_warnings(model: Model, optimum: OptimisationResult) -> Iterator[
 
 def precision_warnings(estimates: pd.DataFrame) -> Iterator[str]:
     """Whether the 95% confidence interval of density is too wide to be of use."""
-    estimate, se = estimates["estimate"]["D"], estimates["se"]["D"]
+    estimate, se = estimates.to_numpy()[0, :2]  # The first row is D.
     with np.errstate(all="ignore"):
         factor = np.exp(2 * Z_95 * np.sqrt(np.log1p(np.square(se / estimate))))
     if factor > WIDEST_INTERVAL:
