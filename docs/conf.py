@@ -33,7 +33,7 @@ exclude_patterns = ["_*", "**/.*"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
-smartquotes_action = "qe"  # Leave the two hyphens of a command's option as they are.
+smartquotes = False  # A reader may copy a quoted value, such as "HN", into code.
 mathjax3_config = {"options": {"enableMenu": False}}
 
 default_role = "literal"
@@ -53,6 +53,7 @@ html_copy_source = False
 html_show_copyright = False
 html_domain_indices = False
 html_sidebars: dict[str, list[str]] = {"index": []}
+html_use_index = False  # The search finds everything that an index would list.
 html_context = {"default_mode": "light"}  # The figures have white backgrounds.
 html_theme_options = {
     "navbar_align": "left",

@@ -32,12 +32,12 @@ def ways_to_cite() -> dict[tuple[str, str], str]:
 
 
 WAYS = ways_to_cite()
-CITATION = re.compile(
-    "|".join(
-        "(" + r"\s+".join(map(re.escape, authors.split())) + rf"\s+(?:\({year}\)|\(?{year}))"
-        for authors, year in WAYS
-    )
-)
+PATTERNS = [
+    r"\s+".join(map(re.escape, authors.split())) + rf"\s+(?:\({year}\)|\(?{year})"
+    for authors, year in WAYS
+]
+# Looking ahead for a capital and a year spares trying every pattern at every letter.
+CITATION = re.compile(r"(?=[A-Z]\D{1,80}\d{4})(?:(" + ")|(".join(PATTERNS) + "))")
 TARGETS = list(WAYS.values())
 
 
@@ -77,8 +77,9 @@ class LinkCitations(SphinxTransform):
     def link(self, paragraph: nodes.paragraph) -> None:
         # Each line is a node of its own, and a citation may run over two.
         children, paragraph.children = paragraph.children, []
-        for is_text, run in groupby(children, lambda child: isinstance(child, nodes.Text)):
-            paragraph.extend(linked("".join(map(str, run))) if is_text else list(run))
+        for is_text, group in groupby(children, lambda child: isinstance(child, nodes.Text)):
+            run = list(group)
+            paragraph.extend(linked("".join(map(str, run))) if is_text else run)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

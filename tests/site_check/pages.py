@@ -1,4 +1,4 @@
-"""Open the site in Chromium, to check its pictures, mathematics, layout, accessibility and search."""
+"""Open the site in Chromium, to check pictures, mathematics, layout, accessibility and search."""
 
 import shutil
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ CONTENT_PROBLEMS = """() => {
   const say = (problem) => (node) => `${problem}: ${(node.src ?? node.textContent).slice(0, 80)}`;
   return [
     ...all("img").filter((img) => !img.naturalWidth).map(say("a picture is missing")),
-    ...all("article img").filter((img) => !img.alt || /^\\S+\\.(png|svg|gif|jpg|webp)$/.test(img.alt))
+    ...all("article img").filter((img) => !img.alt || /^\\S+\\.\\w+$/.test(img.alt))
       .map(say("a picture has no text alternative")),
     ...all(".math").filter((math) => !math.querySelector("mjx-container"))
       .map(say("mathematics is not typeset")),
