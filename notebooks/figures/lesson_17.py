@@ -52,6 +52,7 @@ def martens_by_the_fjord(figure):
     point_at(ax, "They do not swim the fjord", (700, 5600), (-900, 5600), DETECTOR, **left)
     point_at(ax, "This home range\nis not a circle", (2600, 3700), (-900, 2900), CAPTURE, **left)
     point_at(ax, "The ridge is hard to cross", (7700, 10200), (11700, 10200), ROCK, **right)
+    point_at(ax, "Moor, with no trees", (10000, 700), (11700, 700), INK, **right)
     point_at(ax, "Cameras, 900 m apart", (8550, 5850), (11700, 5850), DETECTOR, **right)
     ax.set(xlim=(-9000, side + 9000), ylim=(0, side))
 
@@ -83,9 +84,13 @@ def two_paths_to_a_camera(figure):
 
 @diagram(2.0)
 def three_causes_in_a_wood(figure):
-    titles = ["Density: more martens", "Detection: more records of each", "Movement: wider ranges"]
+    titles = [
+        "Density:\nmore martens",
+        "Detection:\nmore records of each",
+        "Movement: wider ranges,\nand more records",
+    ]
     few, many = [(3, 1)], [(2.5, 0.5), (3.5, 0.5), (2.5, 1.5), (3.5, 1.5)]
-    woods = [(many, 0.4, 3), (few, 0.4, 10), (few, 0.85, 6)]
+    woods = [(many, 0.4, 3), (few, 0.4, 10), (few, 0.85, 8)]
     for ax, title, wood in zip(figure.subplots(1, 3), titles, woods, strict=True):
         scene(ax, title).set(xlim=(0, 4), ylim=(-0.4, 2))
         for west, name, colour in [(0, "Moor", LAND), (2, "Wood", ESTIMATE)]:

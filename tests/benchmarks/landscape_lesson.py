@@ -16,6 +16,7 @@ CAMERAS, LAND = martens.layout()
 FOREST = LAND.covariate("forest").to_numpy()
 DENSITY = martens.OPEN_DENSITY * np.exp(martens.FOREST_EFFECT * FOREST)
 RESISTANCE = np.exp(martens.RUGGED_EFFECT * LAND.covariate("rugged"))
+STEEP = LAND.at(CAMERAS.xy, LAND.covariate("rugged").to_numpy())
 REGIONS = {
     "N": np.ones(len(LAND), bool),
     "Wood": (abs(LAND.xy - (2700, 7800)) < 1200).all(axis=1),
@@ -73,6 +74,52 @@ def cameras_in_woods(seeds):
 
 
 @cache
+def hazards():
+    """For three truths that the model lacks, each cell's density and its hazard at each camera."""
+
+    def kernel(points, resistance):
+        costs = sw.path_distances(points, LAND, resistance)
+        return martens.MARTEN.lambda0 * np.exp(-0.5 * (costs / martens.MARTEN.sigma) ** 2)
+
+    level = np.ones(len(LAND))
+    shrinkage = kernel(LAND.xy, RESISTANCE).sum(axis=1) / kernel(LAND.xy, level).sum(axis=1)
+    return {
+        "Same time in a smaller range": (DENSITY, kernel(CAMERAS, RESISTANCE) / shrinkage),
+        "Poor cameras on the ridge": (DENSITY, kernel(CAMERAS, level) * 0.3 ** STEEP[:, None]),
+        "Only a ridge": (0.0093 * level, kernel(CAMERAS, RESISTANCE)),
+    }
+
+
+def misled(truth, seeds, distance, model, name):
+    """The coefficient `name` and its confidence limits, in surveys of one of `hazards`."""
+    (density, hazard), rows = hazards()[truth], []
+    cameras = pd.DataFrame(CAMERAS.xy, columns=["x", "y"]).assign(detector=CAMERAS.ids, steep=STEEP)
+    for random in map(np.random.default_rng, range(seeds)):
+        homes = np.repeat(np.arange(len(LAND)), random.poisson(density * LAND.cell_area))
+        p = -np.expm1(-hazard[:, homes].T[:, :, None])
+        i, k, s = np.nonzero(random.random((len(homes), len(CAMERAS), martens.WEEKS)) < p)
+        captures = {"animal": i, "occasion": s + 1, "detector": np.array(CAMERAS.ids)[k]}
+        survey = sw.read_survey(pd.DataFrame(captures), cameras, detector="proximity")
+        fit = sw.fit(survey, "HHN", mask=LAND, distance=distance, model=model, warn=False)
+        rows.append(fit.coefficients.loc[name, ["estimate", "lcl", "ucl"]])
+    return pd.DataFrame(rows).astype(float)
+
+
+def misleading_cases(seeds):
+    """The median ratio, and how many confidence intervals are above 1 or contain the true 4.1."""
+    full, slope = MODELS["Full"], "resistance.rugged"
+    for arguments in [
+        ("Same time in a smaller range", seeds, *full, slope),
+        ("Poor cameras on the ridge", seeds, *full, slope),
+        ("Poor cameras on the ridge", seeds, "path", full[1] | {"lambda0": "steep"}, slope),
+        ("Only a ridge", 60, *MODELS["Straight lines"], "D.forest"),
+    ]:
+        found, true = misled(*arguments), martens.RUGGED_EFFECT
+        covered = ((found.lcl < true) & (found.ucl > true)).sum()
+        print(arguments, np.exp(found.estimate.median()), (found.lcl > 0).sum(), covered)
+
+
+@cache
 def lesson():
     """The names that the lesson's setup cells define."""
     path, names = Path(__file__).parents[2] / "notebooks" / "17_landscapes.ipynb", {}
@@ -104,6 +151,7 @@ def confusion(cause, seeds):
 
 
 if __name__ == "__main__":
+    misleading_cases(16)
     tables = dict(list(omissions(100).groupby(level=0, sort=False)))
     tables["Cameras in woods"] = cameras_in_woods(100)
     tables |= {cause: confusion(cause, 100) for cause in lesson()["causes"]}

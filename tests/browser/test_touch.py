@@ -192,3 +192,8 @@ def test_terrain_is_painted_by_mouse_touch_and_keyboard(open_notebook):
         page.keyboard.press(key)
     notebook.wait_for("land.cost > 1200 and not land._painted('Ridge').any()")
     assert notebook.canvas_state("view.gestures.held") is None
+    assert "Enter starts or stops painting" in notebook.canvas().get_attribute("aria-label")
+    page.keyboard.press("Enter")
+    assert "Holding" in notebook.canvas_state("view.speech.textContent")
+    notebook.canvas().blur()
+    assert notebook.canvas_state("view.speech.textContent") == ""

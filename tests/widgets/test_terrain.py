@@ -42,7 +42,7 @@ def test_a_ridge_adds_to_the_cost_until_it_is_erased(explorer):
 
 def test_the_path_that_is_drawn_has_the_cost_that_is_shown():
     explorer = sw.explorers.Terrain("Fjord")
-    (path,) = np.array(layer(explorer, "Cheapest path")["paths"])
+    (path,) = np.array(layer(explorer, "Least-cost path")["paths"])
     assert path[[0, -1]].tolist() == [[2250, 2050], [2250, 2950]]
     assert np.hypot(*np.diff(path, axis=0).T).sum() == pytest.approx(explorer.cost)
     assert f"{explorer.cost:,.0f}" in explorer._facts.value
@@ -55,6 +55,14 @@ def test_a_stroke_is_joined_up_but_two_strokes_are_not(explorer):
     assert explorer.cost == pytest.approx(900)
     explorer._map.on_gesture(Gesture(0, 2500, "Brush", 0, drag=True))
     assert explorer.cost == np.inf and "no path" in explorer._facts.value
+    assert [each["name"] for each in explorer._curve.layers] == ["_g(d)", "_Straight"]
+
+
+def test_a_marker_that_is_dragged_into_water_stops_at_its_own_shore():
+    explorer = sw.explorers.Terrain("Fjord")
+    for y, stop in [(2700, 2150), (3300, 3350)]:
+        explorer._map.on_gesture(Gesture(2250, y + 1, "_Centre", 0, drag=True))
+        assert layer(explorer, "_Centre")["xy"] == [[2250, stop]]
 
 
 def test_an_empty_stroke_paints_nothing(explorer):
@@ -65,6 +73,7 @@ def test_an_empty_stroke_paints_nothing(explorer):
 def test_the_markers_stay_on_land(explorer):
     explorer.paint("Water", [(x, y) for y in range(0, 5100, 100) for x in (-100, 5100)])
     assert (explorer.cost, explorer.range_area) == (np.inf, 1)
+    assert "Water surrounds the centre" in explorer._facts.value
     explorer._map.on_gesture(Gesture(2300, 9000, "_Centre", 0, drag=True))
     assert layer(explorer, "_Centre")["xy"] == [[2250, 2950]] and explorer.distance == 0
 

@@ -48,7 +48,7 @@ EXERCISES = [
         },
         nudge="Work out the cost of each path separately. Which one does the model use?",
         hint="The direct path costs level + ridge * resistance, and the other costs detour.",
-        praise="The picture shows the two paths of the diagram. Above a resistance of 3, the cost "
+        praise="The picture is for the two paths of section 1. Above a resistance of 3, the cost "
         "stops rising. Data can therefore show that a barrier is strong, but often not how strong.",
         picture=_cost_curve,
     ),
@@ -70,9 +70,9 @@ EXERCISES = [
         nudge="Find the density with forest = 0, and then with forest = 1.",
         hint="D is np.exp(intercept) on the moor, and np.exp(intercept + slope) in a wood. "
         "Multiply their difference by 500.",
-        praise="The model predicts about 11 more martens. This assumes that trees are the cause of "
-        "the higher density, and that a planted wood is as good as an old one. The survey shows "
-        "neither, so say so when you give the figure.",
+        praise="The model predicts about 11 more martens. The ratio of wood to moor has a wide "
+        "confidence interval, so this figure is uncertain too. Give both that uncertainty and the "
+        "assumptions when you report it.",
         tolerance=1e-2,
     ),
     Exercise(
@@ -82,7 +82,8 @@ EXERCISES = [
         replies={
             "A": "That may be true, but a survey with even density can give the same result if "
             "martens are easier to detect in woods.",
-            "C": "The model with forest fits better, and its confidence interval excludes 1.",
+            "C": "The model with forest fits better, so the records differ between the habitats. "
+            "The report cannot show why, but it gives no evidence that forest has no effect.",
             "X": "Smaller cells would give the same model more exactly, but it would still have "
             "only one way to explain the records.",
             "Z": "With no cameras on the moor, they could no longer compare the two habitats.",
@@ -90,6 +91,6 @@ EXERCISES = [
         nudge="Which explanations did the authors allow their models to give?",
         hint="In section 4, what did the density model report when only detection differed?",
         praise="AIC can choose only among the models that were fitted. If the effect on density "
-        "remains when forest may also affect detection and movement, it is far more convincing.",
+        "remains when forest may also affect detection and movement, it is more convincing.",
     ),
 ]

@@ -18,7 +18,7 @@ from secr_widgets.engine.detection.functions import Detection
 from secr_widgets.engine.detection.paths import Paths
 from secr_widgets.plots.style import CAPTURE, DETECTOR, INK, MODEL, RAMPS, TRUTH, WATER
 from secr_widgets.widgets.base import labelled, row
-from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths
+from secr_widgets.widgets.canvas import Canvas, Gesture, handle, markers, paths, texts
 from secr_widgets.widgets.chart import Chart, curve
 from secr_widgets.widgets.explorers.base import Explorer
 
@@ -64,7 +64,7 @@ class Terrain(Explorer):
     distance : float
         The straight-line distance from the activity centre to the camera, in metres.
     cost : float
-        The cost of the cheapest path between them. It is infinite if there is no path.
+        The cost of the least-cost path between them. It is infinite if there is no path.
     range_area : float
         The area inside the solid outline, in hectares.
 
@@ -85,7 +85,7 @@ class Terrain(Explorer):
         self._map, self._curve = Canvas(), Chart(400, 175)
         self._map.frame(
             (0, 0, SIDE, SIDE),
-            "Map of one animal's home range, with the cheapest path to a camera.",
+            "Map of one animal's home range, with the least-cost path to a camera.",
             hint="Drag the centre or the camera. Drag anywhere else to paint.",
             brush=True,
         )
@@ -163,11 +163,19 @@ class Terrain(Explorer):
         at, marker = np.array([gesture.x, gesture.y]), (gesture.layer or "").lstrip("_")
         if marker in self._places:
             if gesture.drag:
-                self.move(marker, at)
+                self.move(marker, self._last_land(self._places[marker], at))
             return
         # A busy kernel hears only some points of a stroke, so each is joined to the one before.
         start, self._tip = self._tip if gesture.drag else at, at
         self.paint(self.controls["brush"].value, [start, at])
+
+    def _last_land(self, start: FloatArray, end: FloatArray) -> FloatArray:
+        """The dry point of a line that is nearest its end, so that a drag stops at the shore."""
+        line, water = (
+            np.linspace(np.clip(end, 0, SIDE - 1), start, SIDE // 10),
+            self._painted("Water"),
+        )
+        return np.asarray(next(xy for xy in line if not water[_cell(xy)]))
 
     def _refresh(self) -> None:
         dry, (centre, camera) = ~self._painted("Water"), self._places.values()
@@ -192,13 +200,13 @@ class Terrain(Explorer):
             paths("Water", shores, WATER, water=True),
             paths("Range in straight lines", [circle], "ink", dashed=True),
             paths("Range along paths", home, CAPTURE, width=2.5),
-            paths("Cheapest path", [[centre, *route]], MODEL, width=3),
+            paths("Least-cost path", [[centre, *route]], MODEL, width=3),
             handle("Camera", camera, DETECTOR, "camera", 7),
             handle("Centre", centre, TRUTH, "centre", 7),
         ]
-        self._show_detection()
+        self._show_detection(stranded=bool(np.isfinite(costs).sum() == 1))
 
-    def _show_detection(self) -> None:
+    def _show_detection(self, *, stranded: bool) -> None:
         straight, along = _probability([self.distance, self.cost])
         cost = f"{self.cost:,.0f}" if np.isfinite(self.cost) else "no path"
         d = np.linspace(0, FARTHEST, 81)
@@ -206,19 +214,24 @@ class Terrain(Explorer):
             ("Distance d (m), or cost", (0, FARTHEST)),
             ("g(d)", (0, 0.35)),
             f"Detection probability: {straight:.3f} in a straight line, {along:.3f} by the path.",
-            title="Probability that the camera detects the animal",
+            title=f"Detection probability at the camera (σ = {ANIMAL.sigma:.0f} m)",
         )
-        ends = np.minimum([self.distance, self.cost], FARTHEST)
-        self._curve.layers = [
-            curve("_g(d)", d, _probability(d), INK),
-            markers("_Straight", (ends[0], straight), "ring", "ink", size=7, labels=["Straight"]),
-            markers("_Path", (ends[1], along), "dot", MODEL, size=5, labels=["Path"]),
-        ]
+        layers = [curve("_g(d)", d, _probability(d), INK)]
+        if self.distance <= FARTHEST:
+            at = self.distance, straight
+            layers.append(markers("_Straight", at, "ring", "ink", size=7, labels=["Straight"]))
+        if self.cost <= FARTHEST:
+            # The point is often on the axis, so its name goes above it.
+            above = min(self.cost + 200, FARTHEST - 150), along + 0.035
+            layers.append(markers("_Path", (self.cost, along), "dot", MODEL, size=5))
+            layers.append(texts(above, ["Path"], size=10))
+        self._curve.layers = layers
         circle = np.pi * ANIMAL.range_radius**2 / 1e6
+        note = "Water surrounds the centre" if stranded else f"The circle is {circle:.1f} km²"
         self._show_facts(
             ("Straight line", f"{self.distance:,.0f} m", f"g(d) = {straight:.3f}"),
-            ("Cost of cheapest path", cost, f"g(d) = {along:.3f}"),
-            ("Home range", f"{self.range_area / 100:.1f} km²", f"The circle is {circle:.1f} km²"),
+            ("Cost of the path", cost, f"g(d) = {along:.3f}"),
+            ("Home range", f"{self.range_area / 100:.1f} km²", note),
             spacing="tight",
         )
 

@@ -40,6 +40,7 @@ export class Gestures {
     canvas.addEventListener("pointerup", release, { signal });
     canvas.addEventListener("pointermove", move, { signal });
     canvas.addEventListener("keydown", (event) => this.key(event), { signal });
+    canvas.addEventListener("focus", () => view.invalidate(), { signal });
     for (const name of ["pointerleave", "pointercancel", "blur"]) {
       canvas.addEventListener(name, () => this.cancel(), { signal });
     }
@@ -107,6 +108,7 @@ export class Gestures {
   }
 
   cancel() {
+    if (this.held) this.view.announce("");
     this.held = this.cursor = null;
     this.view.invalidate();
   }

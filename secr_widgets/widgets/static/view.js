@@ -14,6 +14,9 @@ import { Visits } from "./visits.js";
 const FALL_MS = 300;
 const KEYS =
   "Arrow keys move the cursor, N jumps to the next marker, Enter clicks, or lifts and drops.";
+const BRUSH_KEYS =
+  "Arrow keys move the cursor, and Enter starts or stops painting. " +
+  "N jumps to the next marker, which Enter picks up or puts down.";
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -43,7 +46,7 @@ export class View {
     this.notice = add(this.stage, "div", "sw-notice");
     this.legend = add(this.root, "div", "sw-legend");
     this.hint = add(this.root, "div", "sw-hint");
-    add(this.root, "div", "sw-hint sw-keys", KEYS);
+    this.keys = add(this.root, "div", "sw-hint sw-keys", KEYS);
     this.speech = add(this.root, "div", "sw-speech");
     this.notice.role = this.speech.role = "status";
     this.back.ariaHidden = "true";
@@ -156,7 +159,9 @@ export class View {
     const still = Boolean(scene.chart) && !scene.hint;
     this.front.role = still ? "img" : "application";
     this.front.tabIndex = still ? -1 : 0;
-    this.front.ariaLabel = `${scene.description} ${scene.hint} ${still ? "" : KEYS}`;
+    const keys = scene.brush ? BRUSH_KEYS : KEYS;
+    this.keys.textContent = keys;
+    this.front.ariaLabel = `${scene.description} ${scene.hint} ${still ? "" : keys}`;
     this.front.style.cursor = scene.hint ? "crosshair" : "";
     // Where there is nothing to touch, a finger scrolls the page.
     this.front.style.touchAction = scene.hint ? "none" : "auto";
@@ -236,7 +241,12 @@ export class View {
   /** @param {Painter} painter */
   drawCursor(painter) {
     const { cursor, keyboard, held } = this.gestures;
-    if (!cursor) return;
+    if (!cursor) {
+      // The first key acts on the middle, so show that place as soon as the keyboard arrives.
+      if (this.front.tabIndex === 0 && this.front.matches(":focus-visible"))
+        painter.marker([painter.size / 2, painter.height / 2], "ring", 9, "ink");
+      return;
+    }
     if (keyboard || held) painter.marker(cursor, "ring", 9, "ink");
     // A name that is already printed, as a handle's is, would only be doubled.
     const lines = this.gestures.readings().filter((line) => !painter.labels.has(line));
