@@ -27,7 +27,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, Lab.start(folder) as lab:
         notebook = lab.open([SIMULATOR], prepare=lambda page: page.add_init_script(CLOCK))
         notebook.run_all()
-        box = notebook.show_output(0).locator(".sw-app").bounding_box()
+        box = notebook.widget(0).bounding_box()
         notebook.canvas_state("view.frames")
         notebook.page.evaluate("window.clock = performance.now()")
         notebook.button("Run").click()

@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from browser.lab import Lab, find_browser
+from browser.lab import NO_BROWSER, Lab, find_browser
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)  # As long as the page waits for anything else.
@@ -10,8 +10,7 @@ expect.set_options(timeout=60_000)  # As long as the page waits for anything els
 @pytest.fixture(scope="session")
 def lab(tmp_path_factory):
     if not find_browser():
-        reason = "No Chromium on PATH: install it, or set SECR_WIDGETS_BROWSER to a browser."
-        (pytest.fail if os.environ.get("SECR_WIDGETS_REQUIRE_BROWSER") else pytest.skip)(reason)
+        (pytest.fail if os.environ.get("SECR_WIDGETS_REQUIRE_BROWSER") else pytest.skip)(NO_BROWSER)
     with Lab.start(tmp_path_factory.mktemp("lab")) as lab:
         yield lab
 

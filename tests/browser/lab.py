@@ -24,11 +24,27 @@ import nbformat
 from playwright.sync_api import sync_playwright
 
 BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+NO_BROWSER = (
+    "No Chromium was found. Install it (on Debian, `apt install chromium`), or set "
+    "SECR_WIDGETS_BROWSER to the path of Chromium, Chrome or Edge."
+)
 PANEL = "window.jupyterapp.shell.currentWidget"
 EVALUATE = f"""async (expression) => {{
   const kernel = {PANEL}.sessionContext.session.kernel;
   const request = {{code: "", silent: true, user_expressions: {{value: expression}}}};
   return (await kernel.requestExecute(request).done).content.user_expressions.value;
+}}"""
+EXECUTE = f"""async (code) => {{
+  const future = {PANEL}.sessionContext.session.kernel.requestExecute({{code}});
+  const outputs = [];
+  future.onIOPub = ({{header: {{msg_type: type}}, content: {{transient, ...content}}}}) => {{
+    const last = outputs.at(-1);
+    if (type === "stream" && last?.name === content.name) last.text += content.text;
+    else if (["stream", "display_data", "execute_result", "error"].includes(type))
+      outputs.push({{output_type: type, ...content}});
+  }};
+  await future.done;
+  return JSON.stringify(outputs);
 }}"""
 OPEN = """async (path) => {
   const panel = await window.jupyterapp.commands.execute("docmanager:open", {path});
@@ -207,6 +223,14 @@ class Notebook:
         self.page.wait_for_timeout(300)
         output.evaluate("node => node.scrollIntoView()")
         return output
+
+    def execute(self, code):
+        """Run code without showing it, and give its outputs as a notebook would save them."""
+        return json.loads(self.page.evaluate(EXECUTE, code))
+
+    def widget(self, index):
+        """Scroll to the widget that a cell shows, and give its locator."""
+        return self.show_output(index).locator(".sw-app").first
 
     def value(self, expression):
         """The value of a Python expression in the kernel. Its repr must be a literal."""
