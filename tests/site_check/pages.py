@@ -1,5 +1,6 @@
 """Open the site in Chromium, to check pictures, mathematics, layout, accessibility and search."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +9,10 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Page, sync_playwright
 
 from site_check.links import html_files
+from site_check.server import served
 
+# No name can be looked up, so a page that needs another site fails.
+FLAGS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 LAPTOP, PHONE = 1366, 375
 # axe is slow, so it reads one or two pages of each kind.
 AXE_PAGES = [
@@ -18,7 +22,7 @@ AXE_PAGES = [
     "model.html",
     "bibliography.html",
     "generated/api/sw.fit.html",
-    "generated/api/sw.Fit-class.html",
+    "generated/api/sw.Mask-class.html",
 ]
 AXE_RULES = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"],
@@ -67,28 +71,25 @@ def page_problems(page: Page, with_axe: bool) -> Iterator[str]:
                 yield f"at {width} px, {len(rule['nodes'])} fail axe's {rule['id']}: {first}"
 
 
-def search_problems(page: Page, site: Path) -> Iterator[str]:
+def search_problems(page: Page, address: str) -> Iterator[str]:
     for words, target in SEARCHES.items():
-        page.goto(f"{(site / 'search.html').as_uri()}?q={words}")
-        page.locator(".search-summary", has_text="Search finished").or_(
-            page.locator(".search-summary", has_text="did not match")
-        ).wait_for()
+        page.goto(f"{address}/search.html?q={words}")
+        page.locator(".search-summary", has_text=re.compile("finished|did not match")).wait_for()
         if not page.locator(f"#search-results a[href*='{target}']").count():
             yield f"a search for {words!r} does not find {target}"
 
 
-def browser_problems(site: Path) -> list[str]:
+def browser_problems(site: Path) -> Iterator[str]:
     """Open every page but those of the API, which are all alike, and of which axe reads two."""
     names = [path.relative_to(site).as_posix() for path in html_files(site)]
     others = [name for name in names if not name.startswith(("generated/api/", "_"))]
-    problems: list[str] = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(offline=True, viewport={"width": LAPTOP, "height": 800})
-        page.on("pageerror", lambda error: problems.append(f"{page.url}: {error}"))
-        page.on("requestfailed", lambda asked: problems.append(f"{page.url}: no {asked.url}"))
+    errors: list[str] = []
+    with served(site) as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        page = browser.new_page(viewport={"width": LAPTOP, "height": 800}, reduced_motion="reduce")
+        page.on("pageerror", lambda error: errors.append(f"{page.url}: {error}"))
         for name in dict.fromkeys(AXE_PAGES + others):
-            page.goto((site / name).as_uri())
-            problems.extend(f"{name}: {text}" for text in page_problems(page, name in AXE_PAGES))
-        problems.extend(search_problems(page, site))
-    return problems
+            page.goto(f"{address}/{name}")
+            yield from (f"{name}: {text}" for text in page_problems(page, name in AXE_PAGES))
+        yield from errors
+        yield from search_problems(page, address)
