@@ -26,6 +26,7 @@ extensions = [
     "api_pages",
     "glossary",
     "citations",
+    "equations",
     "binder_button",
 ]
 exclude_patterns = ["_*", "**/.*"]
@@ -34,7 +35,6 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
 smartquotes = False  # A reader may copy a quoted value, such as "HN", into code.
-mathjax3_config = {"options": {"enableMenu": False}}
 
 default_role = "literal"
 autodoc_typehints = "none"  # The docstrings give the types in words.
