@@ -111,6 +111,11 @@ def _ghosts(widget: Any) -> Iterator[str]:
     yield "After 1,000 draws of the chain."
 
 
+def _esa(widget: Any) -> Iterator[str]:
+    widget.controls["cells"].value = widget.controls["cells"].max
+    yield "After “Add them up” has counted every cell."
+
+
 def _padded_matrix(widget: Any) -> Iterator[str]:
     for _ in range(8):
         widget.next_ghost()
@@ -166,7 +171,7 @@ POSES: dict[str, Pose] = {
     "Curvature": _using("Match exactly"),
     "Designer": _designer,
     "DetectionCurve": _using(distance=300, occasions=10),
-    "Esa": _using(cells=250),
+    "Esa": _esa,
     "ExpectedCounts": _using(density=12),
     "FieldSeason": _field_season,
     "Ghosts": _ghosts,
@@ -177,7 +182,7 @@ POSES: dict[str, Pose] = {
     "ManyAnimals": _using(animals=64),
     "Metropolis": _using("100 whole steps"),
     "NullModel": _using(g0=0.05),
-    "Occasions": _using(days=7),
+    "Occasions": _sweeping("days", 3, 14, 7),
     "OneAnimal": _sweeping("sigma", 18, 24, 40, 50, 60, 70, 32),
     "Overlap": _using(ratio=0.6),
     "PaddedMatrix": _padded_matrix,
