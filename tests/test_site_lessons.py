@@ -37,6 +37,12 @@ def test_questions_become_text_and_checks_are_not_run(module):
         assert link in everything
 
 
+def test_prices_are_not_read_as_mathematics(module):
+    prose = module("lesson_text").prose
+    assert prose(r"It costs \\$10 for $S$ nights.") == r"It costs \$10 for $S$ nights."
+    assert prose("1. That leaves $$L = a$$") == r"1. That leaves $\displaystyle L = a$"
+
+
 def test_the_template_still_has_the_blanks_that_are_filled_in(module):
     code = module("lesson_pages").code_to_run(module("lesson_analysis").worked_analysis())
     assert 'matched?": "Yes.' in "".join(code)

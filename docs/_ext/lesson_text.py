@@ -9,6 +9,7 @@ from secr_widgets.widgets.question import Question
 QUESTION = re.compile(r'(?:#.*\n)*sw\.(ask|outcome|review)\("([\w-]+)"\)\s*')
 CHECK = re.compile(r'^sw\.check\(\s*"(\w+)"', re.MULTILINE)
 DETAILS = re.compile(r"<details>\s*<summary>(.*?)</summary>(.*?)</details>", re.DOTALL)
+DISPLAY_IN_A_LINE = re.compile(r"(?<=\S )\$\$(.+?)\$\$")
 MANUAL = {
     "The glossary in the project's manual": "The [glossary](../glossary.md)",
     """"Beyond this course" in the library's manual (`docs/beyond.md` in its source)""": (
@@ -19,7 +20,9 @@ MANUAL = {
 
 
 def prose(source: str) -> str:
-    """A Markdown cell, with the site's folds and with links to the manual."""
+    """A Markdown cell, with MyST's folds and mathematics, and with links to the manual."""
+    source = source.replace(r"\\$", r"\$")  # Jupyter needs two backslashes for a dollar sign.
+    source = DISPLAY_IN_A_LINE.sub(r"$\\displaystyle \1$", source)
     for words, link in MANUAL.items():
         source = source.replace(words, link)
     return DETAILS.sub(lambda found: _fold(re.sub("</?b>", "", found[1]), found[2]), source)
