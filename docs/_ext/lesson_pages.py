@@ -1,6 +1,7 @@
 """Put a lesson and its results together, as a notebook that can be read without a kernel."""
 
 import json
+import re
 from base64 import b64decode
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +18,7 @@ SIMULATED = (
     " We may not redistribute the published field data, so this page uses a simulated survey of "
     "the same design. Its results differ from those that the text quotes for the real data."
 )
+WARNING = re.compile(r"^.+\.py:\d+: (\w+Warning: .*\n)(?:  .*\n)?", re.MULTILINE)
 METADATA = {
     "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -79,7 +81,7 @@ def _code(name: str, cell: Cell, result: Result, files: dict[str, bytes]) -> Ite
         "metadata": {"tags": ["hide-input"] if hidden else []},
         "source": source(cell),
         "execution_count": None,
-        "outputs": [_linked(output, report) for output in result["outputs"]],
+        "outputs": [_tidied(output, report) for output in result["outputs"]],
     }
     for picture in result["pictures"]:
         path = f"pictures/{name[:2]}_widget_{sum('_widget_' in file for file in files) + 1}.png"
@@ -94,8 +96,10 @@ def _code(name: str, cell: Cell, result: Result, files: dict[str, bytes]) -> Ite
         yield markdown(text.hint(source(cell)))
 
 
-def _linked(output: dict[str, Any], report: str) -> dict[str, Any]:
-    """The output, with any link to the report that it wrote changed to the site's copy."""
+def _tidied(output: dict[str, Any], report: str) -> dict[str, Any]:
+    """The output, with no temporary path in a warning, and a link to the site's copy of a report."""
+    if output.get("name") == "stderr":
+        return output | {"text": WARNING.sub(r"\1", output["text"])}
     if "text/html" not in output.get("data", ()):
         return output
     html = REPORT_LINK.sub(f'href="{report}"', "".join(output["data"]["text/html"]))

@@ -137,7 +137,7 @@ def _search(widget: Any) -> Iterator[str]:
 
 def _who_is_that(widget: Any) -> Iterator[str]:
     rate = widget.controls["rate"]
-    yield from _using(rate=rate.value or rate.max // 2)(widget)
+    yield from _using(rate=rate.value or rate.max)(widget)
 
 
 def _designer(widget: Any) -> Iterator[str]:

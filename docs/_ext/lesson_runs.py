@@ -67,7 +67,7 @@ def laboratory() -> Iterator[Any]:
 def run(lab: Any, name: str, cells: list[str]) -> list[Result]:
     """Run the cells in a new kernel. A widget is used before the next cell, which may read it."""
     notebook = lab.open(["_shown"])  # Only widgets are drawn, each in turn in this cell.
-    notebook.page.set_viewport_size({"width": 1366, "height": 1000})
+    notebook.page.set_viewport_size({"width": 1366, "height": 820})
     notebook.page.emulate_media(reduced_motion="reduce")
     results = []
     for code in [SETUP, *cells]:
