@@ -31,11 +31,14 @@ def ways_to_cite() -> dict[tuple[str, str], str]:
     return full | {way: target for way, target in short if uses[way] == 1}
 
 
+def authors_pattern(authors: str) -> str:
+    """The names may run over two lines, and in a docstring each may have initials."""
+    initials = r"(?:,(?:\\s+[A-Z]\\.)+)?"
+    return re.sub(r"[A-Z][\w-]+", rf"\g<0>{initials}", authors).replace(" ", r"\s+")
+
+
 WAYS = ways_to_cite()
-PATTERNS = [
-    r"\s+".join(map(re.escape, authors.split())) + rf"\s+(?:\({year}\)|\(?{year})"
-    for authors, year in WAYS
-]
+PATTERNS = [authors_pattern(authors) + rf"\s+(?:\({year}\)|\(?{year})" for authors, year in WAYS]
 # Looking ahead for a capital and a year spares trying every pattern at every letter.
 CITATION = re.compile(r"(?=[A-Z]\D{1,80}\d{4})(?:(" + ")|(".join(PATTERNS) + "))")
 TARGETS = list(WAYS.values())

@@ -8,6 +8,7 @@ import os
 import re
 from pathlib import Path
 
+from docutils import nodes
 from sources import DOCS, GENERATED, LESSONS, ROOT
 from sphinx.application import Sphinx
 
@@ -50,6 +51,14 @@ def relink_page(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = relink(source[0], path.parent, path.parent, app.config.repository)
 
 
+def relink_outputs(app: Sphinx, document: nodes.document) -> None:
+    """The table of `sw.progress()` is HTML, in which Sphinx does not see the links to lessons."""
+    for html in document.findall(nodes.raw):
+        text = re.sub(r"""(href=["']\d\d_\w+)\.ipynb""", r"\1.html", html.astext())
+        html[:] = [nodes.Text(text)]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", relink_page)
+    app.connect("doctree-read", relink_outputs)
     return {"parallel_read_safe": True}
