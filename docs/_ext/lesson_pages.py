@@ -97,7 +97,7 @@ def _code(name: str, cell: Cell, result: Result, files: dict[str, bytes]) -> Ite
 
 
 def _tidied(output: dict[str, Any], report: str) -> dict[str, Any]:
-    """The output, with no temporary path in a warning, and a link to the site's copy of a report."""
+    """The output, with no temporary path in a warning, and a link to our copy of any report."""
     if output.get("name") == "stderr":
         return output | {"text": WARNING.sub(r"\1", output["text"])}
     if "text/html" not in output.get("data", ()):
