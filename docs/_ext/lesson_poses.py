@@ -6,6 +6,7 @@ A pose is a generator. Each time that it yields a caption, the widget is ready f
 import os
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,9 @@ def _sweeping(name: str, *values: float) -> Pose:
 
 def _simulator(widget: Any) -> Iterator[str]:
     _move(widget, show_centres=True)
+    if not len(widget.detectors):
+        for x, y in product((950, 1050), repeat=2):
+            widget.add_detector(x, y)
     widget.step(10)
     yield "The simulator after 10 occasions."
 
@@ -112,8 +116,8 @@ def _ghosts(widget: Any) -> Iterator[str]:
 
 
 def _esa(widget: Any) -> Iterator[str]:
-    widget.controls["cells"].value = widget.controls["cells"].max
-    yield "After “Add them up” has counted every cell."
+    widget.controls["cells"].value = widget.controls["cells"].max // 2
+    yield "After “Add them up” has counted half of the cells."
 
 
 def _padded_matrix(widget: Any) -> Iterator[str]:
