@@ -19,6 +19,7 @@ body{font:16px/1.5 system-ui,sans-serif;color:#1c1c1c;background:#fff;max-width:
 margin:2rem auto;padding:0 1rem;overflow-wrap:break-word}
 h2{margin-top:2rem;border-bottom:1px solid #ccc}
 table{border-collapse:collapse;margin:1rem 0;font-size:.9rem;font-variant-numeric:tabular-nums}
+@media screen and (max-width:60rem){table{display:block;overflow-x:auto}}
 caption{text-align:left;font-weight:600}
 th,td{padding:.2rem .55rem;border-bottom:1px solid #e2e2e2;text-align:left;vertical-align:top}
 .number{text-align:right;white-space:nowrap}
