@@ -56,6 +56,8 @@ def anchors(path):
 
 def resolves(link, source):
     name, _, anchor = link.partition("#")
+    if source.name == "index.md" and name.startswith("lessons/"):  # The site's build writes these.
+        return Path(name).name in ["worked_analysis.ipynb", *(lesson.name for lesson in LESSONS)]
     target = source.parent / name if name else source
     return target.exists() and (not anchor or anchor.lower() in anchors(target))
 

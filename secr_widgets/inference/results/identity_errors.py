@@ -93,11 +93,11 @@ def sigma_like_the_array(check: DataCheck, sigma: float) -> Iterator[str]:
 def _explained(check: DataCheck, animals: Collection[str] | None = None) -> bool:
     """Whether the data check warned of false movements by these animals, or else by any."""
     return any(
-        suspect.kind in _OF_MANY_ANIMALS
-        or "long move" in getattr(suspect.warning, "explains", ())
+        record.kind in _OF_MANY_ANIMALS
+        or "long move" in getattr(record.warning, "explains", ())
         or (
-            suspect.kind in ("long move", *CAUSES["long move"])
-            and (animals is None or any(name in animals for name in suspect.name.split(" / ")))
+            record.kind in ("long move", *CAUSES["long move"])
+            and (animals is None or any(name in animals for name in record.name.split(" / ")))
         )
-        for suspect in check.suspects
+        for record in check.suspects
     )
