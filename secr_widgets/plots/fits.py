@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from secr_widgets.engine.common.arrays import FloatArray, IntArray
+from secr_widgets.engine.common.arrays import FloatArray, IntArray, highest_region
 from secr_widgets.engine.common.densities import HECTARES_IN, area_unit
 from secr_widgets.engine.common.display import percent
 from secr_widgets.engine.data.survey import parameter_units
@@ -220,8 +220,7 @@ def activity_centres(
         chosen = [data.animals[index] for index in _far_apart(xy, np.bincount(data.animal))]
     for index, animal in enumerate(chosen):
         probability, colour = fit.centre_posterior(animal, session), animal_colour(index + 1)
-        ranked = np.sort(probability)[::-1]
-        level = ranked[np.searchsorted(np.cumsum(ranked), 0.95)]
+        level = highest_region(probability)[-1]
         ax.contour(mask.raster(probability), [level], colors=[colour], **placement(mask))
         x, y, _ = centres.loc[str(animal)].to_numpy()
         mark(ax, "estimate", (x, y), 6, color=colour)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from secr_widgets.engine.common.arrays import highest_region
 from secr_widgets.engine.common.validation import flag, instance
 from secr_widgets.inference.results.fit import Fit
 from secr_widgets.inference.results.fitted import fitted_model
@@ -54,8 +55,7 @@ def space_use(
     ax = map_axes(ax)
     shade_habitat(ax, surface, 0.15)
     shade(ax, surface, use / use.max(), "Use, relative to the centre", vmin=0, vmax=1)
-    ranked = np.sort(use)[::-1]
-    level = ranked[np.searchsorted(np.cumsum(ranked), 0.95)]
+    level = highest_region(use)[-1]
     picture = np.nan_to_num(surface.raster(use))
     ax.contour(picture, [level], colors=[MUTED], linewidths=1, **placement(surface))
     mark_detectors(ax, data.detectors, 3)

@@ -63,6 +63,12 @@ def distinct_values(columns: Sequence[Any], size: int) -> tuple[IntArray, IntArr
     return first, index
 
 
+def highest_region(shares: FloatArray, total: float = 0.95) -> FloatArray:
+    """Return the fewest of the `shares` that add up to `total`, from the largest to the least."""
+    ranked = np.sort(shares)[::-1]
+    return ranked[: np.searchsorted(np.cumsum(ranked), total) + 1]
+
+
 def distances(a: FloatArray, b: FloatArray) -> FloatArray:
     """Distance from each point of `a` (rows) to each point of `b` (columns)."""
     return scipy.spatial.distance.cdist(a, b)

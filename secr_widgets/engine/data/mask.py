@@ -443,8 +443,7 @@ class Mask:
     @cached_property
     def _lookup(self) -> tuple[FloatArray, IntArray]:
         """The south-west corner, and a picture of cell indices with a border of -1."""
-        cells = np.nan_to_num(self.raster(np.arange(len(self))), nan=-1).astype(np.intp)
-        return np.array(self.bounds[:2]), np.pad(cells, 1, constant_values=-1)
+        return np.array(self.bounds[:2]), cell_numbers(self, border=1)
 
     def to_frame(self) -> pd.DataFrame:
         """List the cells in a table.
@@ -619,6 +618,12 @@ def cell_centres(bounds: Bounds, spacing: float) -> FloatArray:
     within_limit("mask cells", nx * ny, MAX_MASK_CELLS, "Use a wider spacing or a smaller buffer.")
     x, y = np.meshgrid(np.arange(nx) + 0.5, np.arange(ny) + 0.5)
     return np.column_stack([west + x.ravel() * spacing, south + y.ravel() * spacing])
+
+
+def cell_numbers(mask: Mask, border: int) -> IntArray:
+    """Give a raster of each cell's index. It has -1 off the mask, and in a `border` round it."""
+    cells = np.nan_to_num(mask.raster(np.arange(len(mask))), nan=-1).astype(np.intp)
+    return np.pad(cells, border, constant_values=-1)
 
 
 def columns_and_rows(mask: Mask) -> list[IntArray]:

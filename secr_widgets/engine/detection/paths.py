@@ -18,7 +18,7 @@ from secr_widgets.engine.common.arrays import BoolArray, FloatArray, IntArray
 from secr_widgets.engine.common.display import listed
 from secr_widgets.engine.common.limits import MAX_PAIRS, within_limit
 from secr_widgets.engine.common.validation import InputError
-from secr_widgets.engine.data.mask import Mask, columns_and_rows
+from secr_widgets.engine.data.mask import Mask, cell_numbers, columns_and_rows
 
 STEPS = np.array([(x, y) for x, y in product(range(-2, 3), repeat=2) if np.gcd(x, y) == 1])
 """(16, 2): how many columns and rows each step moves."""
@@ -41,8 +41,7 @@ class Network:
                 f"are not on a grid of {mask.spacing:g} m. Check the mask's spacing, or make the "
                 "mask with sw.make_mask."
             )
-        picture = np.nan_to_num(mask.raster(np.arange(len(mask))), nan=-1).astype(np.intp)
-        self._picture = np.pad(picture.T, BORDER, constant_values=-1)
+        self._picture = cell_numbers(mask, BORDER).T
         self.neighbours = np.column_stack([self._after(step) for step in STEPS])
         """(cells, 16): the cell in which each step ends, or -1 if that step is not possible."""
 

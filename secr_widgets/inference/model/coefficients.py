@@ -16,7 +16,7 @@ from secr_widgets.inference.model.design_data import DesignData, design_data_of
 from secr_widgets.inference.model.exposure import Combinations
 from secr_widgets.inference.model.matrices import DesignMatrices, Linear, Mixture
 from secr_widgets.inference.model.predictors import Predictor, Table
-from secr_widgets.inference.model.resistance import EXTREME, PathDistances
+from secr_widgets.inference.model.resistance import PathDistances, resistance_from
 from secr_widgets.inference.model.specification import Specification
 from secr_widgets.inference.model.strata import Stratum
 from secr_widgets.inference.model.variables import Variable
@@ -107,7 +107,7 @@ class Model(Specification):
         if self.distance != "path":
             return None
         log = self.log_resistance(stratum, stratum.mask)(beta)
-        return Landscape(stratum.mask, np.exp(np.clip(log, -EXTREME, EXTREME)))
+        return Landscape(stratum.mask, resistance_from(log))
 
     def path_distances(self, stratum: Stratum, mask: Mask | None = None) -> PathDistances:
         """Return the fast form of those distances. Sessions with the same detectors share it."""
@@ -209,9 +209,7 @@ class Model(Specification):
         return slice(start, start + len(self.predictors[parameter].names))
 
     def __str__(self) -> str:
-        parts = [
-            f"{p} ~ {its.formula.text}" for p, its in self.predictors.items() if its.formula.text
-        ]
+        parts = [f"{parameter} ~ {text}" for parameter, text in self.formulas.items()]
         parts += [f"{name} = {value:g}" for name, value in self.fixed.items()]
         parts += [f"known {self.class_column}"] if self.class_column else []
         parts += [f"groups by {self.group_column}"] if self.group_column else []

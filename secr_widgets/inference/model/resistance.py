@@ -14,6 +14,11 @@ EXTREME = 200
 """Log resistance is kept within this of zero, so that the optimiser cannot make it overflow."""
 
 
+def resistance_from(log: FloatArray) -> FloatArray:
+    """Convert log resistance to resistance, which stays finite and above zero."""
+    return np.asarray(np.exp(np.clip(np.nan_to_num(log), -EXTREME, EXTREME)))
+
+
 class PathDistances:
     """The distances from some detectors to the cells of a mask. Call it with the coefficients.
 
@@ -27,11 +32,11 @@ class PathDistances:
         """(detectors, cells): whether any path joins the two."""
 
     def __call__(self, coefficients: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return d, and the derivatives of log d. Finding the paths is slow, so two are kept."""
+        """Return d, and the derivatives of log d. This is slow, so recent results are kept."""
         key, recent = coefficients.tobytes(), self._recent
         if key not in recent:
-            log = np.clip(np.nan_to_num(self._covariates @ coefficients), -EXTREME, EXTREME)
-            recent[key] = self._paths.costs_and_slopes(np.exp(log), self._covariates)
+            resistance = resistance_from(self._covariates @ coefficients)
+            recent[key] = self._paths.costs_and_slopes(resistance, self._covariates)
         self._recent = dict(list(recent.items())[-2:]) | {key: recent[key]}
         return recent[key]
 

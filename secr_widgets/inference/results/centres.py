@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from secr_widgets.engine.common.arrays import FloatArray
+from secr_widgets.engine.common.arrays import FloatArray, highest_region
 from secr_widgets.engine.common.validation import choice, integer
 from secr_widgets.engine.data.detectors import Detectors
 from secr_widgets.engine.data.mask import Mask
@@ -103,8 +103,7 @@ def fitted_posteriors(density: Density, session: int) -> FloatArray:
 
 def posterior_summary(mask: Mask, posterior: FloatArray) -> tuple[FloatArray, float]:
     """The posterior mean centre, and the hectares in the 95% highest posterior density region."""
-    cells = np.searchsorted(np.cumsum(np.sort(posterior)[::-1]), 0.95) + 1
-    return posterior @ mask.xy, float(cells * mask.cell_area)
+    return posterior @ mask.xy, len(highest_region(posterior)) * mask.cell_area
 
 
 def centres_table(xy: FloatArray, posterior: FloatArray, animals: Iterable[str]) -> pd.DataFrame:
